@@ -1,0 +1,79 @@
+namespace Triab.Ir;
+
+[Flags]
+public enum FunctionTraits
+{
+    None = 0,
+    NoReturn = 1,
+    NoThrow = 2,
+    ReturnsTwice = 4,
+    ReturnsNonNull = 8,
+
+    /// <summary>The result aliases nothing: the <c>malloc</c> attribute.</summary>
+    ReturnsFresh = 16,
+
+    /// <summary>Writes no memory: the <c>pure</c> and <c>const</c> attributes.</summary>
+    ReadOnly = 32,
+
+    /// <summary>The result is a scalar whose every bit must be defined, unlike a struct returned in a register.</summary>
+    ReturnsDefined = 64,
+
+    /// <summary>Made by the compiler, such as an implicit destructor or a static initialiser.</summary>
+    Artificial = 128,
+}
+
+/// <summary>The <c>alloc_size</c> attribute: the result has <c>argument[Size] * argument[Count]</c> bytes.</summary>
+public readonly record struct AllocationSize(int Size, int? Count);
+
+/// <summary>A declaration, or a definition if it has blocks.</summary>
+public sealed class Function(Module module, string name, Linkage linkage) : Symbol(module, name, linkage)
+{
+    public IrType ReturnType { get; set; }
+
+    public SourceType? SourceReturnType { get; set; }
+
+    public List<Parameter> Parameters { get; } = [];
+
+    public bool IsVariadic { get; set; }
+
+    public FunctionTraits Traits { get; set; }
+
+    public AllocationSize? AllocationSize { get; set; }
+
+    /// <summary>The entry comes first and has no predecessor. Every block is reachable from it.</summary>
+    public List<Block> Blocks { get; } = [];
+
+    public override bool IsDefined => Blocks.Count > 0;
+
+    /// <summary>One more than the highest <see cref="Definition.Id"/>.</summary>
+    public int DefinitionCount { get; private set; }
+
+    /// <summary>Makes block indices and definition ids dense and ordered. Call it after any change to the body.</summary>
+    public void Renumber()
+    {
+        int next = 0;
+        foreach (Parameter parameter in Parameters)
+        {
+            parameter.Id = next++;
+        }
+
+        for (int index = 0; index < Blocks.Count; index++)
+        {
+            Block block = Blocks[index];
+            block.Index = index;
+            foreach (Phi phi in block.Phis)
+            {
+                phi.Id = next++;
+            }
+
+            foreach (Instruction instruction in block.Body)
+            {
+                instruction.Id = next++;
+            }
+
+            block.Terminator.Id = next++;
+        }
+
+        DefinitionCount = next;
+    }
+}

@@ -1,0 +1,58 @@
+namespace Triab.Ir;
+
+/// <param name="Path">Absolute and normalised, where the input says enough to make it so.</param>
+/// <param name="IsSystem">A header of the system or the compiler, not the user's own code.</param>
+public sealed record SourceFile(string Path, bool IsSystem);
+
+/// <summary>Lines and columns count from 1, columns in bytes; 0 is unknown. The default is no location.</summary>
+public readonly record struct SourceLocation(SourceFile? File, int Line, int Column)
+{
+    public bool IsKnown => File is not null && Line > 0;
+
+    public override string ToString() => $"{File?.Path}:{Line}:{Column}";
+}
+
+/// <summary>A local or parameter as the programmer declared it. Compared by identity.</summary>
+public sealed class SourceVariable(string name, SourceLocation location, SourceType? type)
+{
+    public string Name { get; } = name;
+
+    public SourceLocation Location { get; } = location;
+
+    public SourceType? Type { get; } = type;
+}
+
+public enum SourceTypeKind : byte
+{
+    Other,
+    SignedInteger,
+    UnsignedInteger,
+    Float,
+    Pointer,
+    Reference,
+    Array,
+    Struct,
+    Union,
+    Function,
+}
+
+/// <summary>A declared type, seen through typedefs and qualifiers. Readers decode it on demand, from any thread.</summary>
+public abstract class SourceType
+{
+    public abstract SourceTypeKind Kind { get; }
+
+    /// <summary>As C would spell it in a cast: <c>struct node</c>, <c>size_t</c>, <c>char *</c>. Null if it has no name.</summary>
+    public abstract string? Spelling { get; }
+
+    public abstract long Bytes { get; }
+
+    public abstract bool IsConst { get; }
+
+    /// <summary>What a pointer or reference points at, or an array holds. Null for <c>void</c>.</summary>
+    public abstract SourceType? Element { get; }
+
+    /// <summary>Fields by offset. Base classes and anonymous members have an empty name.</summary>
+    public abstract IReadOnlyList<SourceField> Fields { get; }
+}
+
+public sealed record SourceField(string Name, long BitOffset, long Bits, SourceType? Type);
