@@ -1,1 +1,17 @@
-return 2;
+using Triab.Cli;
+
+// In the order of `triab --help`.
+Subcommand[] commands =
+[
+    // Finding faults
+
+    // The logic
+
+    // Comparing programs
+
+    // Rewriting and inspecting
+
+    // Help
+];
+
+return (int)Application.Run(commands, args);
