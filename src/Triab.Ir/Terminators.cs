@@ -31,6 +31,9 @@ public sealed class IndirectJump(Value[] operands, Block[] targets) : Terminator
 public sealed class Choice(Block first, Block second) : Terminator(Opcode.Choice, [], [first, second])
 {
     public (BigInteger Numerator, BigInteger Denominator)? Weight { get; init; }
+
+    /// <summary>This is a <c>malloc()</c> of <c>.tri</c>: the first target allocates, and the second gives null.</summary>
+    public bool IsAllocation { get; init; }
 }
 
 /// <summary>Follows a <see cref="Call"/> that ends its block: the first target if it returned, the second if it threw.</summary>
@@ -38,7 +41,16 @@ public sealed class AfterCall(Block returned, Block threw) : Terminator(Opcode.A
 
 public sealed class Return(Value? result) : Terminator(Opcode.Return, result is null ? [] : [result], [])
 {
-    public Value? Result => Operands.Length == 0 ? null : Operands[0];
+    /// <summary>The variables whose final values are part of the outcome. Only <c>.tri</c> has any.</summary>
+    public IReadOnlyList<SourceVariable> FinalVariables { get; private set; } = [];
+
+    /// <summary>One per final variable, after the result. A variable that the path never assigned is undefined.</summary>
+    public ReadOnlySpan<Value> FinalValues => Operands.AsSpan(Operands.Length - FinalVariables.Count);
+
+    public Value? Result => Operands.Length == FinalVariables.Count ? null : Operands[0];
+
+    public static Return Observing(Value? result, IReadOnlyList<SourceVariable> variables, Value[] values) =>
+        new(result) { FinalVariables = variables, Operands = result is null ? values : [result, .. values] };
 }
 
 /// <summary>Passes an exception that a <see cref="LandingPad"/> took on to the caller.</summary>
