@@ -6,6 +6,7 @@ Subcommand[] commands =
     // Finding faults
 
     // The logic
+    new RunCommand(),
 
     // Comparing programs
 
