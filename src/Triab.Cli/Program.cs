@@ -4,6 +4,7 @@ using Triab.Cli;
 Subcommand[] commands =
 [
     // Finding faults
+    new CheckCommand(),
 
     // The logic
     new RunCommand(),
@@ -13,6 +14,8 @@ Subcommand[] commands =
     // Rewriting and inspecting
 
     // Help
+    new ExplainCommand(),
+    new DoctorCommand(),
 ];
 
 return (int)Application.Run(commands, args);

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using Triab.Ir;
-using Triab.Workspace;
 
 namespace Triab.Cli;
 
@@ -115,9 +114,15 @@ internal static class Application
 
         if (parsed.Errors.Count > 0)
         {
-            throw new InputException($"{parsed.Errors[0].Message.ReplaceLineEndings("").Replace('\t', ' ').TrimEnd('.')}. {help}");
+            throw new InputException($"{Describe(parsed.Errors[0])}. {help}");
         }
     }
+
+    /// <summary>The parser's own words, unless they name a .NET type.</summary>
+    private static string Describe(ParseError error) =>
+        error.SymbolResult is OptionResult { Tokens: [Token token, ..] } given && error.Message.Contains("System.", StringComparison.Ordinal)
+            ? $"'{token.Value}' is not a value that {given.Option.Name} takes"
+            : error.Message.ReplaceLineEndings("").Replace('\t', ' ').TrimEnd('.');
 
     private static void WriteExamples(IReadOnlyList<string> examples, TextWriter output)
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Text;
 using System.Text.Json;
 using Triab.Reports;
@@ -31,6 +32,22 @@ internal sealed class Invocation(
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
+
+    public bool WasGiven(Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    public Configuration ConfigurationFor(IReadOnlyList<string> inputs) =>
+        Get(command.ConfigurationOption) is { } path ? Configuration.Read(path) : Configuration.Find(inputs);
+
+    public LoadOptions LoadOptionsFor(IReadOnlyList<string> inputs) =>
+        new() { Clang = Clang, CompilerFlags = CompilerFlags, Configuration = ConfigurationFor(inputs) };
+
+    /// <summary>A loader for the files that the command's arguments name. They are read even if <c>triab.toml</c> excludes them.</summary>
+    public Loader CreateLoader()
+    {
+        IEnumerable<Token> arguments = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens);
+        LoadOptions options = LoadOptionsFor([.. arguments.Select(token => token.Value)]);
+        return new Loader(options with { Configuration = options.Configuration with { Exclusions = null } }, Cancellation);
+    }
 
     public void WriteJson(Action<Utf8JsonWriter> write) => WriteResult(path: null, stream => JsonOutput.Write(stream, write));
 

@@ -12,6 +12,7 @@ internal abstract class Subcommand : Command
         FormatOption = Choice("--format", "The form of the result.", ["text", "json", .. moreFormats]);
         Add(FormatOption);
         Add(ClangOption);
+        Add(ConfigurationOption);
     }
 
     public Option<string> FormatOption { get; }
@@ -20,6 +21,12 @@ internal abstract class Subcommand : Command
     {
         Description = "The clang to run. Otherwise TRIAB_CLANG, clang, or the newest clang-N on PATH.",
         HelpName = "PROGRAM",
+    };
+
+    public Option<string?> ConfigurationOption { get; } = new("--config")
+    {
+        Description = "The settings to use. Otherwise the nearest triab.toml at or above the inputs.",
+        HelpName = "FILE",
     };
 
     /// <summary>Whole command lines, shown by <c>--help</c>.</summary>

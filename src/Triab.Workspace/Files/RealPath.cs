@@ -8,7 +8,7 @@ public static class RealPath
     /// <summary>The absolute path with every link resolved. Parts that do not exist, and loops of links, stay as they are.</summary>
     public static string Of(string path)
     {
-        string absolute = Path.Combine(Environment.CurrentDirectory, path);
+        string absolute = Path.Combine(Environment.CurrentDirectory, path.Replace('\0', '\uFFFD'));
         string current = Path.GetPathRoot(absolute)!;
         var pending = new Stack<string>();
         Push(pending, absolute[current.Length..]);
@@ -32,6 +32,18 @@ public static class RealPath
 
         return current;
     }
+
+    /// <summary>An absolute path that keeps its links, unless a <c>..</c> after one leads elsewhere than it seems to.</summary>
+    public static string Absolute(string path, string directory)
+    {
+        string joined = Path.Combine(directory, path);
+        string plain = Path.TrimEndingDirectorySeparator(Path.GetFullPath(joined));
+        return joined.Contains("..", StringComparison.Ordinal) && Of(joined) is var real && real != Of(plain) ? real : plain;
+    }
+
+    /// <summary>An absolute path as a message shows it: relative, if it lies in the current directory.</summary>
+    public static string Shown(string path) =>
+        IsWithin(path, Environment.CurrentDirectory) ? Path.GetRelativePath(Environment.CurrentDirectory, path) : path;
 
     /// <summary>Whether <paramref name="path"/> is <paramref name="directory"/> or lies below it. Both are absolute.</summary>
     public static bool IsWithin(string path, string directory) =>

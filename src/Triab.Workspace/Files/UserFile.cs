@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using System.Text.Unicode;
 using Triab.Ir;
 
@@ -23,11 +24,25 @@ public static class UserFile
         return isPlain && Utf8.IsValid(bytes.Span) ? bytes : Encoding.UTF8.GetBytes(Decode(bytes.Span));
     }
 
+    /// <summary>Allows comments and trailing commas, which people leave when they edit such a file.</summary>
+    public static JsonDocument ReadJson(string path, string remedy)
+    {
+        try
+        {
+            return JsonDocument.Parse(ReadUtf8(path), new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        }
+        catch (JsonException fault)
+        {
+            string cause = fault.Message.Split(" LineNumber:")[0].Split(". ")[0].TrimEnd('.');
+            throw InputException.At(path, (int)(fault.LineNumber ?? 0) + 1, (int)(fault.BytePositionInLine ?? 0) + 1, $"bad JSON: {cause}. {remedy}");
+        }
+    }
+
     public static ReadOnlyMemory<byte> ReadBytes(string path)
     {
         if (Directory.Exists(path))
         {
-            throw new InputException($"{path} is a directory. Name a file in it.");
+            throw NotAFile(path);
         }
 
         try
@@ -59,8 +74,31 @@ public static class UserFile
     internal static InputException Missing(string path) =>
         new($"{(path.Length == 0 ? "''" : path)}: no such file or directory. Check the path, which starts from {Environment.CurrentDirectory}.");
 
+    internal static InputException NotAFile(string path) => new($"{path} is a directory. Name a file in it.");
+
+    /// <summary>Whether a file is in UTF-16 or UTF-32. False if it cannot be read.</summary>
+    internal static bool IsWide(string path)
+    {
+        try
+        {
+            // A pipe has no length, and reading from it here would take its content away.
+            if (new FileInfo(RealPath.Of(path)).Length == 0)
+            {
+                return false;
+            }
+
+            using FileStream file = File.OpenRead(path);
+            Span<byte> start = stackalloc byte[SniffedBytes];
+            return WideEncodingOf(start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)]) is not null;
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
     /// <summary>UTF-16 or UTF-32 by the byte-order mark or, with none, by the zero byte beside each ASCII letter.</summary>
-    internal static Encoding? WideEncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
+    private static Encoding? WideEncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),

@@ -1,4 +1,4 @@
-namespace Triab.Workspace;
+namespace Triab.Ir;
 
 /// <summary>Suggests what a misspelt word was meant to be.</summary>
 public static class Spelling

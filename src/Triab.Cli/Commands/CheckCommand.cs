@@ -1,0 +1,187 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Text.Json;
+using Triab.Analysis;
+using Triab.Ir;
+using Triab.Reports;
+using Triab.Workspace;
+
+namespace Triab.Cli;
+
+internal sealed class CheckCommand : Subcommand
+{
+    private const int MaxThreads = 1024;
+
+    private readonly Argument<string[]> _paths = new("PATH")
+    {
+        Description = "Files and directories, which form one program. With -p, they select among its entries.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
+    private readonly Option<string?> _database = new("--build-path", "-p")
+    {
+        Description = "Take files and flags from this compile_commands.json, or from the one in this directory.",
+        HelpName = "BUILD_DIR",
+    };
+
+    private readonly Option<int?> _threads = new("--jobs", "-j") { Description = "The cores to use. Otherwise all.", HelpName = "N" };
+    private readonly Option<string?> _output = OutputOption();
+    private readonly Option<string?> _baseline = new("--baseline")
+    {
+        Description = "Report only the findings that are new since this SARIF report.",
+        HelpName = "OLD.sarif",
+    };
+
+    private readonly Option<string> _failOn =
+        Choice("--fail-on", "The weakest finding that makes the exit status 1.", "conditional", "certain", "never");
+
+    private readonly Option<bool> _latent = new("--latent") { Description = "Also report faults that only a caller out of sight can trigger." };
+    private readonly Option<bool> _noAllocationFailure = new("--no-alloc-failure") { Description = "Assume that allocations succeed." };
+    private readonly Option<bool> _statistics = new("--stats") { Description = "Print times, memory and coverage on standard error." };
+
+    public CheckCommand()
+        : base("check", "Find memory bugs in C, C++, LLVM IR or .tri files.", "sarif", "html")
+    {
+        Add(_paths);
+        foreach (Option option in (Option[])[_database, _threads, _output, _baseline, _failOn, _latent, _noAllocationFailure, _statistics])
+        {
+            Add(option);
+        }
+    }
+
+    public override IReadOnlyList<string> Examples =>
+    [
+        "triab check src -- -Iinclude -DNDEBUG",
+        "triab check -p build -o report.html",
+        "triab check -p build --format sarif -o baseline.sarif --fail-on never",
+        "triab check -p build --baseline baseline.sarif --fail-on certain",
+    ];
+
+    public override ExitStatus Run(Invocation invocation)
+    {
+        string[] paths = invocation.Get(_paths);
+        string? database = invocation.Get(_database);
+        if (paths.Length == 0 && database is null)
+        {
+            throw new InputException("there is nothing to check. Name files or a directory, or a build directory with -p.");
+        }
+
+        int threads = invocation.Get(_threads) ?? Environment.ProcessorCount;
+        if (threads is < 1 or > MaxThreads)
+        {
+            throw new InputException($"-j takes a number from 1 to {MaxThreads}, not {threads}.");
+        }
+
+        CheckOutput(invocation);
+        Baseline? baseline = ReadBaseline(invocation.Get(_baseline));
+        var loader = new Loader(invocation.LoadOptionsFor(paths) with { Database = database, Threads = threads }, invocation.Cancellation);
+        Configuration configuration = loader.Options.Configuration;
+        var options = new CheckOptions
+        {
+            Threads = threads,
+            AllocationsCanFail = !invocation.Get(_noAllocationFailure),
+            ReportLatent = invocation.Get(_latent),
+            Budgets = configuration.Budgets,
+            Models = configuration.Models,
+        };
+
+        var phases = new Phases();
+        InputPlan plan = loader.Plan(paths);
+        LoadedProgram program = phases.Run("compile", progress => loader.LoadEach(plan, progress));
+        CheckResult result = phases.Run("analyse", progress => Checker.Check(program.Modules, options, progress, invocation.Cancellation));
+        Report report = phases.Run("triage", _ => CheckReport.Build(plan, program, result, configuration, baseline));
+
+        WriteReport(invocation, report);
+        foreach (Problem problem in report.Problems)
+        {
+            Messages.Line(problem.ToString());
+        }
+
+        if (invocation.Get(_statistics))
+        {
+            WriteStatistics(phases, result.Statistics);
+        }
+
+        Messages.Line(report.ClosingLine);
+        return StatusOf(report, invocation.Get(_failOn)!);
+    }
+
+    private static Baseline? ReadBaseline(string? path)
+    {
+        if (path is null)
+        {
+            return null;
+        }
+
+        using JsonDocument log = UserFile.ReadJson(path, Baseline.HowToMake);
+        return Baseline.Read(log.RootElement, path);
+    }
+
+    private static ExitStatus StatusOf(Report report, string failOn)
+    {
+        Certainty? weakest = failOn switch { "certain" => Certainty.Certain, "conditional" => Certainty.Conditional, _ => null };
+        bool fails = report.Findings.Any(each => each.Finding.Certainty <= weakest);
+        return !report.IsComplete ? ExitStatus.Error : fails ? ExitStatus.Findings : ExitStatus.Clean;
+    }
+
+    private static void WriteStatistics(Phases phases, CheckStatistics statistics)
+    {
+        foreach ((string name, TimeSpan wall, TimeSpan processor) in phases.Times)
+        {
+            Messages.Line($"{name,-10} {wall.TotalSeconds:F2} s ({processor.TotalSeconds:F2} s of Triab's own CPU time)");
+        }
+
+        using var process = Process.GetCurrentProcess();
+        Messages.Line($"memory     {process.PeakWorkingSet64 >> 20} MiB at most");
+        Messages.Line($"functions  {statistics.FunctionsAnalysed} analysed, {statistics.FunctionsReused} reused, "
+            + $"{statistics.FunctionsCutShort} cut short, {statistics.FunctionsSkipped} skipped");
+        Messages.Line($"blocks     {statistics.BlocksReached} of {statistics.Blocks} reached "
+            + $"({100.0 * statistics.BlocksReached / Math.Max(statistics.Blocks, 1):F1}%)");
+    }
+
+    /// <summary>Refuses, before the work starts, an output that cannot be written or would destroy an input.</summary>
+    private void CheckOutput(Invocation invocation)
+    {
+        if (invocation.Get(_output) is not ({ } output and not "-"))
+        {
+            return;
+        }
+
+        AtomicFile.CheckTarget(output);
+        if (invocation.Get(_baseline) is { } baseline && RealPath.Of(baseline) == RealPath.Of(output))
+        {
+            throw new InputException($"-o would replace the baseline {baseline} by the new findings alone. To renew it, leave out --baseline.");
+        }
+
+        if (File.Exists(output) && (Unit.KindOf(output) is not null || Path.GetFileName(output) is Configuration.FileName or "compile_commands.json"))
+        {
+            throw new InputException($"-o would overwrite {output}, which is an input. Name a file for the report, such as report.sarif.");
+        }
+    }
+
+    private void WriteReport(Invocation invocation, Report report)
+    {
+        string? path = invocation.Get(_output);
+        string format = invocation.WasGiven(FormatOption) ? invocation.Format : Path.GetExtension(path ?? "").TrimStart('.');
+        switch (format.ToLowerInvariant())
+        {
+            case "json":
+                invocation.WriteResult(path, stream => JsonReport.Write(report, stream));
+                break;
+            case "sarif":
+                invocation.WriteResult(path, stream => SarifReport.Write(report, stream));
+                if (report.Findings.Count > SarifReport.MaxUploadedResults)
+                {
+                    Messages.Warning($"GitHub takes at most {SarifReport.MaxUploadedResults} results. Use --baseline, or check fewer files.");
+                }
+
+                break;
+            case "html":
+                invocation.WriteResult(path, stream => HtmlReport.Write(report, stream));
+                break;
+            default:
+                invocation.WriteText(path, output => TextReport.Write(report, output, path is null or "-" && Terminal.OutputTakesColour));
+                break;
+        }
+    }
+}

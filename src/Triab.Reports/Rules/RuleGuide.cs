@@ -1,0 +1,46 @@
+using Triab.Analysis;
+
+namespace Triab.Reports;
+
+/// <summary>What a rule means and how its findings are fixed.</summary>
+/// <param name="Severity">On the CVSS scale, as text, which is how GitHub reads it.</param>
+public sealed record RuleGuide(Rule Rule, string Title, int Cwe, string Severity, string Description, string Remedy)
+{
+    /// <summary>In the order of <see cref="Analysis.Rule"/>.</summary>
+    public static IReadOnlyList<RuleGuide> All { get; } =
+    [
+        new(Rule.NullDereference, "A null pointer is read or written through", 476, "6.5",
+            "The pointer was set to null, was tested and found null, or came from an allocation that can fail.",
+            "Test the pointer before its first use, and leave the function on the null branch."),
+        new(Rule.UseAfterFree, "A heap block is used after it was freed", 416, "9.3",
+            "The block was freed, perhaps by a callee or by realloc, and a pointer into it is then read or written through.",
+            "Read what you need before freeing, or free later. Set pointers that outlive the block to null."),
+        new(Rule.DoubleFree, "A heap block is freed twice", 415, "9.3",
+            "Two calls free the same block on one path, often one in an error branch and one in shared clean-up code.",
+            "Give the block one owner, or set the pointer to null after freeing it."),
+        new(Rule.InvalidFree, "Something other than a heap block's start is freed", 763, "8.1",
+            "The pointer is into the stack, a global or the middle of a block, or the block came from another allocator family.",
+            "Keep the pointer that the allocator returned, and give it to the function that belongs to that allocator."),
+        new(Rule.MemoryLeak, "The last pointer to a heap block is lost", 401, "5.3",
+            "A block is neither freed, returned nor stored where the caller can reach it, often on an early return.",
+            "Free the block on every path out of the function, for example through one clean-up label."),
+        new(Rule.UseAfterScope, "A local variable's address outlives the variable", 562, "8.1",
+            "A pointer to a local is used after the block or function that declared the local has ended.",
+            "Declare the variable in the wider scope, let the caller supply the storage, or allocate it on the heap."),
+        new(Rule.OutOfBounds, "An access lies outside its object", 119, "9.3",
+            "A read or write starts before, or ends after, the array, variable or heap block that the pointer belongs to.",
+            "Check the index or length against the object's size, and leave room for a string's terminating zero."),
+        new(Rule.UninitializedRead, "A value is used before it was set", 457, "7.5",
+            "A branch, an address, an argument or a result depends on memory that nothing has written. Copying it is not reported.",
+            "Set the variable on every path, or where it is declared. Use calloc for heap blocks that must start as zeros."),
+        new(Rule.Error, "A call of error() is reached", 617, "5.3",
+            "A program in the .tri language reaches error().",
+            "Handle the case that leads there, or rule it out with a test."),
+    ];
+
+    public string Faulty => Sample("faulty");
+
+    public string Fixed => Sample("fixed");
+
+    private string Sample(string kind) => Resources.Read($"{Rule.Name()}-{kind}.{(Rule == Rule.Error ? "tri" : "c")}");
+}

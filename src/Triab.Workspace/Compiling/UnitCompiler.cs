@@ -1,0 +1,154 @@
+using System.Text.RegularExpressions;
+using Triab.Ir;
+
+namespace Triab.Workspace;
+
+/// <summary>Turns one unit into LLVM IR text. The result depends only on the clang, the unit and the files that it reads.</summary>
+internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, CancellationToken cancellation)
+{
+    private const int ShownErrorLines = 12;
+    private const int FirstSignalStatus = 128;
+    private const int LastCrashStatus = 255;
+
+    // These follow the unit's flags, so that they win. -Wno-everything also lifts the warnings that new versions of clang
+    // make errors in old C, whatever each version calls them.
+    private static readonly string[] OutputFlags =
+    [
+        "-O0", "-Wno-everything", "-fno-color-diagnostics", "-fno-crash-diagnostics", "-ferror-limit=3", "-S", "-emit-llvm", "-o", "-",
+    ];
+
+    private static readonly string[] SourceFlags =
+        ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-fsanitize-address-use-after-scope"];
+
+    public ReadOnlyMemory<byte> Compile(Unit unit)
+    {
+        using var transcoded = new TranscodedFiles();
+        if (unit.Kind != UnitKind.Bitcode)
+        {
+            transcoded.AddIfWide(unit.Path);
+        }
+
+        ProcessResult result = CompileAs(unit.Kind == UnitKind.COrCpp ? UnitKind.C : unit.Kind, unit, transcoded);
+        if (unit.Kind == UnitKind.COrCpp && IsRefusal(result) && CompileAs(UnitKind.Cpp, unit, transcoded) is { Succeeded: true } asCpp)
+        {
+            result = asCpp;
+        }
+
+        return result.Succeeded && !result.Output.IsEmpty ? result.Output : throw new InputException(Explain(unit, result));
+    }
+
+    /// <summary>Each retry removes a flag or adds a file, so the loop ends.</summary>
+    private ProcessResult CompileAs(UnitKind kind, Unit unit, TranscodedFiles transcoded)
+    {
+        List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
+        bool emitsUnused = kind == UnitKind.C;
+        while (true)
+        {
+            string[] arguments =
+            [
+                .. buildFlags, .. unit.UserFlags.Select(SpellForThisClang), .. unit.GuessedFlags, .. transcoded.Flags(),
+                .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : SourceFlags,
+                .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
+                .. OutputFlags, "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
+            ];
+            ProcessResult result = ChildProcess.Run(clang.Path, arguments, unit.Directory, limit, cancellation);
+            if (result.Succeeded || result.End != ProcessEnd.Exited || kind == UnitKind.Bitcode)
+            {
+                return result;
+            }
+
+            if (DropRejectedFlags(buildFlags, result.Errors) || TranscodeNamedFiles(transcoded, unit, result.Errors))
+            {
+                continue;
+            }
+
+            if (!emitsUnused)
+            {
+                return result;
+            }
+
+            // Clang cannot emit some unused functions, such as those of <immintrin.h> for features that the target lacks.
+            emitsUnused = false;
+        }
+    }
+
+    /// <summary>Before a standard had its number, clang knew it by a letter.</summary>
+    private string SpellForThisClang(string flag)
+    {
+        if (!flag.StartsWith("-std=", StringComparison.Ordinal))
+        {
+            return flag;
+        }
+
+        string dialect = flag[..^2];
+        return (IsCpp: dialect.EndsWith('+'), Year: flag[^2..]) switch
+        {
+            (true, "23" or "26" or "2c") when clang.Major < 17 => dialect + "2b",
+            (false, "23") when clang.Major < 18 => dialect + "2x",
+            (false, "2y") when clang.Major < 19 => dialect + "2x",
+            _ => flag,
+        };
+    }
+
+    /// <summary>A build's flags were written for another compiler. Those that clang names in a complaint are left out.</summary>
+    private static bool DropRejectedFlags(List<string> flags, string errors)
+    {
+        HashSet<string> named =
+            [.. FlagComplaint().Matches(errors).SelectMany(line => Quoted().Matches(line.Value)).Select(word => word.Groups[1].Value)];
+        bool IsNamed(string flag) => CompilerFlags.IsDispensable(flag)
+            && (named.Contains(flag) || (flag.Split('=', 2) is [string name, string value] && IsNamedPart(name, value)));
+        bool IsNamedPart(string name, string value) =>
+            named.Contains(name + "=") || named.Any(word => word == value || word.StartsWith(value.Split('-')[0] + "-", StringComparison.Ordinal));
+
+        int rejected = flags.FindIndex(IsNamed);
+        if (rejected < 0)
+        {
+            return false;
+        }
+
+        bool isPair = rejected > 0 && flags[rejected - 1] == "-Xclang";
+        flags.RemoveRange(isPair ? rejected - 1 : rejected, isPair ? 2 : 1);
+        return true;
+    }
+
+    private static bool TranscodeNamedFiles(TranscodedFiles transcoded, Unit unit, string errors)
+    {
+        bool added = false;
+        foreach (Match match in FileInError().Matches(errors))
+        {
+            added |= transcoded.AddWithNeighbours(Path.GetFullPath(match.Groups["path"].Value, unit.Directory));
+        }
+
+        return added;
+    }
+
+    private static bool IsRefusal(ProcessResult result) => result is { End: ProcessEnd.Exited, Status: 1 };
+
+    private string Explain(Unit unit, ProcessResult result)
+    {
+        const string Workaround = "Try another clang with --clang, or exclude the file in triab.toml.";
+        string errors = string.Concat(result.Errors.Split('\n').Where(line => line.Length > 0).Take(ShownErrorLines).Select(line => $"  {line}\n"));
+        return result switch
+        {
+            { End: ProcessEnd.TimedOut } =>
+                $"{unit.Name}: clang did not finish in {limit.TotalSeconds} s. Raise budgets.compile-seconds in triab.toml, or exclude the file there.",
+            { End: ProcessEnd.TooMuchOutput } => $"{unit.Name}: its IR is larger than the limit of 1 GiB. Split the file.",
+            { Status: 0 } => $"{unit.Name}: clang gave no IR. Remove flags that change its output, such as -E or -fsyntax-only.",
+            _ when result.Status is >= FirstSignalStatus and <= LastCrashStatus || errors.Contains("PLEASE submit a bug report") =>
+                $"{unit.Name}: clang crashed (exit status {result.Status}). {Workaround}",
+            _ when unit.Kind == UnitKind.Bitcode =>
+                $"{unit.Name}: clang {clang.Major} cannot read this bitcode:\n{errors}Name a clang as new as the one that wrote it, with --clang.",
+            _ => $"{unit.Name} does not compile with clang {clang.Major}:\n{errors}{unit.Remedy}",
+        };
+    }
+
+    // A complaint about the command line has no file and line before it.
+    [GeneratedRegex(@"^([\w.+-]+: )?error: .*$", RegexOptions.Multiline)]
+    private static partial Regex FlagComplaint();
+
+    [GeneratedRegex("'([^']+)'")]
+    private static partial Regex Quoted();
+
+    [GeneratedRegex(@"byte order mark detected in '(?<path>[^\0\n]+)', but|^(?<path>[^\0\n]+?):\d+:\d+: (fatal )?error", RegexOptions.Multiline)]
+    private static partial Regex FileInError();
+}

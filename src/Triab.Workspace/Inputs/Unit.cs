@@ -1,0 +1,60 @@
+namespace Triab.Workspace;
+
+public enum UnitKind : byte
+{
+    C,
+    Cpp,
+
+    /// <summary>A <c>.h</c> or <c>.C</c> file: C if it compiles as C, otherwise C++.</summary>
+    COrCpp,
+    LlvmText,
+    Bitcode,
+    Tri,
+}
+
+/// <summary>One input file with all that is needed to compile it.</summary>
+/// <param name="Path">Absolute.</param>
+public sealed record Unit(string Path, UnitKind Kind)
+{
+    /// <summary>Where clang runs.</summary>
+    public string Directory { get; init; } = Environment.CurrentDirectory;
+
+    /// <summary>From a compile database. One that clang rejects is left out.</summary>
+    public IReadOnlyList<string> BuildFlags { get; init; } = [];
+
+    /// <summary>From <c>triab.toml</c> and the command line.</summary>
+    public IReadOnlyList<string> UserFlags { get; init; } = [];
+
+    /// <summary>Include paths, where no database gives them.</summary>
+    public IReadOnlyList<string> GuessedFlags { get; init; } = [];
+
+    /// <summary>What to tell the user if it does not compile.</summary>
+    internal string Remedy { get; init; } = "Fix the error, or pass the flags that it needs after '--', as in: -- -Iinclude -DNAME=1";
+
+    /// <summary>The path to show in messages.</summary>
+    public string Name => RealPath.Shown(Path);
+
+    public bool NeedsClang => Kind is not (UnitKind.LlvmText or UnitKind.Tri);
+
+    /// <summary>Null for a kind of file that Triab does not read.</summary>
+    public static UnitKind? KindOf(string path) => System.IO.Path.GetExtension(path) is ".C"
+        ? UnitKind.COrCpp
+        : ExtensionOf(path) switch
+        {
+            ".c" or ".i" => UnitKind.C,
+            ".cc" or ".cpp" or ".cxx" or ".c++" or ".cp" or ".ii" or ".hh" or ".hpp" or ".hxx" or ".h++" => UnitKind.Cpp,
+            ".h" => UnitKind.COrCpp,
+            ".ll" => UnitKind.LlvmText,
+            ".bc" => UnitKind.Bitcode,
+            ".tri" => UnitKind.Tri,
+            _ => null,
+        };
+
+    internal static bool IsHeader(string path) => ExtensionOf(path) is ".h" or ".hh" or ".hpp" or ".hxx" or ".h++" or ".inc" or ".inl";
+
+    /// <summary>A C or C++ file that a person wrote to be compiled: no header, and no output of a preprocessor.</summary>
+    internal static bool IsSource(string path) =>
+        KindOf(path) is UnitKind.C or UnitKind.Cpp or UnitKind.COrCpp && !IsHeader(path) && ExtensionOf(path) is not (".i" or ".ii");
+
+    private static string ExtensionOf(string path) => System.IO.Path.GetExtension(path).ToLowerInvariant();
+}

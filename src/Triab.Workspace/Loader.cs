@@ -1,0 +1,151 @@
+using System.Collections.Concurrent;
+using Triab.Formats.Tri;
+using Triab.Ir;
+
+namespace Triab.Workspace;
+
+public sealed record LoadOptions
+{
+    /// <summary>The value of <c>--clang</c>.</summary>
+    public string? Clang { get; init; }
+
+    public IReadOnlyList<string> CompilerFlags { get; init; } = [];
+
+    /// <summary>A compile database, or the directory that holds it.</summary>
+    public string? Database { get; init; }
+
+    public Configuration Configuration { get; init; } = Configuration.Default;
+
+    public int Threads { get; init; } = Environment.ProcessorCount;
+}
+
+/// <param name="Modules">Prepared for analysis, in the order of the plan's units.</param>
+/// <param name="Units">The unit of each module.</param>
+public sealed record LoadedProgram(IReadOnlyList<Module> Modules, IReadOnlyList<Unit> Units, IReadOnlyList<FileFailure> Failures);
+
+/// <summary>Takes any input from a path to IR text, to a module, to a module ready for analysis.</summary>
+public sealed class Loader(LoadOptions options, CancellationToken cancellation)
+{
+    private readonly Lazy<Clang> _clang = new(() => Clang.Find(options.Clang, cancellation));
+
+    public LoadOptions Options => options;
+
+    /// <summary>Looked for on first use, since <c>.ll</c> and <c>.tri</c> files need none.</summary>
+    public Clang Clang => _clang.Value;
+
+    public InputPlan Plan(IReadOnlyList<string> paths) => InputPlan.Make(paths, options);
+
+    /// <summary>The unit of a command that takes a single file.</summary>
+    public Unit UnitOf(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            throw UserFile.NotAFile(path);
+        }
+
+        InputPlan plan = Plan([path]);
+        return plan.Units is [Unit unit, ..] ? unit : throw new InputException(plan.Failures[0].Message);
+    }
+
+    public ReadOnlyMemory<byte> ReadIr(string path) => ReadIr(UnitOf(path));
+
+    public Module Read(string path) => Read(UnitOf(path));
+
+    public Module Load(string path) => Load(UnitOf(path));
+
+    /// <summary>LLVM IR text, as UTF-8.</summary>
+    public ReadOnlyMemory<byte> ReadIr(Unit unit) => unit.Kind switch
+    {
+        UnitKind.Tri => throw new InputException($"{unit.Name} has no LLVM IR. Name a C, C++, .ll or .bc file."),
+        UnitKind.LlvmText => UserFile.ReadUtf8(unit.Path),
+        _ => new UnitCompiler(Clang, options.Configuration.CompileLimit, cancellation).Compile(unit),
+    };
+
+    /// <summary>The module as it was read, before any pass.</summary>
+    public Module Read(Unit unit) =>
+        unit.Kind == UnitKind.Tri ? TriReader.Read(UserFile.ReadText(unit.Path), unit.Path) : throw new NotImplementedException($"LlvmReader.Read of {ReadIr(unit).Length} bytes");
+
+    /// <summary>The module in the form that the analysis takes.</summary>
+    public Module Load(Unit unit)
+    {
+        Module module = Read(unit);
+        // Pipeline.PrepareForAnalysis(module);
+        return module;
+    }
+
+    /// <summary>For a command whose answer is void unless every file was read.</summary>
+    public IReadOnlyList<Module> LoadAll(IReadOnlyList<string> paths)
+    {
+        LoadedProgram program = LoadEach(Plan(paths), progress: null);
+        return program.Failures.Count == 0
+            ? program.Modules
+            : throw new InputException(string.Join('\n', program.Failures.Select(failure => failure.Message)));
+    }
+
+    /// <summary>Loads the units in parallel. One that fails costs only itself.</summary>
+    /// <param name="progress">Called from any thread with the units done and their total.</param>
+    public LoadedProgram LoadEach(InputPlan plan, Action<int, int>? progress)
+    {
+        IReadOnlyList<Unit> units = plan.Units;
+        if (units.Any(unit => unit.NeedsClang))
+        {
+            // A missing clang is one error, not one for each file.
+            _ = Clang;
+        }
+
+        var modules = new Module?[units.Count];
+        var failures = new FileFailure?[units.Count];
+        int done = 0;
+        progress?.Invoke(0, units.Count);
+
+        // The largest go first, so that no core waits for one of them at the end.
+        IEnumerable<int> order = Enumerable.Range(0, units.Count).OrderByDescending(index => SizeOf(units[index]));
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
+        Parallel.ForEach(Partitioner.Create(order, EnumerablePartitionerOptions.NoBuffering), parallel, index =>
+        {
+            try
+            {
+                modules[index] = Load(units[index]);
+            }
+            catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
+            {
+                failures[index] = new FileFailure(units[index].Path, Describe(units[index], fault));
+            }
+
+            progress?.Invoke(Interlocked.Increment(ref done), units.Count);
+        });
+
+        Module[] loaded = [.. modules.OfType<Module>()];
+        return new LoadedProgram(
+            loaded,
+            [.. units.Where((_, index) => modules[index] is not null)],
+            [.. plan.Failures, .. WithoutFragments([.. failures.OfType<FileFailure>().Distinct()], loaded)]);
+    }
+
+    private static long SizeOf(Unit unit) => new FileInfo(unit.Path) is { Exists: true } file ? file.Length : 0;
+
+    private static string Describe(Unit unit, Exception fault) => fault switch
+    {
+        InputException when fault.Message.StartsWith(unit.Path, StringComparison.Ordinal) => unit.Name + fault.Message[unit.Path.Length..],
+        InputException => fault.Message,
+        IOException or UnauthorizedAccessException => $"{unit.Name}: {fault.Message}",
+        _ => $"{unit.Name}: internal fault while reading it: {fault.Message} ({fault.GetType().Name}). This is a bug in Triab. Please report it.",
+    };
+
+    /// <summary>A <c>.c</c> file that another one includes need not compile alone: its functions are analysed there.</summary>
+    private static IEnumerable<FileFailure> WithoutFragments(FileFailure[] failures, Module[] modules)
+    {
+        if (failures.Length == 0)
+        {
+            return failures;
+        }
+
+        HashSet<string?> included =
+        [
+            .. modules.SelectMany(module => module.Functions.Concat<Symbol>(module.Globals))
+                .Where(symbol => symbol.IsDefined && symbol.Location.File?.Path != symbol.Module.Name)
+                .Select(symbol => symbol.Location.File?.Path),
+        ];
+        return failures.Where(failure => !included.Contains(failure.Path));
+    }
+}
