@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using Triab.Formats.Llvm;
 using Triab.Formats.Tri;
 using Triab.Ir;
+using Triab.Ir.Passes;
 
 namespace Triab.Workspace;
 
@@ -63,13 +65,13 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
 
     /// <summary>The module as it was read, before any pass.</summary>
     public Module Read(Unit unit) =>
-        unit.Kind == UnitKind.Tri ? TriReader.Read(UserFile.ReadText(unit.Path), unit.Path) : throw new NotImplementedException($"LlvmReader.Read of {ReadIr(unit).Length} bytes");
+        unit.Kind == UnitKind.Tri ? TriReader.Read(UserFile.ReadText(unit.Path), unit.Path) : LlvmReader.Read(ReadIr(unit), unit.Path);
 
     /// <summary>The module in the form that the analysis takes.</summary>
     public Module Load(Unit unit)
     {
         Module module = Read(unit);
-        // Pipeline.PrepareForAnalysis(module);
+        Pipeline.PrepareForAnalysis(module);
         return module;
     }
 
