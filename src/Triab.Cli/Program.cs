@@ -8,6 +8,7 @@ Subcommand[] commands =
 
     // The logic
     new RunCommand(),
+    new SolveCommand(),
 
     // Comparing programs
 
