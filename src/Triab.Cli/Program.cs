@@ -13,6 +13,7 @@ Subcommand[] commands =
     // Comparing programs
 
     // Rewriting and inspecting
+    new DumpCommand(),
 
     // Help
     new ExplainCommand(),

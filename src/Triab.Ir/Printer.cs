@@ -98,6 +98,8 @@ public static class Printer
             Switch choice => $"switch {all}, default: {choice.Targets[0]}"
                 + string.Concat(choice.Cases.Select((value, index) => $", {value}: {choice.Targets[index + 1]}")),
             Choice { Weight: var (numerator, denominator) } choice => $"choice {numerator}/{denominator}, {choice.Targets[0]}, {choice.Targets[1]}",
+            Return { FinalVariables.Count: > 0 } exit => $"return {(exit.Result is null ? "" : operands[0] + " ")}with "
+                + string.Join(", ", exit.FinalVariables.Select((variable, index) => $"{variable.Name} = {Name(exit.FinalValues[index])}")),
             Terminator exit => $"{Lower(exit.Opcode)} {string.Join(", ", operands.Concat(exit.Targets.Select(target => $"{target}")))}".TrimEnd(),
             _ => $"{Lower(instruction.Opcode)} {all}".TrimEnd(),
         };
