@@ -13,6 +13,7 @@ Subcommand[] commands =
     // Comparing programs
 
     // Rewriting and inspecting
+    new OptCommand(),
     new DumpCommand(),
 
     // Help

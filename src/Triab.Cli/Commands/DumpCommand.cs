@@ -32,6 +32,7 @@ internal sealed class DumpCommand : Subcommand
     [
         ("ssa", "the IR that is analysed", request => ShowIr(request, isPrepared: true)),
         ("ir", "the IR as it was read", request => ShowIr(request, isPrepared: false)),
+        ("stack", "the stack at each point, as opt orders it (also for .sil)", StackDump.Show),
     ];
 
     private readonly Argument<string> _file = new("FILE") { Description = "A C, C++, .ll, .bc or .tri file." };

@@ -21,32 +21,12 @@ public sealed class StackListing(string function, StackProgram program, StackRep
 
     private IEnumerable<int> Blocks => Enumerable.Range(0, program.Graph.NodeCount).Where(block => repair.StateAfter(block, 0) is not null);
 
-    public void WriteText(TextWriter output)
-    {
-        output.WriteLine($"function {function}");
-        foreach (string line in Blocks.SelectMany(Lines))
-        {
-            output.WriteLine(line);
-        }
-    }
+    /// <summary>The lines of one Graphviz graph, with a cluster for each function.</summary>
+    public static IEnumerable<string> Dot(IEnumerable<StackListing> listings) =>
+        listings.SelectMany((listing, number) => listing.Cluster($"f{number}"))
+            .Prepend("digraph stacks {").Append("}");
 
-    public void WriteDot(TextWriter output)
-    {
-        output.WriteLine($"digraph \"{Escape(function)}\" {{");
-        output.WriteLine("  node [shape=box, fontname=monospace];");
-        foreach (int block in Blocks)
-        {
-            output.WriteLine($"  b{block} [label=\"{string.Concat(Lines(block).Select(line => Escape(line) + "\\l"))}\"];");
-            foreach (int successor in program.Graph.Successors(block))
-            {
-                output.WriteLine($"  b{block} -> b{successor};");
-            }
-        }
-
-        output.WriteLine("}");
-
-        static string Escape(string text) => text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal);
-    }
+    public IEnumerable<string> Text() => Blocks.SelectMany(Lines).Prepend($"function {function}");
 
     public void WriteJson(Utf8JsonWriter json)
     {
@@ -77,6 +57,24 @@ public sealed class StackListing(string function, StackProgram program, StackRep
     }
 
     private static string Letter(StackStatus status) => status.ToString()[..1];
+
+    private static string Escape(string text) => text.Replace("\\", "\\\\").Replace("\"", "\\\"");
+
+    private IEnumerable<string> Cluster(string id)
+    {
+        yield return $"  subgraph cluster_{id} {{";
+        yield return $"    label=\"{Escape(function)}\"; node [shape=box, fontname=monospace];";
+        foreach (int block in Blocks)
+        {
+            yield return $"    {id}b{block} [label=\"{string.Concat(Lines(block).Select(line => Escape(line) + "\\l"))}\"];";
+            foreach (int successor in program.Graph.Successors(block).ToArray())
+            {
+                yield return $"    {id}b{block} -> {id}b{successor};";
+            }
+        }
+
+        yield return "  }";
+    }
 
     private void WriteState(Utf8JsonWriter json, int block, int operations)
     {

@@ -20,6 +20,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
     private static readonly string[] SourceFlags =
         ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-fsanitize-address-use-after-scope"];
 
+    private static readonly string[] RewritingFlags = ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-disable-O0-optnone"];
+
     public ReadOnlyMemory<byte> Compile(Unit unit)
     {
         using var transcoded = new TranscodedFiles();
@@ -41,13 +43,13 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
     private ProcessResult CompileAs(UnitKind kind, Unit unit, TranscodedFiles transcoded)
     {
         List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
-        bool emitsUnused = kind == UnitKind.C;
+        bool emitsUnused = kind == UnitKind.C && !unit.IsRewritten;
         while (true)
         {
             string[] arguments =
             [
                 .. buildFlags, .. unit.UserFlags.Select(SpellForThisClang), .. unit.GuessedFlags, .. transcoded.Flags(),
-                .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : SourceFlags,
+                .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : unit.IsRewritten ? RewritingFlags : SourceFlags,
                 .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
                 .. OutputFlags, "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
             ];

@@ -28,6 +28,9 @@ public sealed record Unit(string Path, UnitKind Kind)
     /// <summary>Include paths, where no database gives them.</summary>
     public IReadOnlyList<string> GuessedFlags { get; init; } = [];
 
+    /// <summary>The IR will be compiled further, so it must have nothing that only the analysis wants.</summary>
+    public bool IsRewritten { get; init; }
+
     /// <summary>What to tell the user if it does not compile.</summary>
     internal string Remedy { get; init; } = "Fix the error, or pass the flags that it needs after '--', as in: -- -Iinclude -DNAME=1";
 

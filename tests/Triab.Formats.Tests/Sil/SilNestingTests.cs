@@ -26,9 +26,8 @@ public class SilNestingTests
     [Fact]
     public void TheListingShowsEachState()
     {
-        var text = new StringWriter { NewLine = "\n" };
         string function = Function("%a = alloc_stack $T|%b = alloc_stack $T|dealloc_stack %a|br bb1|bb1:|dealloc_stack %b|return undef");
-        SilNesting.Run(function, "a.sil").Stacks.Single().WriteText(text);
+        string text = string.Join('\n', SilNesting.Run(function, "a.sil").Stacks.Single().Text());
         Assert.Equal(
             """
             function f
@@ -38,9 +37,8 @@ public class SilNestingTests
              dealloc_stack %a [%a P, %b A] removed
             bb1: [%a P, %b A]
              dealloc_stack %b [] then releases %a
-
             """,
-            Regex.Replace(text.ToString(), " +", " "));
+            Regex.Replace(text, " +", " "));
     }
 
     [Theory]
