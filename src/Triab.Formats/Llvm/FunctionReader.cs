@@ -4,7 +4,7 @@ using Triab.Ir;
 namespace Triab.Formats.Llvm;
 
 /// <summary>What a function's first line says about its body.</summary>
-internal sealed record FunctionHeader(Function Function, List<Name?> ParameterNames, int BodyStart, int Subprogram);
+internal sealed record FunctionHeader(Function Function, List<Name?> ParameterNames, int BodyStart);
 
 /// <summary>Reads the bodies of functions, one statement at a time.</summary>
 internal sealed partial class FunctionReader
@@ -42,7 +42,7 @@ internal sealed partial class FunctionReader
         _lexer.Expect('{');
         do
         {
-            ReadBlock(hasDebugInfo: header.Subprogram != MetadataNode.NoId);
+            ReadBlock();
         }
         while (_lexer.Mark != '}' && _lexer.Word.Text != "uselistorder");
 
@@ -50,7 +50,7 @@ internal sealed partial class FunctionReader
         _annotator.Finish();
     }
 
-    private void ReadBlock(bool hasDebugInfo)
+    private void ReadBlock()
     {
         int start = _lexer.Start;
         _body.StartBlock(_lexer.Kind == Token.Label ? _lexer.ExpectName(Token.Label, "a label") : null, start);
@@ -62,12 +62,12 @@ internal sealed partial class FunctionReader
             }
             else
             {
-                ReadStatement(hasDebugInfo);
+                ReadStatement();
             }
         }
     }
 
-    private void ReadStatement(bool hasDebugInfo)
+    private void ReadStatement()
     {
         int start = _lexer.Start;
         Name? name = null;
@@ -105,9 +105,9 @@ internal sealed partial class FunctionReader
         {
             _annotator.Declare(declaration, location);
         }
-        else if (!hasDebugInfo && _body.Statement is [.., StackSlot slot] && name is { IsNumber: false } slotName)
+        else if (_body.Statement is [.., StackSlot slot] && name is { IsNumber: false } slotName)
         {
-            _annotator.DeclareByName(slot, _lexer.TextOf(slotName));
+            _annotator.NoteName(slot, _lexer.TextOf(slotName));
         }
 
         _body.EndStatement();

@@ -125,7 +125,7 @@ internal sealed class ModuleReader
             }
 
             subprogram = ReadAttachments();
-            _definitions.Add(new FunctionHeader(function, parameterNames, _lexer.Start, subprogram));
+            _definitions.Add(new FunctionHeader(function, parameterNames, _lexer.Start));
         }
 
         function.Renumber();

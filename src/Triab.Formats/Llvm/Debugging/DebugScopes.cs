@@ -8,7 +8,7 @@ namespace Triab.Formats.Llvm.Debugging;
 /// </summary>
 /// <remarks>
 /// In doubt a variable stays alive: a slot may be started again, or ended again, but never while the program is inside its block.
-/// Cleanup code carries the scope around the block that it belongs to, so a function that has any gets no markers, and neither does C++.
+/// A function gets no markers if it can unwind, or if any of its slots is accessed under a scope other than its own.
 /// </remarks>
 internal sealed class DebugScopes(DebugInfo debug)
 {
@@ -40,7 +40,7 @@ internal sealed class DebugScopes(DebugInfo debug)
             .Where(entry => !_marked.Contains(entry.Slot) && entry.Slot.Count is Constant && Parent(entry.Scope) != MetadataNode.NoId)
             .GroupBy(entry => entry.Scope, entry => entry.Slot)
             .ToList();
-        if (groups.Count == 0 || (long)groups.Count * function.DefinitionCount > MaxWork || HasCleanupCode(function))
+        if (groups.Count == 0 || (long)groups.Count * function.DefinitionCount > MaxWork || HasUnreliableScopes(function))
         {
             return;
         }
@@ -55,7 +55,7 @@ internal sealed class DebugScopes(DebugInfo debug)
         markers.Insert();
     }
 
-    private bool HasCleanupCode(Function function)
+    private bool HasUnreliableScopes(Function function)
     {
         var scopeOf = new Dictionary<Value, int>();
         _slots.ForEach(entry => scopeOf[entry.Slot] = entry.Scope);

@@ -11,6 +11,7 @@ internal readonly record struct Declaration(Value Value, int Variable, bool IsAd
 internal sealed class FunctionAnnotator(Function function, DebugInfo debug)
 {
     private readonly Dictionary<StackSlot, SourceVariable> _heldAddresses = [];
+    private readonly Dictionary<StackSlot, string> _undeclared = [];
     private readonly HashSet<SourceVariable> _parameters = [];
     private readonly DebugScopes? _scopes = debug.Language == SourceLanguage.C ? new DebugScopes(debug) : null;
 
@@ -35,6 +36,11 @@ internal sealed class FunctionAnnotator(Function function, DebugInfo debug)
 
     public void Declare(Declaration declaration, DebugLocation location)
     {
+        if (declaration.Value is StackSlot described)
+        {
+            _undeclared.Remove(described);
+        }
+
         SourceLocation declared = location.Source.IsKnown ? location.Source : function.Location;
         if (debug.Variable(declaration.Variable, declared, out int scope, out bool isParameter) is not { } variable)
         {
@@ -65,24 +71,15 @@ internal sealed class FunctionAnnotator(Function function, DebugInfo debug)
         }
     }
 
-    /// <summary>Without debug information, clang's names for slots still tell variables from its temporaries.</summary>
-    public void DeclareByName(StackSlot slot, string name)
-    {
-        bool isParameter = name.EndsWith(".addr", StringComparison.Ordinal);
-        name = isParameter ? name[..^".addr".Length] : name;
-        bool isTemporary = name.AsSpan().TrimEnd("0123456789") is "" or "retval" or "tmp" or "coerce" or "saved_stack" or "nrvo" or "__vla_expr";
-        if (!isTemporary && !name.AsSpan().ContainsAny('.', '-'))
-        {
-            slot.Variable = new SourceVariable(name, slot.Location, null);
-            if (isParameter)
-            {
-                _parameters.Add(slot.Variable);
-            }
-        }
-    }
+    public void NoteName(StackSlot slot, string name) => _undeclared[slot] = name;
 
     public void Finish()
     {
+        foreach ((StackSlot slot, string name) in _undeclared)
+        {
+            DeclareByName(slot, name);
+        }
+
         NameParameters();
         foreach (Block block in function.Blocks)
         {
@@ -90,6 +87,25 @@ internal sealed class FunctionAnnotator(Function function, DebugInfo debug)
         }
 
         _scopes?.AddMissingMarkers(function);
+    }
+
+    /// <summary>
+    /// Clang's names for slots tell variables from its temporaries. That serves where there is no debug information,
+    /// and for a declaration that is never reached, as at the top of a <c>switch</c>, which has none.
+    /// </summary>
+    private void DeclareByName(StackSlot slot, string name)
+    {
+        bool isParameter = name.EndsWith(".addr", StringComparison.Ordinal);
+        name = isParameter ? name[..^".addr".Length] : name;
+        bool isTemporary = name.AsSpan().TrimEnd("0123456789") is "" or "retval" or "tmp" or "coerce" or "vla" or "saved_stack" or "nrvo";
+        if (!isTemporary && !name.StartsWith("__", StringComparison.Ordinal) && !name.AsSpan().ContainsAny('.', '-'))
+        {
+            slot.Variable = new SourceVariable(name, slot.Location.IsKnown ? slot.Location : function.Location, null);
+            if (isParameter)
+            {
+                _parameters.Add(slot.Variable);
+            }
+        }
     }
 
     /// <summary>The entry block stores each parameter in its variable's slot, widened if it is a <c>bool</c>.</summary>
