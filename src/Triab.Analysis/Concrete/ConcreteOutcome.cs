@@ -37,7 +37,8 @@ public sealed record ConcreteOutcome(OutcomeTag Tag, Rational Weight)
         }
 
         IEnumerable<string> store = Variables.Select(variable => $"{variable.Name} = {variable.Value}");
-        IEnumerable<string> heap = Heap.Select(cell => cell.Content is null ? $"{cell.Address} freed" : $"{cell.Address} -> {cell.Content}");
+        IEnumerable<string> heap =
+            Heap.Select(cell => cell.Content is null ? $"{cell.Address} freed" : $"{cell.Address} -> {cell.Content}");
         string[] parts = [Result is null ? "" : $"returns {Result}", string.Join(", ", store), string.Join(", ", heap)];
         return string.Join("; ", parts.Where(part => part.Length > 0));
     }

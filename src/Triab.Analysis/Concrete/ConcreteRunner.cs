@@ -28,7 +28,8 @@ public sealed class ConcreteRunner
 
     /// <summary>A new cell holds 0. Throws <see cref="InputException"/> if the procedure has no meaning in the algebra.</summary>
     public static ConcreteOutcomes Run(
-        Function entry, IReadOnlyList<long> inputs, OutcomeAlgebra algebra, RunLimits? limits = null, CancellationToken cancellation = default)
+        Function entry, IReadOnlyList<long> inputs, OutcomeAlgebra algebra, RunLimits? limits = null, CancellationToken cancellation =
+            default)
     {
         Totality.Check(entry, algebra);
         var machine = new Machine(entry.Module);
@@ -43,25 +44,29 @@ public sealed class ConcreteRunner
         {
             cancellation.ThrowIfCancellationRequested();
             (Rational first, Rational second) = algebra.Split(Totality.ProbabilityOf(state.Machine.PendingChoice))!.Value;
-            foreach ((bool isFirst, Rational weight, Machine machine) in new[] { (true, first, state.Machine.Clone()), (false, second, state.Machine) })
-            {
-                if (!weight.IsZero)
-                {
-                    machine.Take(isFirst);
-                    Advance(state.Node, weight, machine);
-                }
-            }
+            Follow(state.Node, isFirst: true, first, state.Machine.Clone());
+            Follow(state.Node, isFirst: false, second, state.Machine);
         }
 
         // With Boolean weights every node that was made is reachable, and so has weight 1.
         Dictionary<int, Rational>? weights = algebra == OutcomeAlgebra.Probabilistic ? _graph.Absorb(cancellation) : null;
         Rational WeightOf(int node) => weights is null ? Rational.One : weights.GetValueOrDefault(node);
-        IEnumerable<ConcreteOutcome> outcomes = _ends.Values.OrderBy(end => end.Node).Select(end => end.Outcome with { Weight = WeightOf(end.Node) });
+        IEnumerable<ConcreteOutcome> outcomes =
+            _ends.Values.OrderBy(end => end.Node).Select(end => end.Outcome with { Weight = WeightOf(end.Node) });
         return new(
             algebra,
             [.. outcomes.OrderBy(outcome => outcome.Tag).ThenByDescending(outcome => outcome.Weight)],
             _limitReached is null ? Rational.Zero : WeightOf(_unexplored),
             _limitReached);
+    }
+
+    private void Follow(int from, bool isFirst, Rational weight, Machine machine)
+    {
+        if (!weight.IsZero)
+        {
+            machine.Take(isFirst);
+            Advance(from, weight, machine);
+        }
     }
 
     private void Advance(int from, Rational weight, Machine machine)

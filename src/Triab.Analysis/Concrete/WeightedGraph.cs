@@ -46,7 +46,8 @@ internal sealed class WeightedGraph
     }
 
     /// <summary>Zero where only the source leads to it, so that a graph without cycles is solved by pushing weight forward.</summary>
-    private long CostOf(int node) => (long)_successors[node].Count * (_predecessors[node].Count - (_predecessors[node].Contains(Source) ? 1 : 0));
+    private long CostOf(int node) =>
+        (long)_successors[node].Count * (_predecessors[node].Count - (_predecessors[node].Contains(Source) ? 1 : 0));
 
     private void Eliminate(int node)
     {

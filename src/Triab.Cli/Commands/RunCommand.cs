@@ -45,6 +45,7 @@ internal sealed class RunCommand : Subcommand
     public RunCommand()
         : base("run", "Run a .tri program and list its outcomes with their weights.")
     {
+        ClangOption.Hidden = ConfigurationOption.Hidden = true;
         Add(_file);
         Add(_function);
         Add(_effects);

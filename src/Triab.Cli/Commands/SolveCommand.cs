@@ -18,6 +18,7 @@ internal sealed class SolveCommand : Subcommand
     public SolveCommand()
         : base("solve", "Decide separation-logic problems over list segments: sat, unsat or unknown.")
     {
+        ClangOption.Hidden = ConfigurationOption.Hidden = true;
         Add(_files);
     }
 

@@ -123,7 +123,8 @@ public sealed class SmtLibReader
             cases = [.. body.Arguments.Select(part => ReadFormula(part, scope).Heap).OrderBy(heap => heap.Atoms.Length)];
             (HeapTerm start, HeapTerm end) = (scope.Bound[parameters.Items[0].Head!], scope.Bound[parameters.Items[1].Head!]);
             bool Relates(PureFact fact) => (fact.Left, fact.Right) == (start, end) || (fact.Left, fact.Right) == (end, start);
-            bool isList = cases is [{ Atoms: [], Facts: [{ IsEqual: true } ends], IsOpen: false }, { Existentials: [var next], IsOpen: false } step]
+            bool isList = cases[0] is { Atoms: [], Facts: [{ IsEqual: true } ends], IsOpen: false }
+                && cases[1] is { Existentials: [var next], IsOpen: false } step
                 && Relates(ends)
                 && step.Facts.All(fact => !fact.IsEqual && Relates(fact))
                 && step.Atoms.Length == 2
@@ -174,7 +175,10 @@ public sealed class SmtLibReader
                 return new(SymbolicHeap.Empty, IsPure: false);
             case ("=" or "distinct", { Count: >= 2 and <= 1000 }):
                 HeapTerm[] terms = [.. arguments.Select(term => ReadTerm(term, scope))];
-                return Formula.Of(terms.SelectMany((left, index) => terms[(index + 1)..].Select(right => new PureFact(left, right, formula.Head == "="))));
+                return Formula.Of(
+                    from index in Enumerable.Range(0, terms.Length)
+                    from later in terms[(index + 1)..]
+                    select new PureFact(terms[index], later, IsEqual: formula.Head == "="));
             case ("not", [var inner]) when IsComparison(inner):
                 return Formula.Of([ReadFormula(inner, scope).Heap.Facts[0].Negate()]);
             case ("and", [_, ..]):

@@ -77,7 +77,8 @@ internal static class Arithmetic
         return (bytes, undefined);
     }
 
-    private static int ScalarWidth(IrType type) => type.Bits <= 64 ? type.Bits : throw RunStoppedException.Unsupported($"arithmetic on {type}");
+    private static int ScalarWidth(IrType type) =>
+        type.Bits <= 64 ? type.Bits : throw RunStoppedException.Unsupported($"arithmetic on {type}");
 
     private static long Compute(BinaryOperator op, long left, long right, int width) => op switch
     {

@@ -1,6 +1,8 @@
 namespace Triab.Ir.Interpreter;
 
-/// <summary>Decides all that a program leaves open. As it is, it takes first branches, never fails an allocation, and gives zeros.</summary>
+/// <summary>
+/// Decides all that a program leaves open. As it is, it takes first branches, never fails an allocation, and gives zeros.
+/// </summary>
 public class Host
 {
     public long StepLimit { get; init; } = 10_000_000;
@@ -26,7 +28,10 @@ public class Host
     public virtual ConcreteValue? CallUnknown(Memory memory, Call call, Function callee, IReadOnlyList<ConcreteValue> arguments) =>
         callee.Name.StartsWith("__VERIFIER_nondet_", StringComparison.Ordinal) ? new ConcreteValue(0) : null;
 
-    /// <summary>The value of an <see cref="Unknown"/> instruction or an <see cref="OpaqueConstant"/>. Null ends the run as unsupported.</summary>
+    /// <summary>
+    /// The value of an <see cref="Unknown"/> instruction or an <see cref="OpaqueConstant"/>. Null ends the run as
+    /// unsupported.
+    /// </summary>
     public virtual ConcreteValue? EvaluateUnknown(Value unknown, IReadOnlyList<ConcreteValue> operands) => null;
 
     /// <summary>

@@ -21,7 +21,7 @@ public sealed class Machine
 
     /// <param name="modules">One program: a declaration in one module finds its definition in another.</param>
     public Machine(IReadOnlyList<Module> modules, Host? host = null)
-        : this(host ?? new Host(), new Linker(modules), new Memory(IrType.Pointer(modules[0].PointerBits), modules[0].Language == SourceLanguage.Tri))
+        : this(host ?? new Host(), new Linker(modules), new Memory(modules[0]))
     {
     }
 
@@ -324,7 +324,8 @@ public sealed class Machine
         {
             At = exit,
             Value = result,
-            Variables = [.. exit.FinalVariables.Zip(finals).Where(pair => pair.Second.IsDefined).Select(p => (p.First.Name, p.Second.Bits))],
+            Variables = [.. exit.FinalVariables.Zip(finals).Where(pair => pair.Second.IsDefined)
+                .Select(p => (p.First.Name, p.Second.Bits))],
             Leaks = Memory.Unreachable([result ?? default, .. _entryArguments, .. frame.Function.Name == "main" ? finals : []]),
         };
     }

@@ -16,7 +16,12 @@ public sealed class Memory
     private long _next;
     private long _liveBytes;
 
-    internal Memory(IrType pointer, bool isTri)
+    internal Memory(Module module)
+        : this(IrType.Pointer(module.PointerBits), module.Language == SourceLanguage.Tri)
+    {
+    }
+
+    private Memory(IrType pointer, bool isTri)
     {
         (Pointer, _isTri) = (pointer, isTri);
         (_next, _gap) = pointer.Bits == 64 ? (1L << 46, 1L << 24) : (1L << 28, 1L << 10);
@@ -58,7 +63,8 @@ public sealed class Memory
 
     internal MemoryBlock Add(long bytes, BlockKind kind, Instruction? origin, long? address = null)
     {
-        if (bytes < 0 || bytes > ByteLimit - _liveBytes || _blocks.Count == BlockLimit || (Pointer.Bits < 64 && _next > int.MaxValue - ByteLimit))
+        bool outOfAddresses = Pointer.Bits < 64 && _next > int.MaxValue - ByteLimit;
+        if (bytes < 0 || bytes > ByteLimit - _liveBytes || _blocks.Count == BlockLimit || outOfAddresses)
         {
             throw RunStoppedException.Limit("memory");
         }

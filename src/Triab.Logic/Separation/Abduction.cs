@@ -68,7 +68,7 @@ public sealed class Abduction
 
     private bool Match(SpatialAtom wanted, HeapCase facts)
     {
-        if (_unused.FirstOrDefault(atom => ListPiece.AreAlike(atom, wanted) && facts.AreEqual(atom.Address, wanted.Address)) is not { } found)
+        if (_unused.FirstOrDefault(atom => ListPiece.Coincide(atom, wanted, facts)) is not { } found)
         {
             return false;
         }
@@ -87,7 +87,7 @@ public sealed class Abduction
     private bool SegmentLeft(SpatialAtom wanted, HeapCase facts)
     {
         bool Hides(Segment segment) => segment.Shape.NodeAt(segment.Address, next: default)
-            .Any(part => ListPiece.AreAlike(part, wanted) && facts.AreEqual(part.Address, wanted.Address));
+            .Any(part => ListPiece.Coincide(part, wanted, facts));
         if (_unused.OfType<Segment>().FirstOrDefault(Hides) is not { } whole)
         {
             return false;
@@ -145,12 +145,14 @@ public sealed class Abduction
         return true;
     }
 
-    private void Replace(SpatialAtom wanted, SpatialAtom[] by) => _wanted = _wanted with { Atoms = [.. _wanted.Atoms.Remove(wanted), .. by] };
+    private void Replace(SpatialAtom wanted, SpatialAtom[] by) =>
+        _wanted = _wanted with { Atoms = [.. _wanted.Atoms.Remove(wanted), .. by] };
 
     /// <summary>Binds an existential if the fact is an equality on one, and otherwise asks for it unless it is known.</summary>
     private void Require(PureFact fact)
     {
-        (HeapTerm open, HeapTerm other) = _wanted.Existentials.Contains(fact.Left.Variable) ? (fact.Left, fact.Right) : (fact.Right, fact.Left);
+        (HeapTerm open, HeapTerm other) =
+            _wanted.Existentials.Contains(fact.Left.Variable) ? (fact.Left, fact.Right) : (fact.Right, fact.Left);
         if (fact.IsEqual && open.Variable != other.Variable && _wanted.Existentials.Contains(open.Variable))
         {
             _wanted = _wanted.Substitute(new Dictionary<int, HeapTerm> { [open.Variable] = other - open.Offset });

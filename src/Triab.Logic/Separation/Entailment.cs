@@ -1,7 +1,8 @@
 namespace Triab.Logic.Separation;
 
 /// <summary>One case of frame inference.</summary>
-/// <param name="Frame">The atoms left over, and the facts that this case assumes. Its existentials name nodes unfolded from segments.</param>
+/// <param name="Frame">The atoms left over, and the facts that this case assumes. Its existentials name nodes unfolded
+/// from segments.</param>
 /// <param name="Witnesses">The values found for the goal's existentials. One that is missing is not fixed by the match.</param>
 public sealed record FrameCase(SymbolicHeap Frame, IReadOnlyDictionary<int, HeapTerm> Witnesses);
 
@@ -16,10 +17,12 @@ public static class Entailment
     private const long DecisionSteps = 50_000_000;
 
     /// <summary>False means not proved.</summary>
-    public static bool Holds(SymbolicHeap left, SymbolicHeap goal, ListMeaning meaning) => Decide(left, goal, meaning, new(ProofSteps)) == true;
+    public static bool Holds(SymbolicHeap left, SymbolicHeap goal, ListMeaning meaning) =>
+        Decide(left, goal, meaning, new(ProofSteps)) == true;
 
     /// <summary>Null if there is no proof, and the problem is too large or is not one for which the search is complete.</summary>
-    public static bool? Decide(SymbolicHeap left, SymbolicHeap goal, ListMeaning meaning) => Decide(left, goal, meaning, new(DecisionSteps));
+    public static bool? Decide(SymbolicHeap left, SymbolicHeap goal, ListMeaning meaning) =>
+        Decide(left, goal, meaning, new(DecisionSteps));
 
     /// <summary>
     /// Cases such that the left side entails <c>goal * Frame</c> for one of them; none if it is unsatisfiable, null if no frame was

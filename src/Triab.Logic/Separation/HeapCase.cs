@@ -40,7 +40,8 @@ internal sealed record HeapCase
     /// <summary>The facts added to the heap's own.</summary>
     public ImmutableList<PureFact> Assumed { get; private init; } = [];
 
-    public IEnumerable<int> UndecidedSegments => Enumerable.Range(0, Atoms.Length).Where(index => Atoms[index] is Segment { IsNonEmpty: false });
+    public IEnumerable<int> UndecidedSegments =>
+        Enumerable.Range(0, Atoms.Length).Where(index => Atoms[index] is Segment { IsNonEmpty: false });
 
     public HeapTerm Normalize(HeapTerm term) => term.Substitute(_solved);
 
@@ -50,7 +51,9 @@ internal sealed record HeapCase
 
     public bool Proves(PureFact fact) => fact.IsEqual ? AreEqual(fact.Left, fact.Right) : AreDistinct(fact.Left, fact.Right);
 
-    /// <summary>Whether <paramref name="address"/> is provably one of the <paramref name="bytes"/> from <paramref name="start"/> on.</summary>
+    /// <summary>
+    /// Whether <paramref name="address"/> is provably one of the <paramref name="bytes"/> from <paramref name="start"/> on.
+    /// </summary>
     public bool IsWithin(HeapTerm address, HeapTerm start, long bytes) => Covers(Normalize(start), bytes, Normalize(address));
 
     /// <summary>Whether an address is provably none of a segment's nodes, because it is null or is taken by something else.</summary>
@@ -81,7 +84,8 @@ internal sealed record HeapCase
 
     public HeapCase AssumeEmpty(int index) => Assume(((Segment)Atoms[index]).EmptyFacts) with { Atoms = Atoms.RemoveAt(index) };
 
-    public HeapCase AssumeNonEmpty(int index) => this with { Atoms = Atoms.SetItem(index, (Segment)Atoms[index] with { IsNonEmpty = true }) };
+    public HeapCase AssumeNonEmpty(int index) =>
+        this with { Atoms = Atoms.SetItem(index, (Segment)Atoms[index] with { IsNonEmpty = true }) };
 
     /// <summary>Takes the first or last node out of a non-empty segment. <paramref name="fresh"/> names its neighbour within.</summary>
     public HeapCase Unfold(int index, bool atBack, HeapTerm fresh)
@@ -176,8 +180,7 @@ internal sealed record HeapCase
         if (atom is Segment segment)
         {
             // The first and the last node may be one, which is why footprints of one owner never clash.
-            HeapTerm[] ends = !segment.IsNonEmpty ? [] : segment.Shape.IsDoublyLinked ? [segment.Address, segment.Last] : [segment.Address];
-            return ends.All(node => (Meaning == ListMeaning.Lax || !AreEqual(node, segment.End))
+            return !segment.IsNonEmpty || segment.OuterNodes.All(node => (Meaning == ListMeaning.Lax || !AreEqual(node, segment.End))
                 && segment.Shape.NodeAt(node, next: default).All(part => TryTake(taken, part, owner)));
         }
 
@@ -190,7 +193,8 @@ internal sealed record HeapCase
         HeapTerm start = Normalize(atom.Address);
         foreach (Footprint other in taken)
         {
-            if ((Covers(start, bytes, other.Start) || Covers(other.Start, other.Bytes, start)) && other.Owner != owner && (other.Layers & layers) != 0)
+            bool overlaps = Covers(start, bytes, other.Start) || Covers(other.Start, other.Bytes, start);
+            if (overlaps && other.Owner != owner && (other.Layers & layers) != 0)
             {
                 return false;
             }
@@ -201,11 +205,8 @@ internal sealed record HeapCase
     }
 
     /// <summary>What the meaning adds about a non-empty segment's end, and would be lost by unfolding it.</summary>
-    private IEnumerable<PureFact> EndFacts(Segment segment)
-    {
-        HeapTerm[] nodes = Meaning == ListMeaning.Lax ? [] : segment.Shape.IsDoublyLinked ? [segment.Address, segment.Last] : [segment.Address];
-        return nodes.Select(node => PureFact.Distinct(node, segment.End));
-    }
+    private IEnumerable<PureFact> EndFacts(Segment segment) =>
+        Meaning == ListMeaning.Lax ? [] : segment.OuterNodes.Select(node => PureFact.Distinct(node, segment.End));
 
     private void Solve(PureFact equality)
     {

@@ -36,7 +36,8 @@ public sealed class HeapPrinter(Func<int, string> nameOf)
     {
         NodeShape shape = segment.Shape;
         string back = shape.IsDoublyLinked ? $", previous {shape.PreviousOffset}" : "";
-        string layout = shape == NodeShape.Cell ? "" : $"[{shape.BlockBytes}{Print(shape.Tag)} at {shape.LinkOffset}, next {shape.NextOffset}{back}]";
-        return $"{(shape.IsDoublyLinked ? "dls" : "ls")}{(segment.IsNonEmpty ? "+" : "")}{layout}({string.Join(", ", segment.Terms.Select(Print))})";
+        string layout = $"[{shape.BlockBytes}{Print(shape.Tag)} at {shape.LinkOffset}, next {shape.NextOffset}{back}]";
+        string name = (shape.IsDoublyLinked ? "dls" : "ls") + (segment.IsNonEmpty ? "+" : "");
+        return $"{name}{(shape == NodeShape.Cell ? "" : layout)}({string.Join(", ", segment.Terms.Select(Print))})";
     }
 }

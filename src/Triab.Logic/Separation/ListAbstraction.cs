@@ -28,14 +28,17 @@ public static class ListAbstraction
         return DropUnusedExistentials(heap);
     }
 
-    /// <summary>The atoms that no free variable leads to. Unless they are freed or are segments that may be empty, they are leaks.</summary>
+    /// <summary>
+    /// The atoms that no free variable leads to. Unless they are freed or are segments that may be empty, they are leaks.
+    /// </summary>
     public static IReadOnlyList<SpatialAtom> Unreachable(SymbolicHeap heap)
     {
         var known = new HeapCase(heap, ListMeaning.Lax);
         int ClassOf(HeapTerm term) => known.Normalize(term).Variable;
         HashSet<int> reached = [0, .. heap.Variables.Except(heap.Existentials).Select(variable => ClassOf(new(variable)))];
         bool IsReached(SpatialAtom atom) =>
-            reached.Contains(ClassOf(atom.Address)) || (atom is Segment { Last.IsConstant: false } list && reached.Contains(ClassOf(list.Last)));
+            reached.Contains(ClassOf(atom.Address))
+                || (atom is Segment { Last.IsConstant: false } list && reached.Contains(ClassOf(list.Last)));
         List<SpatialAtom> rest = [.. heap.Atoms];
         while (rest.Find(IsReached) is { } atom)
         {
@@ -91,7 +94,8 @@ public static class ListAbstraction
         for (int index = heap.Facts.Length - 1; index >= 0; index--)
         {
             PureFact fact = heap.Facts[index];
-            (HeapTerm bound, HeapTerm value) = heap.Existentials.Contains(fact.Left.Variable) ? (fact.Left, fact.Right) : (fact.Right, fact.Left);
+            (HeapTerm bound, HeapTerm value) =
+                heap.Existentials.Contains(fact.Left.Variable) ? (fact.Left, fact.Right) : (fact.Right, fact.Left);
             if (fact.IsEqual && bound.Variable != value.Variable && heap.Existentials.Contains(bound.Variable))
             {
                 heap = heap.Substitute(new Dictionary<int, HeapTerm> { [bound.Variable] = value - bound.Offset });

@@ -39,6 +39,9 @@ internal sealed record ListPiece(Segment Span, ImmutableArray<int> Indices, bool
         _ => false,
     };
 
+    public static bool Coincide(SpatialAtom first, SpatialAtom second, HeapCase known) =>
+        AreAlike(first, second) && known.AreEqual(first.Address, second.Address);
+
     public static bool IsPayload(SpatialAtom atom, Allocation block, HeapCase known) =>
         atom is PointsTo cell && known.IsWithin(cell.Address, block.Address, block.Bytes)
         && known.IsWithin(cell.Address + (cell.Bytes - 1), block.Address, block.Bytes);
@@ -48,7 +51,7 @@ internal sealed record ListPiece(Segment Span, ImmutableArray<int> Indices, bool
         List<int> parts = [];
         foreach (SpatialAtom wanted in shape.NodeAt(start, next: default))
         {
-            parts.Add(free.FirstOrDefault(index => AreAlike(atoms[index], wanted) && known.AreEqual(atoms[index].Address, wanted.Address), -1));
+            parts.Add(free.FirstOrDefault(index => Coincide(atoms[index], wanted, known), -1));
             if (parts[^1] < 0)
             {
                 return null;

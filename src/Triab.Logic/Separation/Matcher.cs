@@ -40,6 +40,9 @@ internal sealed class Matcher(HeapCase known, SymbolicHeap goal, bool allowsFram
 
     private bool IsUnbound(Progress progress, HeapTerm term) => goal.Existentials.Contains(Resolve(progress, term).Variable);
 
+    private Progress? UnifyAll(Progress? progress, IEnumerable<PureFact> equalities) =>
+        equalities.Aggregate(progress, (sofar, fact) => Unify(sofar, fact.Left, fact.Right));
+
     private Progress? Unify(Progress? progress, HeapTerm left, HeapTerm right)
     {
         if (progress is null)
@@ -73,7 +76,8 @@ internal sealed class Matcher(HeapCase known, SymbolicHeap goal, bool allowsFram
         }
 
         // Atoms that leave no choice go first, and bind existentials for the others.
-        SpatialAtom? next = wanted.MinBy(atom => (IsUnbound(progress, atom.Address), atom is Segment, atom is Segment s && IsUnbound(progress, s.End)));
+        SpatialAtom? next =
+            wanted.MinBy(atom => (IsUnbound(progress, atom.Address), atom is Segment, atom is Segment s && IsUnbound(progress, s.End)));
         return next switch
         {
             null => Finish(progress),
@@ -96,10 +100,13 @@ internal sealed class Matcher(HeapCase known, SymbolicHeap goal, bool allowsFram
             {
                 bool Hides(HeapTerm node) => segment.Shape.NodeAt(node, next: default)
                     .Any(part => ListPiece.AreAlike(part, wanted) && known.AreEqual(part.Address, Resolve(progress, wanted.Address)));
-                Hidden ??= Hides(segment.Address) ? (index, false) : segment.Shape.IsDoublyLinked && Hides(segment.Last) ? (index, true) : null;
+                if (segment.OuterNodes.Any(Hides))
+                {
+                    Hidden ??= (index, AtBack: !Hides(segment.Address));
+                }
             }
             else if (ListPiece.AreAlike(atom, wanted)
-                && wanted.Terms.Zip(atom.Terms).Aggregate((Progress?)progress, (p, pair) => Unify(p, pair.First, pair.Second)) is { } matched
+                && UnifyAll(progress, wanted.Terms.Zip(atom.Terms, PureFact.Equal)) is { } matched
                 && MatchAll(rest, matched.Use([index])))
             {
                 return true;
@@ -116,8 +123,8 @@ internal sealed class Matcher(HeapCase known, SymbolicHeap goal, bool allowsFram
             return Walk(wanted, wanted, [], rest, progress);
         }
 
-        return ListPiece.Starts(wanted.Shape, known.Atoms).Any(start => Walk(wanted, wanted, [], rest, Unify(progress, wanted.Address, start)!))
-            || Stop(wanted, wanted, [], rest, progress);
+        bool WalkFrom(HeapTerm start) => Walk(wanted, wanted, [], rest, Unify(progress, wanted.Address, start)!);
+        return ListPiece.Starts(wanted.Shape, known.Atoms).Any(WalkFrom) || Stop(wanted, wanted, [], rest, progress);
     }
 
     /// <summary>Follows the left side's links from the start of <paramref name="remaining"/>, trying to end the segment at each.</summary>
@@ -144,7 +151,7 @@ internal sealed class Matcher(HeapCase known, SymbolicHeap goal, bool allowsFram
 
     private bool Stop(Segment wanted, Segment remaining, ImmutableList<ListPiece> path, ImmutableList<SpatialAtom> rest, Progress progress)
     {
-        if (remaining.EmptyFacts.Aggregate((Progress?)progress, (p, fact) => Unify(p, fact.Left, fact.Right)) is not { } ended)
+        if (UnifyAll(progress, remaining.EmptyFacts) is not { } ended)
         {
             return false;
         }
@@ -188,7 +195,8 @@ internal sealed class Matcher(HeapCase known, SymbolicHeap goal, bool allowsFram
         if (!allowsFrame && !goal.IsOpen)
         {
             Allocation[] blocks = [.. progress.Used.Select(index => known.Atoms[index]).OfType<Allocation>()];
-            bool IsSurplus(SpatialAtom atom, int index) => !progress.Used.Contains(index) && !blocks.Any(b => ListPiece.IsPayload(atom, b, known));
+            bool IsSurplus(SpatialAtom atom, int index) =>
+                !progress.Used.Contains(index) && !blocks.Any(b => ListPiece.IsPayload(atom, b, known));
             if (known.Atoms.Where(IsSurplus).FirstOrDefault() is { } surplus)
             {
                 return DeadEnd([.. surplus.Terms]);

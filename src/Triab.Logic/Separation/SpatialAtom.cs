@@ -55,6 +55,9 @@ public sealed record Segment(HeapTerm Address, HeapTerm End, NodeShape Shape) : 
 
     public override IEnumerable<HeapTerm> Terms => Shape.IsDoublyLinked ? [Address, End, Previous, Last] : [Address, End];
 
+    /// <summary>The nodes that have a name, if there are any nodes.</summary>
+    internal HeapTerm[] OuterNodes => Shape.IsDoublyLinked ? [Address, Last] : [Address];
+
     internal PureFact[] EmptyFacts =>
         Shape.IsDoublyLinked ? [PureFact.Equal(Address, End), PureFact.Equal(Previous, Last)] : [PureFact.Equal(Address, End)];
 

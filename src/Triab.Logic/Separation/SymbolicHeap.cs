@@ -3,6 +3,7 @@ using System.Collections.Immutable;
 namespace Triab.Logic.Separation;
 
 /// <summary>∃ Existentials. Facts ∧ (the separating conjunction of Atoms). Compare two with <see cref="Entailment"/>.</summary>
+/// <remarks>A procedure that needs new variables numbers them from above the highest in its two inputs.</remarks>
 public sealed record SymbolicHeap(ImmutableArray<PureFact> Facts, ImmutableArray<SpatialAtom> Atoms)
 {
     public static SymbolicHeap Empty { get; } = new([], []);
@@ -39,7 +40,8 @@ public sealed record SymbolicHeap(ImmutableArray<PureFact> Facts, ImmutableArray
 
     public override string ToString() => HeapPrinter.Default.Print(this);
 
-    internal static int FirstUnused(SymbolicHeap first, SymbolicHeap second) => first.Variables.Concat(second.Variables).Append(0).Max() + 1;
+    internal static int FirstUnused(SymbolicHeap first, SymbolicHeap second) =>
+        first.Variables.Concat(second.Variables).Append(0).Max() + 1;
 
     /// <summary>Gives the existentials, in their order, the numbers from <paramref name="unused"/> on.</summary>
     internal SymbolicHeap RenameExistentials(int unused)

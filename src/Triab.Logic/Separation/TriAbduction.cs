@@ -29,7 +29,8 @@ public sealed class TriAbduction
         List<TriAbductionAnswer> answers = [];
         foreach (SymbolicHeap common in AbduceParallel(left with { IsOpen = true }, right with { IsOpen = true }, meaning))
         {
-            if (Entailment.InferFrame(common, left, meaning) is [var first] && Entailment.InferFrame(common, right, meaning) is [var second])
+            if (Entailment.InferFrame(common, left, meaning) is [var first]
+                && Entailment.InferFrame(common, right, meaning) is [var second])
             {
                 answers.Add(new(common, first.Frame with { Facts = [] }, second.Frame with { Facts = [] }));
             }
@@ -70,12 +71,21 @@ public sealed class TriAbduction
     private static IEnumerable<Step> BothWays(Rule rule, Problem problem, HeapCase facts) =>
         rule(problem, facts).Concat(rule(problem.Swap(), facts).Select(step => step with { Rest = step.Rest.Swap() }));
 
-    private static IEnumerable<Step> Match(Problem problem, HeapCase facts) =>
-        from left in problem.Left.Atoms
-        from right in problem.Right.Atoms
-        where ListPiece.AreAlike(left, right) && facts.AreEqual(left.Address, right.Address)
-        let equalities = left.Terms.Zip(right.Terms, PureFact.Equal).Skip(1)
-        select new Step(new Problem(problem.Facts, problem.Left.Without(left), problem.Right.Without(right)).Assume(equalities), [left]);
+    /// <summary>Matches commute, so all that apply are one step. Neither side may have two atoms that coincide.</summary>
+    private static IEnumerable<Step> Match(Problem problem, HeapCase facts)
+    {
+        var step = new Step(problem, []);
+        foreach (SpatialAtom left in problem.Left.Atoms)
+        {
+            if (problem.Right.Atoms.FirstOrDefault(atom => ListPiece.Coincide(left, atom, facts)) is { } right)
+            {
+                var rest = new Problem(step.Rest.Facts, step.Rest.Left.Without(left), step.Rest.Right.Without(right));
+                step = new(rest.Assume(left.Terms.Zip(right.Terms, PureFact.Equal).Skip(1)), step.Shared.Add(left));
+            }
+        }
+
+        return step.Shared.IsEmpty ? [] : [step];
+    }
 
     private static IEnumerable<Step> EmptySegment(Problem problem, HeapCase facts) =>
         from segment in problem.Left.Atoms.OfType<Segment>()
@@ -92,7 +102,8 @@ public sealed class TriAbduction
         foreach (Segment segment in problem.Left.Atoms.OfType<Segment>())
         {
             ImmutableArray<SpatialAtom> others = problem.Right.Atoms;
-            foreach (ListPiece piece in ListPiece.At(segment.Address, segment.Shape, others, facts, _ => true).Where(p => p.IsNode == isNode))
+            IEnumerable<ListPiece> pieces = ListPiece.At(segment.Address, segment.Shape, others, facts, _ => true);
+            foreach (ListPiece piece in pieces.Where(piece => piece.IsNode == isNode))
             {
                 var rest = new Problem(
                     problem.Facts,
@@ -118,7 +129,9 @@ public sealed class TriAbduction
         string key = $"{KeyOf(new(problem.Facts, problem.Left.Atoms))} ; {KeyOf(new(problem.Facts, problem.Right.Atoms))}";
         if (!_answers.TryGetValue(key, out List<SymbolicHeap>? answers))
         {
-            _answers[key] = answers = _budget.Spend() && !facts.HasConflict() ? ApplyRules(problem, facts) : [];
+            bool isPossible = !(facts with { Atoms = problem.Left.Atoms }).HasConflict()
+                && !(facts with { Atoms = problem.Right.Atoms }).HasConflict();
+            _answers[key] = answers = isPossible && _budget.Spend() ? ApplyRules(problem, facts) : [];
         }
 
         return answers;
@@ -134,26 +147,22 @@ public sealed class TriAbduction
             return rest.IsSatisfiable(_meaning) ? [rest] : [];
         }
 
-        // Without segments no rule has an alternative, so one order of applying them stands for all.
-        if (!left.Atoms.Concat(right.Atoms).Any(atom => atom is Segment))
+        Step[][] sharing =
+            [[.. BothWays(SegmentStart, problem, facts)], [.. Match(problem, facts)], [.. BothWays(SegmentEnd, problem, facts)]];
+        var union = new SymbolicHeap(problem.Facts, [.. left.Atoms, .. right.Atoms]);
+        if (left.IsOpen && right.IsOpen && sharing.All(row => row.Length == 0) && union.IsSatisfiable(_meaning))
         {
-            return Collect(Match(problem, facts).Concat(BothWays(Missing, problem, facts)).Take(1));
+            // Every order of Missing would end in this.
+            return [union];
         }
 
-        Func<List<SymbolicHeap>>[] rows =
-        [
-            () => Collect(BothWays(SegmentStart, problem, facts)),
-            () => Collect(Match(problem, facts)),
-            () => Collect(BothWays(SegmentEnd, problem, facts)),
-            () => CollectMissing(BothWays(Missing, problem, facts)),
-            () => Collect(BothWays(EmptySegment, problem, facts)),
-        ];
-        return rows.Select(row => row()).FirstOrDefault(answers => answers.Count > 0, []);
-    }
+        IEnumerable<Step>[] rows = [.. sharing, BothWays(Missing, problem, facts), BothWays(EmptySegment, problem, facts)];
 
-    /// <summary>Missing adds no fact, so each order of it that succeeds puts the same atoms together.</summary>
-    private List<SymbolicHeap> CollectMissing(IEnumerable<Step> steps) =>
-        steps.Select(step => Collect([step])).FirstOrDefault(answers => answers.Count > 0, []);
+        // Without segments no rule has an alternative, so one order of applying them stands for all.
+        return union.Atoms.Any(atom => atom is Segment)
+            ? rows.Select(Collect).FirstOrDefault(answers => answers.Count > 0, [])
+            : Collect(rows.SelectMany(row => row).Take(1));
+    }
 
     private List<SymbolicHeap> Collect(IEnumerable<Step> steps) =>
     [
@@ -170,7 +179,8 @@ public sealed class TriAbduction
         [
             .. heap.Atoms.Select(atom => atom.Map(facts.Normalize).ToString()),
             .. facts.Distinct.Select(fact => fact.Map(facts.Normalize).ToString()).Distinct(),
-            .. heap.Variables.Select(v => PureFact.Equal(new(v), facts.Normalize(new(v)))).Where(f => f.Left != f.Right).Select(f => $"{f}"),
+            .. heap.Variables.Select(v => PureFact.Equal(new(v), facts.Normalize(new(v)))).Where(f => f.Left != f.Right)
+                .Select(f => $"{f}"),
         ];
         return string.Join(" ", parts.Order(StringComparer.Ordinal));
     }
@@ -180,7 +190,8 @@ public sealed class TriAbduction
         public Side Without(SpatialAtom atom) => this with { Atoms = Atoms.Remove(atom) };
 
         public Side WithoutEmptySegments(HeapCase facts) =>
-            this with { Atoms = Atoms.RemoveAll(atom => atom is Segment { IsNonEmpty: false } segment && segment.EmptyFacts.All(facts.Proves)) };
+            this with { Atoms =
+                Atoms.RemoveAll(atom => atom is Segment { IsNonEmpty: false } segment && segment.EmptyFacts.All(facts.Proves)) };
     }
 
     /// <param name="Facts">Those of both sides.</param>
