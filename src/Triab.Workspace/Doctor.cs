@@ -44,8 +44,8 @@ public static class Doctor
     private static Diagnosis[] TryCompiling(Clang clang, CancellationToken cancellation)
     {
         DirectoryInfo scratch = Directory.CreateTempSubdirectory("triab-");
-        bool Runs(string program, params string[] arguments) =>
-            ChildProcess.Run(program, arguments, scratch.FullName, Limit, cancellation).Succeeded;
+        string runtimes = $"libclang-rt-{clang.Major}-dev";
+        bool Runs(string program, params string[] arguments) => OutputOf(program, arguments, scratch.FullName, cancellation) is not null;
 
         Diagnosis Headers(string name, string language, string header, string package) =>
             Runs(clang.Path, "-fsyntax-only", "-x", language, "-include", header, "empty.c")
@@ -55,7 +55,7 @@ public static class Doctor
         Diagnosis Sanitizer(string name, string flag, string faults) =>
             Runs(clang.Path, flag, "empty.c", "-o", name) && Runs(Path.Combine(scratch.FullName, name))
                 ? new(name, IsWell: true, IsRequired: false, $"a program built with {flag} runs")
-                : new(name, IsWell: false, IsRequired: false, $"Needed only to replay witnesses of {faults}. {Install($"libclang-rt-{clang.Major}-dev")}");
+                : new(name, IsWell: false, IsRequired: false, $"Needed only to replay witnesses of {faults}. {Install(runtimes)}");
 
         try
         {
@@ -77,13 +77,27 @@ public static class Doctor
     private static Diagnosis FindZ3(CancellationToken cancellation)
     {
         string? found = ((string[])["libz3.so", "libz3.so.4", "libz3.dylib"]).FirstOrDefault(name => NativeLibrary.TryLoad(name, out _));
-        if (ChildProcess.Find("z3") is { } program && ChildProcess.Run(program, ["--version"], null, Limit, cancellation) is { Succeeded: true } run)
+        if (ChildProcess.Find("z3") is { } program && OutputOf(program, ["--version"], null, cancellation) is { } version)
         {
-            found = $"{program} ({UserFile.Decode(run.Output.Span).Trim()})";
+            found = $"{program} ({version})";
         }
 
         string detail = found ?? $"Needed only for --z3; the built-in solver is always there. {Install("z3")}";
         return new Diagnosis("Z3", IsWell: found is not null, IsRequired: false, detail);
+    }
+
+    /// <summary>Null if the program fails or cannot be started.</summary>
+    private static string? OutputOf(string program, string[] arguments, string? directory, CancellationToken cancellation)
+    {
+        try
+        {
+            ProcessResult result = ChildProcess.Run(program, arguments, directory, Limit, cancellation);
+            return result.Succeeded ? UserFile.Decode(result.Output.Span).Trim() : null;
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 
     private static string Install(string package) => $"On Debian or Ubuntu: sudo apt-get install {package}";

@@ -131,7 +131,7 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
         InputException when fault.Message.StartsWith(unit.Path, StringComparison.Ordinal) => unit.Name + fault.Message[unit.Path.Length..],
         InputException => fault.Message,
         IOException or UnauthorizedAccessException => $"{unit.Name}: {fault.Message}",
-        _ => $"{unit.Name}: internal fault while reading it: {fault.Message} ({fault.GetType().Name}). This is a bug in Triab. Please report it.",
+        _ => $"{unit.Name}: not read, because of a fault in Triab itself: {fault.Message} ({fault.GetType().Name}). Please report it.",
     };
 
     /// <summary>A <c>.c</c> file that another one includes need not compile alone: its functions are analysed there.</summary>

@@ -1,31 +1,16 @@
 using System.Diagnostics;
+using Triab.Tests;
 
 namespace Triab.Cli.Tests;
 
 internal sealed record Outcome(int Status, string Output, string Error);
 
 /// <summary>A temporary directory in which a test runs the real program.</summary>
-internal sealed class Sandbox : IDisposable
+internal sealed class Sandbox : Scratch
 {
     public static string Program { get; } = Path.Combine(AppContext.BaseDirectory, "triab");
 
-    public string Root { get; } = Directory.CreateTempSubdirectory("triab-test-").FullName;
-
     public Dictionary<string, string> Variables { get; } = [];
-
-    public string PathOf(string name) => Path.Combine(Root, name);
-
-    public string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
-
-    public string Write(string name, byte[] bytes)
-    {
-        string path = PathOf(name);
-        Directory.CreateDirectory(Path.GetDirectoryName(path));
-        File.WriteAllBytes(path, bytes);
-        return path;
-    }
-
-    public string Read(string name) => File.ReadAllText(PathOf(name));
 
     public Outcome Triab(params string[] arguments) => Finish(Start(Program, arguments));
 
@@ -61,6 +46,4 @@ internal sealed class Sandbox : IDisposable
             return new Outcome(process.ExitCode, output, error.Result);
         }
     }
-
-    public void Dispose() => Directory.Delete(Root, recursive: true);
 }

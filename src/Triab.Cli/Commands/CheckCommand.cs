@@ -35,7 +35,8 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<string> _failOn =
         Choice("--fail-on", "The weakest finding that makes the exit status 1.", "conditional", "certain", "never");
 
-    private readonly Option<bool> _latent = new("--latent") { Description = "Also report faults that only a caller out of sight can trigger." };
+    private readonly Option<bool> _latent =
+        new("--latent") { Description = "Also report faults that only a caller out of sight can trigger." };
     private readonly Option<bool> _noAllocationFailure = new("--no-alloc-failure") { Description = "Assume that allocations succeed." };
     private readonly Option<bool> _statistics = new("--stats") { Description = "Print times, memory and coverage on standard error." };
 
@@ -150,10 +151,12 @@ internal sealed class CheckCommand : Subcommand
         AtomicFile.CheckTarget(output);
         if (invocation.Get(_baseline) is { } baseline && RealPath.Of(baseline) == RealPath.Of(output))
         {
-            throw new InputException($"-o would replace the baseline {baseline} by the new findings alone. To renew it, leave out --baseline.");
+            throw new InputException(
+                $"-o would replace the baseline {baseline} by the new findings alone. To renew it, leave out --baseline.");
         }
 
-        if (File.Exists(output) && (Unit.KindOf(output) is not null || Path.GetFileName(output) is Configuration.FileName or "compile_commands.json"))
+        bool isInput = Unit.KindOf(output) is not null || Path.GetFileName(output) is Configuration.FileName or "compile_commands.json";
+        if (isInput && File.Exists(output))
         {
             throw new InputException($"-o would overwrite {output}, which is an input. Name a file for the report, such as report.sarif.");
         }
@@ -172,7 +175,7 @@ internal sealed class CheckCommand : Subcommand
                 invocation.WriteResult(path, stream => SarifReport.Write(report, stream));
                 if (report.Findings.Count > SarifReport.MaxUploadedResults)
                 {
-                    Messages.Warning($"GitHub takes at most {SarifReport.MaxUploadedResults} results. Use --baseline, or check fewer files.");
+                    Messages.Warning($"GitHub takes {SarifReport.MaxUploadedResults} results at most. Use --baseline.");
                 }
 
                 break;

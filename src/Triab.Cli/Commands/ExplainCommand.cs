@@ -52,7 +52,8 @@ internal sealed class ExplainCommand : Subcommand
 
     private static RuleGuide Find(string name) => RuleNames.Parse(name.Trim('[', ']').ToLowerInvariant()) is { } rule
         ? RuleGuide.All[(int)rule]
-        : throw new InputException($"unknown rule '{name}'. Did you mean '{Spelling.Nearest(name, RuleNames.All)}'? 'triab explain' lists them all.");
+        : throw new InputException(
+            $"unknown rule '{name}'. Did you mean '{Spelling.Nearest(name, RuleNames.All)}'? 'triab explain' lists them all.");
 
     private static void WriteText(RuleGuide guide, TextWriter output) => output.WriteLine($"""
         {guide.Rule.Name()}: {guide.Title} (CWE-{guide.Cwe})
@@ -71,7 +72,8 @@ internal sealed class ExplainCommand : Subcommand
         To silence one finding, write on its line or the line above: // triab-ignore: {guide.Rule.Name()} REASON
         """);
 
-    private static string Indented(string sample) => string.Join('\n', sample.TrimEnd().Split('\n').Select(line => $"    {line}".TrimEnd()));
+    private static string Indented(string sample) =>
+        string.Join('\n', sample.TrimEnd().Split('\n').Select(line => $"    {line}".TrimEnd()));
 
     private static void WriteJson(RuleGuide guide, Utf8JsonWriter json)
     {

@@ -120,7 +120,8 @@ internal static class Application
 
     /// <summary>The parser's own words, unless they name a .NET type.</summary>
     private static string Describe(ParseError error) =>
-        error.SymbolResult is OptionResult { Tokens: [Token token, ..] } given && error.Message.Contains("System.", StringComparison.Ordinal)
+        error.SymbolResult is OptionResult { Tokens: [Token token, ..] } given
+            && error.Message.Contains("System.", StringComparison.Ordinal)
             ? $"'{token.Value}' is not a value that {given.Option.Name} takes"
             : error.Message.ReplaceLineEndings("").Replace('\t', ' ').TrimEnd('.');
 

@@ -38,7 +38,8 @@ internal sealed class StandardOutput : Stream
         }
         catch (IOException fault)
         {
-            throw new InputException($"cannot write to standard output: {AtomicFile.ReasonOf(fault)}. Free some space or send it elsewhere.");
+            throw new InputException(
+                $"cannot write to standard output: {AtomicFile.ReasonOf(fault)}. Free some space or send it elsewhere.");
         }
     }
 

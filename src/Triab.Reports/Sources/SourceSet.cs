@@ -36,7 +36,7 @@ public sealed class SourceSet(string root, Func<string, SourceText> open)
         SourceText source = location.File is null ? Nowhere : Open(location.File.Path);
         string text = source.Line(location.Line) ?? "";
         int column = source.ColumnOf(location.Line, location.Column);
-        int length = text.Skip(column - 1).TakeWhile(letter => char.IsLetterOrDigit(letter) || char.IsSurrogate(letter) || letter is '_' or '$').Count();
+        int length = text.Skip(column - 1).TakeWhile(IsInName).Count();
         return new Place(source, location.Line, column, column + Math.Max(length, 1));
     }
 
@@ -54,6 +54,8 @@ public sealed class SourceSet(string root, Func<string, SourceText> open)
     }
 
     internal static string FileUriOf(string path) => "file:///" + Escape(path.Replace(Path.DirectorySeparatorChar, '/').TrimStart('/'));
+
+    private static bool IsInName(char letter) => char.IsLetterOrDigit(letter) || char.IsSurrogate(letter) || letter is '_' or '$';
 
     private static string Escape(string path) => string.Join('/', path.Split('/').Select(Uri.EscapeDataString));
 }

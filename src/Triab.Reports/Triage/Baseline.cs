@@ -43,7 +43,8 @@ public sealed class Baseline
         List<(ReportedFinding Finding, Traits Traits)> fresh = [.. findings.Select(each => (each, TraitsOf(each, sources)))];
         foreach (Func<Traits, Traits> likeness in Likenesses)
         {
-            Dictionary<Traits, Queue<Traits>> unpaired = old.GroupBy(likeness).ToDictionary(group => group.Key, group => new Queue<Traits>(group));
+            Dictionary<Traits, Queue<Traits>> unpaired =
+                old.GroupBy(likeness).ToDictionary(group => group.Key, group => new Queue<Traits>(group));
             fresh.RemoveAll(each => unpaired.TryGetValue(likeness(each.Traits), out Queue<Traits>? alike) && alike.TryDequeue(out _));
             old = [.. unpaired.Values.SelectMany(alike => alike)];
         }
@@ -67,7 +68,8 @@ public sealed class Baseline
         JsonElement fingerprints = result.GetProperty("partialFingerprints");
         return new Traits(
             fingerprints.GetProperty(Fingerprint.HashKey).GetString()?.Split(':')[0],
-            result.GetProperty("locations")[0].GetProperty("physicalLocation").GetProperty("artifactLocation").GetProperty("uri").GetString(),
+            result.GetProperty("locations")[0].GetProperty("physicalLocation")
+                .GetProperty("artifactLocation").GetProperty("uri").GetString(),
             fingerprints.TryGetProperty(Fingerprint.ContextKey, out JsonElement context) ? context.GetString() : null,
             result.GetProperty("message").GetProperty("text").GetString());
     }

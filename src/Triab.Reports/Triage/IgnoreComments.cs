@@ -35,7 +35,8 @@ internal sealed partial class IgnoreComments
     /// <summary>Comments that are malformed, and those that no finding given to <see cref="Silences"/> has used.</summary>
     public IEnumerable<Problem> Warnings(IReadOnlySet<Rule> disabled) => _comments
         .Where(each => !_used.Contains(each.Target) && !disabled.Contains(each.Target.Rule))
-        .Select(each => Warning(each.Comment, $"unused triab-ignore: no {each.Target.Rule.Name()} is reported on line {each.Target.Line}. Remove it."))
+        .Select(each => Warning(
+            each.Comment, $"unused triab-ignore: no {each.Target.Rule.Name()} is reported on line {each.Target.Line}. Remove it."))
         .Concat(_mistakes)
         .OrderBy(problem => problem.Place!.Source.Name, StringComparer.Ordinal).ThenBy(problem => problem.Place!.Line);
 
@@ -66,7 +67,8 @@ internal sealed partial class IgnoreComments
             }
             else
             {
-                _mistakes.Add(Warning(place, $"triab-ignore names the unknown rule '{name}'. Did you mean '{Spelling.Nearest(name, RuleNames.All)}'?"));
+                _mistakes.Add(Warning(
+                    place, $"triab-ignore names the unknown rule '{name}'. Did you mean '{Spelling.Nearest(name, RuleNames.All)}'?"));
             }
         }
 

@@ -13,7 +13,8 @@ public sealed class TextReport
     private readonly TextWriter _output;
     private readonly bool _usesColour;
 
-    private TextReport(SourceSet sources, TextWriter output, bool usesColour) => (_sources, _output, _usesColour) = (sources, output, usesColour);
+    private TextReport(SourceSet sources, TextWriter output, bool usesColour) =>
+        (_sources, _output, _usesColour) = (sources, output, usesColour);
 
     public static void Write(Report report, TextWriter output, bool usesColour)
     {
@@ -41,8 +42,8 @@ public sealed class TextReport
         {
             string number = $"{place.Line,5}";
             _output.WriteLine($"{Paint($"{number} |", Faint)} {excerpt.Text}");
-            _output.WriteLine(
-                $"{Paint("|".PadLeft(number.Length + 2), Faint)} {new string(' ', excerpt.Start)}{Paint("^".PadRight(excerpt.Width, '~'), colour)}");
+            string caret = new string(' ', excerpt.Start) + Paint("^".PadRight(excerpt.Width, '~'), colour);
+            _output.WriteLine($"{Paint("|".PadLeft(number.Length + 2), Faint)} {caret}");
         }
 
         string when = reported.Circumstances is { } circumstances ? $", when {circumstances}" : "";

@@ -34,7 +34,10 @@ public static class ChildProcess
 
         // A thread of its own: the pool's may all be waiting here.
         Task<string> errors = Task.Factory.StartNew(
-            () => ReadStart(process.StandardError.BaseStream), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => ReadStart(process.StandardError.BaseStream),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
         ReadOnlyMemory<byte>? output = UserFile.ReadToEnd(process.StandardOutput.BaseStream);
         if (output is null)
         {
@@ -79,7 +82,8 @@ public static class ChildProcess
         }
         catch (Win32Exception fault)
         {
-            throw new InputException($"cannot run {program}: {new Win32Exception(fault.NativeErrorCode).Message}. Check that it is a program.");
+            throw new InputException(
+                $"cannot run {program}: {new Win32Exception(fault.NativeErrorCode).Message}. Check that it is a program.");
         }
     }
 

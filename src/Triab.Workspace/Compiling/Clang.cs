@@ -20,7 +20,8 @@ public sealed partial record Clang(string Path, int Major, string Banner)
         requested ??= Environment.GetEnvironmentVariable("TRIAB_CLANG");
         if (!string.IsNullOrEmpty(requested))
         {
-            string path = ChildProcess.Find(requested) ?? throw new InputException($"'{requested}', from {origin}, was not found. {Remedy}");
+            string path = ChildProcess.Find(requested)
+                ?? throw new InputException($"'{requested}', from {origin}, was not found. {Remedy}");
             return Probe(path, cancellation);
         }
 

@@ -7,6 +7,7 @@ namespace Triab.Workspace;
 internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, CancellationToken cancellation)
 {
     private const int ShownErrorLines = 12;
+    private const int ShownErrorLetters = 400;
     private const int FirstSignalStatus = 128;
     private const int LastCrashStatus = 255;
 
@@ -43,12 +44,13 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
     private ProcessResult CompileAs(UnitKind kind, Unit unit, TranscodedFiles transcoded)
     {
         List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
+        string[] userFlags = [.. unit.UserFlags.Where(flag => Suits(flag, kind)).Select(SpellForThisClang)];
         bool emitsUnused = kind == UnitKind.C && !unit.IsRewritten;
         while (true)
         {
             string[] arguments =
             [
-                .. buildFlags, .. unit.UserFlags.Select(SpellForThisClang), .. unit.GuessedFlags, .. transcoded.Flags(),
+                .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. transcoded.Flags(),
                 .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : unit.IsRewritten ? RewritingFlags : SourceFlags,
                 .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
                 .. OutputFlags, "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
@@ -73,6 +75,10 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
             emitsUnused = false;
         }
     }
+
+    /// <summary>One list of flags serves C and C++ files together, and each takes only its own standard.</summary>
+    private static bool Suits(string flag, UnitKind kind) =>
+        !flag.StartsWith("-std=", StringComparison.Ordinal) || flag.Contains('+') == (kind == UnitKind.Cpp);
 
     /// <summary>Before a standard had its number, clang knew it by a letter.</summary>
     private string SpellForThisClang(string flag)
@@ -100,7 +106,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
         bool IsNamed(string flag) => CompilerFlags.IsDispensable(flag)
             && (named.Contains(flag) || (flag.Split('=', 2) is [string name, string value] && IsNamedPart(name, value)));
         bool IsNamedPart(string name, string value) =>
-            named.Contains(name + "=") || named.Any(word => word == value || word.StartsWith(value.Split('-')[0] + "-", StringComparison.Ordinal));
+            named.Contains(name + "=")
+                || named.Any(word => word == value || word.StartsWith(value.Split('-')[0] + "-", StringComparison.Ordinal));
 
         int rejected = flags.FindIndex(IsNamed);
         if (rejected < 0)
@@ -129,17 +136,18 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
     private string Explain(Unit unit, ProcessResult result)
     {
         const string Workaround = "Try another clang with --clang, or exclude the file in triab.toml.";
-        string errors = string.Concat(result.Errors.Split('\n').Where(line => line.Length > 0).Take(ShownErrorLines).Select(line => $"  {line}\n"));
+        IEnumerable<string> lines = result.Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries).Take(ShownErrorLines);
+        string errors = string.Concat(lines.Select(line => $"  {line[..Math.Min(line.Length, ShownErrorLetters)]}\n"));
         return result switch
         {
             { End: ProcessEnd.TimedOut } =>
-                $"{unit.Name}: clang did not finish in {limit.TotalSeconds} s. Raise budgets.compile-seconds in triab.toml, or exclude the file there.",
+                $"{unit.Name}: clang did not finish in {limit.TotalSeconds} s. In triab.toml, raise compile-seconds or exclude it.",
             { End: ProcessEnd.TooMuchOutput } => $"{unit.Name}: its IR is larger than the limit of 1 GiB. Split the file.",
             { Status: 0 } => $"{unit.Name}: clang gave no IR. Remove flags that change its output, such as -E or -fsyntax-only.",
             _ when result.Status is >= FirstSignalStatus and <= LastCrashStatus || errors.Contains("PLEASE submit a bug report") =>
                 $"{unit.Name}: clang crashed (exit status {result.Status}). {Workaround}",
             _ when unit.Kind == UnitKind.Bitcode =>
-                $"{unit.Name}: clang {clang.Major} cannot read this bitcode:\n{errors}Name a clang as new as the one that wrote it, with --clang.",
+                $"{unit.Name}: clang {clang.Major} cannot read this bitcode:\n{errors}If a newer clang wrote it, name that with --clang.",
             _ => $"{unit.Name} does not compile with clang {clang.Major}:\n{errors}{unit.Remedy}",
         };
     }
@@ -151,6 +159,6 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
     [GeneratedRegex("'([^']+)'")]
     private static partial Regex Quoted();
 
-    [GeneratedRegex(@"byte order mark detected in '(?<path>[^\0\n]+)', but|^(?<path>[^\0\n]+?):\d+:\d+: (fatal )?error", RegexOptions.Multiline)]
+    [GeneratedRegex(@"mark detected in '(?<path>[^\0\n]+)', but|^(?<path>[^\0\n]+?):\d+:\d+: (fatal )?error", RegexOptions.Multiline)]
     private static partial Regex FileInError();
 }

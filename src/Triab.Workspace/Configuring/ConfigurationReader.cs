@@ -53,7 +53,8 @@ internal sealed class ConfigurationReader(string path)
             string pattern = written.Replace('\\', '/').TrimEnd('/');
             if (pattern.Length == 0 || pattern.StartsWith('!') || pattern.Split('/').Contains("..") || pattern.Contains('?'))
             {
-                throw At(entry, $"'{written}' cannot be excluded. A pattern is a path below this file, in which only * and ** are special.");
+                throw At(
+                    entry, $"'{written}' cannot be excluded. A pattern is a path below this file, in which only * and ** are special.");
             }
 
             pattern = pattern.Contains('/') ? pattern.TrimStart('/') : "**/" + pattern;
@@ -92,7 +93,8 @@ internal sealed class ConfigurationReader(string path)
 
     private UserModel ReadModel(TomlTable table)
     {
-        TomlEntry Required(string key) => table.Find(key) ?? throw InputException.At(path, table.Line, 1, $"this model has no '{key}'. Add it.");
+        TomlEntry Required(string key) =>
+            table.Find(key) ?? throw InputException.At(path, table.Line, 1, $"this model has no '{key}'. Add it.");
         string function = TextOf(Required("function"));
         string kindName = TextOf(Required("kind"));
         if (!ModelKinds.Contains(kindName))

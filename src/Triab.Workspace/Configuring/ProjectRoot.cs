@@ -10,7 +10,7 @@ internal static class ProjectRoot
     public static string Of(IReadOnlyList<string> inputs, Configuration configuration)
     {
         string common = CommonDirectory(inputs);
-        IEnumerable<string> repositories = Upwards(common).Where(IsRepository);
+        IEnumerable<string> repositories = RealPath.Upwards(common).Where(IsRepository);
         string current = Environment.CurrentDirectory;
 
         // A submodule's files are named from the repository in which the command runs.
@@ -24,7 +24,7 @@ internal static class ProjectRoot
     {
         string current = Environment.CurrentDirectory;
         string common = CommonDirectory(inputs);
-        foreach (string directory in Upwards(common))
+        foreach (string directory in RealPath.Upwards(common))
         {
             if (File.Exists(Path.Combine(directory, fileName)))
             {
@@ -52,14 +52,7 @@ internal static class ProjectRoot
         ];
         return directories.Length == 0
             ? Environment.CurrentDirectory
-            : Upwards(directories[0]).FirstOrDefault(outer => directories.All(each => RealPath.IsWithin(each, outer))) ?? directories[0];
-    }
-
-    private static IEnumerable<string> Upwards(string directory)
-    {
-        for (string? each = directory; each is not null; each = Path.GetDirectoryName(each))
-        {
-            yield return each;
-        }
+            : RealPath.Upwards(directories[0]).FirstOrDefault(outer => directories.All(each => RealPath.IsWithin(each, outer)))
+                ?? directories[0];
     }
 }

@@ -25,9 +25,9 @@ public static class AtomicFile
         CheckTarget(path);
         try
         {
-            if (IsDeviceOrPipe(path))
+            using FileStream? device = OpenDeviceOrPipe(path);
+            if (device is not null)
             {
-                using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
                 write(device);
                 return;
             }
@@ -74,16 +74,26 @@ public static class AtomicFile
         }
     }
 
-    // .NET does not tell a file's kind. Devices live under /dev, and a named pipe exists with no length, like an empty file.
-    private static bool IsDeviceOrPipe(string path)
+    // .NET does not tell a file's kind. Devices live under /dev, and a named pipe is an empty file that cannot seek.
+    private static FileStream? OpenDeviceOrPipe(string path)
     {
-        string full = Path.GetFullPath(path);
-        bool isSystemPath = full.StartsWith("/dev/", StringComparison.Ordinal) || full.StartsWith("/proc/", StringComparison.Ordinal);
-        if (isSystemPath && !full.StartsWith("/dev/shm/", StringComparison.Ordinal))
+        string real = RealPath.Of(path);
+        bool isDevice = IsSystemPath(Path.GetFullPath(path)) || IsSystemPath(real);
+        if (!File.Exists(path) || !(isDevice || new FileInfo(real) is { Exists: true, Length: 0 }))
         {
-            return File.Exists(full);
+            return null;
         }
 
-        return new FileInfo(RealPath.Of(full)) is { Exists: true, Length: 0 };
+        var file = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        if (isDevice || !file.CanSeek)
+        {
+            return file;
+        }
+
+        file.Dispose();
+        return null;
     }
+
+    private static bool IsSystemPath(string path) =>
+        RealPath.IsWithin(path, "/proc") || (RealPath.IsWithin(path, "/dev") && !RealPath.IsWithin(path, "/dev/shm"));
 }

@@ -50,6 +50,15 @@ public static class RealPath
         path.StartsWith(directory, StringComparison.Ordinal)
         && (path.Length == directory.Length || Path.EndsInDirectorySeparator(directory) || path[directory.Length] is '/' or '\\');
 
+    /// <summary>A directory, then each one above it.</summary>
+    internal static IEnumerable<string> Upwards(string directory)
+    {
+        for (string? each = directory; each is not null; each = Path.GetDirectoryName(each))
+        {
+            yield return each;
+        }
+    }
+
     private static string? TargetOf(string path)
     {
         try
@@ -64,7 +73,8 @@ public static class RealPath
 
     private static void Push(Stack<string> pending, string relative)
     {
-        string[] parts = relative.Split([Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries);
+        string[] parts =
+            relative.Split([Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries);
         for (int index = parts.Length - 1; index >= 0; index--)
         {
             pending.Push(parts[index]);

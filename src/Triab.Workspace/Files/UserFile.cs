@@ -34,7 +34,8 @@ public static class UserFile
         catch (JsonException fault)
         {
             string cause = fault.Message.Split(" LineNumber:")[0].Split(". ")[0].TrimEnd('.');
-            throw InputException.At(path, (int)(fault.LineNumber ?? 0) + 1, (int)(fault.BytePositionInLine ?? 0) + 1, $"bad JSON: {cause}. {remedy}");
+            throw InputException.At(
+                path, (int)(fault.LineNumber ?? 0) + 1, (int)(fault.BytePositionInLine ?? 0) + 1, $"bad JSON: {cause}. {remedy}");
         }
     }
 
@@ -72,7 +73,7 @@ public static class UserFile
     }
 
     internal static InputException Missing(string path) =>
-        new($"{(path.Length == 0 ? "''" : path)}: no such file or directory. Check the path, which starts from {Environment.CurrentDirectory}.");
+        new($"{(path.Length == 0 ? "''" : path)}: no such file or directory. Check its spelling and the current directory.");
 
     internal static InputException NotAFile(string path) => new($"{path} is a directory. Name a file in it.");
 

@@ -92,5 +92,6 @@ internal static class CommandWords
     }
 
     // Before a letter or a digit the backslash stays, as in a Windows path or in "\n".
-    private static bool IsEscapable(char next, char? quote) => quote is null ? !char.IsLetterOrDigit(next) : next is '"' or '\\' or '$' or '`';
+    private static bool IsEscapable(char next, char? quote) =>
+        quote is null ? !char.IsLetterOrDigit(next) : next is '"' or '\\' or '$' or '`';
 }

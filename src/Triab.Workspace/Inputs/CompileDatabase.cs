@@ -38,7 +38,7 @@ internal static partial class CompileDatabase
         foreach (JsonElement entry in document.RootElement.EnumerateArray())
         {
             commands.Add(ReadEntry(entry, home) ?? throw new InputException(
-                $"{path}: entry {commands.Count + 1} needs a \"file\", and a \"command\" or a list of \"arguments\", all as text. {HowToMake}"));
+                $"{path}: entry {commands.Count + 1} needs a \"file\", and a \"command\" or \"arguments\", as text. {HowToMake}"));
         }
 
         return commands.Count > 0 ? commands : throw new InputException($"{path} lists no commands. {HowToMake}");
@@ -96,7 +96,8 @@ internal static partial class CompileDatabase
         return readings.FirstOrDefault(reading => Directory.Exists(reading) && File.Exists(Path.Combine(reading, file))) ?? readings[0];
     }
 
-    private static string? TextOf(JsonElement entry, string name) => entry.TryGetProperty(name, out JsonElement value) ? TextOf(value) : null;
+    private static string? TextOf(JsonElement entry, string name) =>
+        entry.TryGetProperty(name, out JsonElement value) ? TextOf(value) : null;
 
     private static string? TextOf(JsonElement value)
     {

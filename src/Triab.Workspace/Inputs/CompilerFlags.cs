@@ -26,14 +26,16 @@ internal static partial class CompilerFlags
 
     /// <summary>Flags from a compile database or <c>triab.toml</c>: only those that neither load code nor write files.</summary>
     /// <param name="refused">Gets the words that were left out.</param>
-    public static List<string> FromFile(IEnumerable<string> words, string directory, List<string> refused) => Choose(words, directory, refused);
+    public static List<string> FromFile(IEnumerable<string> words, string directory, List<string> refused) =>
+        Choose(words, directory, refused);
 
     /// <summary>Flags that the user typed: all but those that would change the form of clang's output.</summary>
     public static List<string> FromCommandLine(IEnumerable<string> words) =>
         Choose(CommandWords.ExpandResponseFiles(words, Environment.CurrentDirectory), Environment.CurrentDirectory, refused: null);
 
     /// <summary>Whether a file may still compile without this flag, should clang not know it.</summary>
-    public static bool IsDispensable(string flag) => MeaningfulFlag().IsMatch(flag) || flag.StartsWith("--target=", StringComparison.Ordinal);
+    public static bool IsDispensable(string flag) =>
+        MeaningfulFlag().IsMatch(flag) || flag.StartsWith("--target=", StringComparison.Ordinal);
 
     /// <summary>Whether leaving the flag out changes nothing that Triab looks at.</summary>
     public static bool IsIrrelevant(string flag) => OutputFlag().IsMatch(flag);

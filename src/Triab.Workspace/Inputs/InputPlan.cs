@@ -67,7 +67,7 @@ public sealed class InputPlan
 
         throw new InputException(plan.FilesExcluded > 0
             ? $"every file is excluded by {options.Configuration.Name}. Change 'exclude' there, or name other files."
-            : $"there is no C or C++ to analyse{(options.Database is null ? "" : $" in {options.Database}")}. Name a source file or a directory.");
+            : $"there is no C or C++ to analyse in {options.Database ?? "the arguments"}. Name a source file or a directory.");
     }
 
     private void AddPath(string path)
@@ -82,7 +82,8 @@ public sealed class InputPlan
         SourceTree tree = SourceTree.Search(absolute);
         foreach (string directory in tree.Unreadable.Where(each => !_options.Configuration.Excludes(each)))
         {
-            _failures.Add(new FileFailure(directory, $"cannot list {RealPath.Shown(directory)}. Check its permissions, or exclude it in triab.toml."));
+            _failures.Add(new FileFailure(
+                directory, $"cannot list {RealPath.Shown(directory)}. Check its permissions, or exclude it in triab.toml."));
         }
 
         // Beside sources, IR files are what a build left behind.
@@ -172,7 +173,8 @@ public sealed class InputPlan
 
             Add(File.Exists(unit.Path)
                 ? unit
-                : throw new InputException("the compile database lists it, but it does not exist. Run the build, or generate the database again."));
+                : throw new InputException(
+                    "the compile database lists it, but it does not exist. Run the build, or generate the database again."));
         }
         catch (InputException fault)
         {
@@ -188,7 +190,7 @@ public sealed class InputPlan
         if (!IsExcluded(unit.Path))
         {
             string identity = string.Join('\0', [RealPath.Of(unit.Path), unit.Kind.ToString(), .. unit.BuildFlags]);
-            _units.TryAdd(identity, unit with { UserFlags = [.. _userFlags.Where(flag => Suits(flag, unit.Kind))] });
+            _units.TryAdd(identity, unit with { UserFlags = _userFlags });
         }
     }
 
@@ -198,8 +200,4 @@ public sealed class InputPlan
         _excluded.UnionWith(isExcluded ? [path] : []);
         return isExcluded;
     }
-
-    /// <summary>One list of flags serves C and C++ files together, and each takes only its own standard.</summary>
-    private static bool Suits(string flag, UnitKind kind) =>
-        !flag.StartsWith("-std=", StringComparison.Ordinal) || kind == UnitKind.COrCpp || flag.Contains('+') == (kind == UnitKind.Cpp);
 }

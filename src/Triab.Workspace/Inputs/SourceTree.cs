@@ -58,12 +58,7 @@ internal sealed class SourceTree
     public List<string> IncludeFlagsFor(string file)
     {
         string above = Path.GetDirectoryName(Root) ?? Root;
-        List<string> enclosing = [];
-        for (string? each = Path.GetDirectoryName(file); each is not null && RealPath.IsWithin(each, above); each = Path.GetDirectoryName(each))
-        {
-            enclosing.Add(each);
-        }
-
+        List<string> enclosing = [.. RealPath.Upwards(Path.GetDirectoryName(file)!).TakeWhile(each => RealPath.IsWithin(each, above))];
         IEnumerable<string> conventional =
             enclosing.SelectMany(each => new[] { Path.Combine(each, "include"), Path.Combine(each, "inc") }).Where(Directory.Exists);
         IEnumerable<string> others = _headerDirectories
@@ -102,10 +97,6 @@ internal sealed class SourceTree
         }
 
         // The directories above count too, for `#include "net/socket.h"`.
-        string? directory = Path.GetDirectoryName(path);
-        while (directory is not null && RealPath.IsWithin(directory, Root) && _headerDirectories.Add(directory))
-        {
-            directory = Path.GetDirectoryName(directory);
-        }
+        _headerDirectories.UnionWith(RealPath.Upwards(Path.GetDirectoryName(path)!).TakeWhile(each => RealPath.IsWithin(each, Root)));
     }
 }
