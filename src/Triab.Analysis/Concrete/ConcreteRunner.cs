@@ -4,7 +4,7 @@ using Triab.Logic.Outcomes;
 
 namespace Triab.Analysis.Concrete;
 
-/// <param name="Steps">Instructions over all runs together. Copying a block of memory at a choice counts as one.</param>
+/// <param name="Steps">Instructions over all runs together. Copying and comparing memory at a choice counts too.</param>
 /// <param name="States">Distinct states at choices.</param>
 public sealed record RunLimits(long Steps = 20_000_000, int States = 10_000);
 
@@ -14,6 +14,8 @@ public sealed record RunLimits(long Steps = 20_000_000, int States = 10_000);
 /// </summary>
 public sealed class ConcreteRunner
 {
+    private const long StepsPerBlock = 16;
+
     private readonly WeightedGraph _graph = new();
     private readonly StateKeys _keys = new();
     private readonly Dictionary<string, int> _states = [];
@@ -74,7 +76,7 @@ public sealed class ConcreteRunner
         // A run that never ends must leave some steps to the runs that wait.
         long before = machine.Steps;
         RunResult? result = machine.RunToChoice(before + (from == WeightedGraph.Source ? _stepsLeft : _stepsLeft / 2));
-        _stepsLeft -= machine.Steps - before + machine.Memory.Blocks.Count;
+        _stepsLeft -= machine.Steps - before + StepsPerBlock * machine.Memory.Blocks.Count;
         if (result?.Status != RunStatus.Infeasible)
         {
             _graph.AddEdge(from, result is null ? StateNode(machine) : EndNode(result, machine.Memory), weight);

@@ -29,8 +29,14 @@ public sealed class TriAbduction
         List<TriAbductionAnswer> answers = [];
         foreach (SymbolicHeap common in AbduceParallel(left with { IsOpen = true }, right with { IsOpen = true }, meaning))
         {
-            if (Entailment.InferFrame(common, left, meaning) is [var first]
-                && Entailment.InferFrame(common, right, meaning) is [var second])
+            // How a proof splits depends on the order of atoms, which must not depend on which side is the left.
+            var facts = new HeapCase(common, meaning);
+            SymbolicHeap sorted = common with
+            {
+                Atoms = [.. common.Atoms.OrderBy(atom => atom.Map(facts.Normalize).ToString(), StringComparer.Ordinal)],
+            };
+            if (Entailment.InferFrame(sorted, left, meaning) is [var first]
+                && Entailment.InferFrame(sorted, right, meaning) is [var second])
             {
                 answers.Add(new(common, first.Frame with { Facts = [] }, second.Frame with { Facts = [] }));
             }
@@ -190,8 +196,11 @@ public sealed class TriAbduction
         public Side Without(SpatialAtom atom) => this with { Atoms = Atoms.Remove(atom) };
 
         public Side WithoutEmptySegments(HeapCase facts) =>
-            this with { Atoms =
-                Atoms.RemoveAll(atom => atom is Segment { IsNonEmpty: false } segment && segment.EmptyFacts.All(facts.Proves)) };
+            this with
+            {
+                Atoms =
+                Atoms.RemoveAll(atom => atom is Segment { IsNonEmpty: false } segment && segment.EmptyFacts.All(facts.Proves))
+            };
     }
 
     /// <param name="Facts">Those of both sides.</param>

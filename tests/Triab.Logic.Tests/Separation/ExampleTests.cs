@@ -30,6 +30,16 @@ public class ExampleTests
         Assert.Equal(62, Assert.Single(TriAbduction.Solve(left, right, ListMeaning.Acyclic)).Common.Atoms.Length);
     }
 
+    [Theory]
+    [InlineData("ls(x, y) * ls(z, null)", "ls(x, z) * ls(y, x)")]
+    [InlineData("z |-> y * y |-> z", "ls(y, x)")]
+    public void SwappingTheSidesKeepsTheAnswers(string left, string right)
+    {
+        static IEnumerable<string> Common(string a, string b) =>
+            TriAbduction.Solve(Parse(a), Parse(b), ListMeaning.Acyclic).Select(answer => Show(answer.Common)).Order();
+        Assert.Equal(Common(left, right), Common(right, left));
+    }
+
     [Fact]
     public void AnAcyclicSegmentNeedsItsEndsToDiffer() => Assert.Equal(
         ["Y != Z && X |-> Y * Y |-> Z ; emp ; emp"], TriAbduce("X |-> Y * ls(Y, Z)", "ls(X, Y) * Y |-> Z", ListMeaning.Acyclic));
