@@ -1,3 +1,6 @@
+using Triab.Analysis.Checking;
+using Triab.Analysis.Models;
+using Triab.Analysis.Programs;
 using Triab.Ir;
 
 namespace Triab.Analysis;
@@ -5,12 +8,53 @@ namespace Triab.Analysis;
 /// <summary>Finds the faults of a program.</summary>
 public static class Checker
 {
+    private const int MostFlows = 4;
+
     /// <param name="modules">In SSA form, in an order that does not depend on timing.</param>
     /// <param name="progress">Called from any thread with the functions done and their total.</param>
     public static CheckResult Check(
         IReadOnlyList<Module> modules, CheckOptions options, Action<int, int>? progress, CancellationToken cancellation)
     {
-        int functions = modules.Sum(module => module.Functions.Count(function => function.IsDefined));
-        return new CheckResult([], new CheckStatistics { FunctionsSkipped = functions }, []);
+        var program = new LinkedProgram(modules);
+        var context = new CheckContext(program, new ModelTable(options.Models), new Hooks(program), options, cancellation);
+
+        // Header code is analysed only if the user's code needs it.
+        List<Function> own = [.. program.Functions.Where(function => !LinkedProgram.IsSystemCode(function))];
+        var schedule = new Schedule(context, CallOrder.Of(program, own, function => context.Models.Find(function) is not null, context.Hooks));
+        schedule.Run(progress);
+
+        List<FunctionResult> results = [.. own.Select(schedule.ResultOf).OfType<FunctionResult>()];
+        var statistics = new CheckStatistics
+        {
+            FunctionsAnalysed = results.Count,
+            FunctionsSkipped = own.Count - results.Count,
+            FunctionsCutShort = results.Count(result => result.WasCutShort),
+            Blocks = own.Sum(function => function.Blocks.Count),
+            BlocksReached = results.Sum(result => result.BlocksReached),
+        };
+        return new CheckResult(Combine(results.SelectMany(result => result.Reports)), statistics, schedule.Faults);
+    }
+
+    /// <summary>One finding per place and per cause. A caller that meets a finding's condition adds a flow to it.</summary>
+    private static List<Finding> Combine(IEnumerable<Report> reports)
+    {
+        IEnumerable<Report> perPlace = reports
+            .GroupBy(report => (report.Finding.Rule, report.Finding.Location, report.Finding.Rule == Rule.MemoryLeak ? report.Cause : default))
+            .Select(group =>
+            {
+                Report best = group.MinBy(report => (report.Finding.Certainty, report.IsFromCaller, report.Finding.NeedsAllocationFailure))!;
+                IEnumerable<Report> callers = group.Where(report => report != best && report.IsFromCaller && report.Finding.Certainty != Certainty.Latent)
+                    .Where(_ => best.Finding.Certainty != Certainty.Certain)
+                    .DistinctBy(report => report.Finding.Flows[0].Steps[0].Location);
+                return best with { Finding = best.Finding with { Flows = [.. callers.Prepend(best).Take(MostFlows).Select(report => report.Finding.Flows[0])] } };
+            });
+        return
+        [
+            .. perPlace.GroupBy(report => (report.Finding.Rule, report.Cause))
+                .Select(group => group.Select(report => report.Finding).MinBy(finding => (finding.Certainty, finding.NeedsAllocationFailure, finding.Location.Line))!)
+                .OrderBy(finding => finding.Location.File?.Path, StringComparer.Ordinal)
+                .ThenBy(finding => (finding.Location.Line, finding.Location.Column, finding.Rule))
+                .ThenBy(finding => finding.Message, StringComparer.Ordinal),
+        ];
     }
 }

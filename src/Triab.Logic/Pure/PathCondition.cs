@@ -36,6 +36,16 @@ public readonly struct PathCondition
         return facts;
     }
 
+    public List<Fact> All()
+    {
+        List<Difference<Fact>> everything = [];
+        Facts.Compare(default, everything);
+        return everything.ConvertAll(entry => entry.Left!);
+    }
+
+    /// <summary>A weaker condition, without the fact about one term.</summary>
+    public PathCondition Without(Term subject) => new(Facts.Without(subject));
+
     internal void CollectRelationsOf(Term term, List<Fact> facts) => Facts.Collect(RelationTags(term), facts);
 
     internal PathCondition With(Fact fact)
@@ -43,8 +53,6 @@ public readonly struct PathCondition
         ulong tags = (fact.IsStated ? StatedTag : 0) | (fact.Subject.IsLeaf ? 0 : RelationTags(fact.Subject));
         return new(Facts.With(fact.Subject, fact, tags));
     }
-
-    internal PathCondition Without(Term subject) => new(Facts.Without(subject));
 
     private static ulong RelationTags(Term term) => (term.Mentions & ~StatedTag) | ((term.Mentions & StatedTag) << 1);
 }

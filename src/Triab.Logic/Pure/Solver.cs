@@ -51,6 +51,30 @@ public sealed partial class Solver(TermFactory terms)
         }
     }
 
+    /// <summary>Like <see cref="ValuesOf"/>, but it also uses a fact about <c>i - n</c> for <c>4n - 4i</c>. That costs a new term.</summary>
+    public ValueSet ValuesOfMultiple(PathCondition path, Term term)
+    {
+        ValueSet values = ValuesOf(path, term);
+        if (term.Slope is not Sum { Addends: [{ Factor: not (1 or long.MinValue) } first, _, ..] } sum)
+        {
+            return values;
+        }
+
+        Term unit = Terms.Zero;
+        foreach (Addend addend in sum.Addends)
+        {
+            if (addend.Factor == long.MinValue || addend.Factor % first.Factor != 0)
+            {
+                return values;
+            }
+
+            unit = Terms.AddScaled(unit, addend.Atom, addend.Factor / first.Factor);
+        }
+
+        ValueSet scaled = TermFactory.AddBounds(ValueSet.Of(term.Constant), ValuesOf(path, unit), first.Factor);
+        return values.Overlaps(scaled) ? values.Intersect(scaled) : values;
+    }
+
     /// <summary>Adds a condition. False means that it contradicts the path, which is then left as it was.</summary>
     public bool Assume(ref PathCondition path, Term condition) => Assume(ref path, condition, ValueSet.Of(1), stated: true);
 

@@ -1,0 +1,216 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Merging;
+using Triab.Analysis.Models;
+using Triab.Analysis.Programs;
+using Triab.Analysis.Summaries;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Checking;
+
+/// <summary>What all the analyses of one run share. None of them changes it.</summary>
+internal sealed record CheckContext(LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation);
+
+/// <summary>What the analysis of one function gave.</summary>
+internal sealed record FunctionResult(Summary Summary, IReadOnlyList<Report> Reports, int BlocksReached, bool WasCutShort);
+
+/// <summary>Analyses one function for <c>check</c>: from no precondition, merging paths to stay within budgets, with callees summarised.</summary>
+internal sealed class CheckPolicy : Policy
+{
+    private const int DeepestInlining = 5;
+    private const int LargestInlined = 400;
+    private const int StepsPerInstruction = 60;
+
+    private readonly CheckContext _context;
+    private readonly Function _function;
+    private readonly Func<Function, Summary?> _summaryOf;
+    private readonly Executor _executor;
+    private readonly StateReducer _reducer;
+    private readonly LoopRunner _loops;
+    private readonly Obligations _obligations;
+    private readonly Judge _judge;
+    private readonly Func<Definition, bool> _isStatus;
+    private readonly long _budget;
+    private bool _endedPaths;
+
+    /// <param name="summaryOf">Null for a function that has no summary yet, as in recursion.</param>
+    public CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
+    {
+        _context = context;
+        _function = function;
+        _summaryOf = summaryOf;
+        _executor = new Executor(context.Program, context.Models, this, function.Module, context.Cancellation);
+        var joiner = new StateJoiner(_executor);
+        _reducer = new StateReducer(_executor, joiner);
+        _loops = new LoopRunner(_executor, this, new Widening(_executor, joiner));
+        _obligations = new Obligations(_executor);
+        _judge = new Judge(_executor, function, _obligations, context.Options.ReportLatent);
+        _isStatus = StatusOf(function);
+        _budget = context.Options.Budgets.StepsPerFunction + ((long)StepsPerInstruction * function.DefinitionCount);
+    }
+
+    public override bool AllocationsCanFail => _context.Options.AllocationsCanFail;
+
+    private bool IsOverBudget => _executor.Steps > _budget;
+
+    public FunctionResult Analyse()
+    {
+        Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
+        foreach (Exit exit in activation.Exits)
+        {
+            _judge.ExamineExit(exit);
+            _executor.EndStack(exit);
+        }
+
+        bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
+        Summary summary = new SummaryBuilder(_executor, _reducer).Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
+        return new FunctionResult(summary, _judge.Finish(), activation.Reached.Count(reached => reached), IsOverBudget);
+    }
+
+    public override void Fail(State state, Fault fault) => _endedPaths |= _judge.Examine(state, fault) != Certainty.Certain;
+
+    public override void Reduce(List<State> states, LiveValue[] live) =>
+        _reducer.Reduce(states, live, IsOverBudget ? 2 : _context.Options.Budgets.PathsPerBlock, _isStatus);
+
+    public override void RunLoop(Activation activation, Loop loop)
+    {
+        int rounds = _executor.Steps > 2 * _budget ? 0 : IsOverBudget ? 1 : Math.Max(1, _context.Options.Budgets.LoopRounds);
+        _loops.Run(activation, loop, rounds);
+    }
+
+    public override void CallDefined(CallSite site, List<State> results)
+    {
+        if (_summaryOf(site.Callee!) is not Summary summary)
+        {
+            _executor.CallUnknown(site, results);
+            return;
+        }
+
+        var call = new SummaryCall(_executor, _obligations, site, summary);
+        if (call.IsSpecialCase() && CanInline(site.Callee!))
+        {
+            _executor.Inline(site, results);
+        }
+        else if (call.CheckErrors() && !call.ApplyOutcomes(results))
+        {
+            if (summary.IsComplete && summary.Outcomes.Length == 0)
+            {
+                return;
+            }
+
+            _endedPaths = true;
+            if (!summary.IsComplete && summary.Outcomes.Length > 0)
+            {
+                site.State.Doubts |= Doubts.Approximate;
+                _executor.CallUnknown(site, results);
+            }
+        }
+    }
+
+    public override void CallUnresolved(CallSite site, Term target, List<State> results)
+    {
+        _obligations.AddCalledPointer(target);
+        IReadOnlyList<Function> targets = _context.Hooks.TargetsOf(site.Call);
+        if (targets.Count > 0 && targets.All(ManagesMemory))
+        {
+            site.State.Doubts |= Doubts.Hook;
+            _executor.Call(site with { Callee = targets.MinBy(function => function.DefinitionCount) }, results);
+        }
+        else
+        {
+            _executor.CallUnknown(site, results);
+        }
+    }
+
+    public override bool Admit(State state, Address address, Term bytes, in Use use)
+    {
+        Term pointer = address.Base!;
+        if (pointer is Variable { IsAddress: true })
+        {
+            return address.Index is null || AdmitIndex(state, address, bytes, use);
+        }
+
+        if (!Obligations.IsNearInput(pointer))
+        {
+            return true;
+        }
+
+        Term accessed = _executor.Terms.Add(pointer, _executor.Memory.OffsetOf(address));
+        bool callerKnows = (accessed.Sources | bytes.Sources) == Sources.Input;
+        bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
+
+        // A later field of the same struct needs nothing more, but a later element or a longer copy does.
+        bool reachesFurther = !isFirst && callerKnows && pointer is Variable && (use.At is Call || use.Subject is Offset { SelectsField: false });
+        Term? extent = reachesFurther ? _executor.Terms.Add(accessed, bytes) : null;
+        if ((isFirst || reachesFurther) && _obligations.Wants(pointer, extent))
+        {
+            _obligations.Add(state, pointer, extent, callerKnows ? accessed : pointer, callerKnows ? bytes : _executor.Terms.Zero, use, isExact: true);
+        }
+
+        return true;
+    }
+
+    public override void Depend(State state, Term value, in Use use)
+    {
+        if (value is Member { Subject: Content { Address.Slope: Variable } content } && _obligations.Wants(content, content))
+        {
+            _obligations.Add(state, content, content, content, null, use, isExact: true);
+        }
+    }
+
+    // An index is taken to stay inside its array, which keeps a store from blurring the fields round it.
+    public override void Index(State state, Offset instruction, Stride stride, Term index)
+    {
+        if (stride.Length > 1 || instruction.Base is Offset { SelectsField: true })
+        {
+            long last = stride.Length > 1 ? stride.Length - 1 : long.MaxValue;
+            if (stride.Length <= 1 || _executor.Solver.ValuesOf(state.Condition, index).Max != stride.Length)
+            {
+                _executor.Assume(state, _executor.Terms.In(index, ValueSet.Between(0, last)), instruction, stated: false);
+            }
+        }
+    }
+
+    // The code's own test lets the index go exactly one element too far.
+    private bool AdmitIndex(State state, Address address, Term bytes, in Use use)
+    {
+        MemoryObject block = _executor.Memory.ObjectAt(state, address.Base!);
+        if (block.Size is null || bytes is not Number { Constant: > 0 and <= 8 })
+        {
+            return true;
+        }
+
+        Term excess = _executor.Excess(block, address, bytes);
+        long most = _executor.Solver.ValuesOfMultiple(state.Condition, excess).Max;
+        if (most != bytes.Constant || excess.Max == most)
+        {
+            return true;
+        }
+
+        State beyond = state.Fork();
+        Term passesEnd = _executor.Terms.In(excess, ValueSet.Between(1, long.MaxValue));
+        if (_executor.Assume(beyond, passesEnd, use.At))
+        {
+            _executor.Fail(beyond, _executor.OutOfBounds(beyond, block, address, bytes, use));
+        }
+
+        return true;
+    }
+
+    private bool CanInline(Function callee) =>
+        !IsOverBudget && _executor.Current.Depth < DeepestInlining && callee.DefinitionCount <= LargestInlined && !_executor.Current.IsRunning(callee);
+
+    private bool ManagesMemory(Function function) =>
+        _context.Models.Find(function) is Model model ? model.ManagesMemory : function.IsDefined && _summaryOf(function) is { ManagesMemory: true };
+
+    /// <summary>Tells the values of the variables that the function returns: whether such a value is zero usually says whether all went well.</summary>
+    private static Func<Definition, bool> StatusOf(Function function)
+    {
+        static SourceVariable? VariableOf(Value value) => (value as Phi)?.Variable ?? (value as Copy)?.Variable;
+        HashSet<Value> results = [.. function.Blocks.Select(block => (block.Terminator as Return)?.Result).OfType<Value>()];
+        IEnumerable<Copy> returns = function.Blocks.SelectMany(block => block.Body).OfType<Copy>().Where(copy => copy.Variable is null);
+        HashSet<SourceVariable> variables = [.. results.Concat(returns.Select(copy => copy.Source)).Select(VariableOf).OfType<SourceVariable>()];
+        return definition => definition is Call || results.Contains(definition) || (VariableOf(definition) is SourceVariable variable && variables.Contains(variable));
+    }
+}

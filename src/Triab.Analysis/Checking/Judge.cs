@@ -1,0 +1,176 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Programs;
+using Triab.Analysis.Summaries;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Checking;
+
+/// <summary>A finding, and what tells it apart from the others.</summary>
+/// <param name="Cause">Where the bad value was made. One cause is one finding, however many uses follow.</param>
+/// <param name="IsFromCaller">The fault lies in a callee, and this function only meets its condition.</param>
+internal sealed record Report(Finding Finding, SourceLocation Cause, bool IsFromCaller);
+
+/// <summary>Decides which of a function's error outcomes are findings, and how certain each is.</summary>
+internal sealed class Judge(Executor executor, Function function, Obligations obligations, bool reportsLatent)
+{
+    private const int MostTriesPerFault = 8;
+    private const Doubts Guesses = Doubts.UnknownResult | Doubts.Widened | Doubts.Approximate | Doubts.Hook | Doubts.Elements;
+
+    private readonly Dictionary<(Rule, Instruction, Instruction, Instruction?), Case> _cases = [];
+    private readonly List<Case> _inOrder = [];
+    private readonly Lazy<PathReview> _review = new(() => new PathReview(function));
+
+    /// <summary>Null if no single path to the fault was found.</summary>
+    public Certainty? Examine(State state, Fault fault)
+    {
+        Instruction? cause = (fault.Origin ?? fault.Block?.Created)?.At;
+        var key = (fault.Rule, fault.Site.At, fault.Site.Innermost.At, cause);
+        if (!_cases.TryGetValue(key, out Case? known))
+        {
+            _inOrder.Add(_cases[key] = known = new Case());
+        }
+
+        if (known.Best is { Certainty: Certainty.Certain } || ++known.Tries > MostTriesPerFault)
+        {
+            return known.Best?.Certainty;
+        }
+
+        if (PathSearch.Find(executor.Solver, state) is not SinglePath path)
+        {
+            return null;
+        }
+
+        fault = WithNullTest(fault, path);
+        bool isLatent = IsLatent(fault, path);
+        if (isLatent && (state.Doubts & Guesses) == 0 && fault.Origin is not { Kind: EventKind.Call, Inner: null } && !fault.Site.IsSpeculative)
+        {
+            obligations.AddFault(fault, state.Condition);
+        }
+
+        PathCondition condition = state.Condition;
+        if (!isLatent && (state.Doubts & Guesses) == 0)
+        {
+            // Paths that stayed apart may still cover every input between them.
+            bool unites = known.Covered is PathCondition covered && executor.Solver.JoinsPlainly(covered, condition);
+            known.Covered = condition = unites ? executor.Solver.Join(known.Covered!.Value, condition, [], out _) : condition;
+            obligations.AddFault(fault, condition);
+        }
+
+        List<Fact> assumed = condition.Stated().FindAll(fact => !IsValidArgument(fact));
+        bool isCertain = assumed.Count == 0 && (state.Doubts & Guesses) == 0 && path.Values is not null;
+        var verdict = new Verdict(fault, path, isLatent ? Certainty.Latent : isCertain ? Certainty.Certain : Certainty.Conditional, assumed);
+        if (known.Best is null || verdict.Rank.CompareTo(known.Best.Rank) < 0)
+        {
+            known.Best = verdict;
+        }
+
+        return verdict.Certainty;
+    }
+
+    /// <summary>Looks for the faults of leaving: blocks that are lost, and a result that points into the stack.</summary>
+    public void ExamineExit(Exit exit)
+    {
+        State state = exit.State;
+        Event Leaving() => executor.EventOf(state, new Use(state.Exception is null ? EventKind.Returned : EventKind.Raised, exit.At, null));
+
+        if (exit.Result is Term result && function.ReturnType.Kind == TypeKind.Pointer
+            && executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)
+        {
+            Examine(state, new Fault(Rule.UseAfterScope, Leaving(), local) { Block = executor.Memory.ObjectAt(state, local) });
+        }
+
+        // The variables of a .tri program are its result.
+        IEnumerable<Term> kept = function.Name == "main" ? exit.FinalValues : [];
+        List<MemoryObject> leaks = Reachability.Leaks(state, kept.Concat(new[] { exit.Result, state.Exception }.OfType<Term>()));
+        if (leaks.Count == 0)
+        {
+            return;
+        }
+
+        // Of a lost structure, only the block that holds the others is reported.
+        HashSet<Term> held = Reachability.From(state, leaks.SelectMany(block => Memory.ValuesIn(block).Where(value => value.Slope != block.Base)));
+        foreach (MemoryObject block in leaks.Where(block => !held.Contains(block.Base)).DefaultIfEmpty(leaks[0]))
+        {
+            Examine(state, new Fault(Rule.MemoryLeak, Leaving(), block.Base) { Block = block });
+        }
+    }
+
+    public List<Report> Finish()
+    {
+        IEnumerable<Verdict> verdicts = _inOrder.Select(known => known.Best).OfType<Verdict>();
+        return [.. verdicts.Where(verdict => reportsLatent || verdict.Certainty != Certainty.Latent)
+            .Select(verdict => new ReportWriter(function, _review.Value, verdict).Write())
+            .Where(report => report.Finding.Location is { IsKnown: true, File.IsSystem: false } || !function.Location.IsKnown)];
+    }
+
+    private static bool IsValidArgument(Fact fact) =>
+        fact.Subject is Variable { IsPointer: true, Role: VariableKind.Parameter } && fact.Values == ValueSet.NonZero;
+
+    /// <summary>For a pointer that no assignment made null, finds the test that did.</summary>
+    private Fault WithNullTest(Fault fault, SinglePath path)
+    {
+        if (fault is not { Rule: Rule.NullDereference, Origin: null, Value: { Slope: not null } pointer })
+        {
+            return fault;
+        }
+
+        PathCondition condition = default;
+        foreach (Decision decision in path.Steps.OfType<Decision>())
+        {
+            executor.Solver.Assume(ref condition, decision.Condition);
+            if (executor.Solver.ValuesOf(condition, pointer) == ValueSet.Of(0))
+            {
+                EventKind kind = decision.At is Terminator ? EventKind.NullTested : EventKind.Call;
+                return fault with { Origin = new Event(kind, function, decision.At, decision.Time) { IsSpeculative = kind == EventKind.Call } };
+            }
+        }
+
+        // Only a join's bindings make it null: it was null on one side, and a later test picked that side.
+        return fault with { Origin = new Event(EventKind.Call, function, fault.Site.At, fault.Site.Time) { IsSpeculative = true } };
+    }
+
+    private bool IsLatent(Fault fault, SinglePath path)
+    {
+        if (LinkedProgram.IsSystemCode(function) || path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } }))
+        {
+            return true;
+        }
+
+        if (PathReview.ContradictsItself(path))
+        {
+            return true;
+        }
+
+        switch (fault.Rule)
+        {
+            case Rule.NullDereference when fault.Origin?.Innermost.Kind == EventKind.AllocationFailed:
+                return false;
+            case Rule.NullDereference:
+                return fault.Origin?.IsSpeculative == true || fault.Site.IsSpeculative;
+            case Rule.UseAfterFree or Rule.DoubleFree:
+                return fault.Origin?.IsSpeculative == true;
+            case Rule.UninitializedRead or Rule.OutOfBounds or Rule.UseAfterScope:
+                return fault.Site.IsSpeculative;
+            default:
+                return false;
+        }
+    }
+
+    private sealed class Case
+    {
+        public int Tries { get; set; }
+
+        public Verdict? Best { get; set; }
+
+        public PathCondition? Covered { get; set; }
+    }
+}
+
+/// <param name="Assumed">What the path needs of inputs and unknown results.</param>
+internal sealed record Verdict(Fault Fault, SinglePath Path, Certainty Certainty, List<Fact> Assumed)
+{
+    /// <summary>The lowest is the one to show: the most certain, with no failed allocation, and the shortest.</summary>
+    public (Certainty, bool, int) Rank => (Certainty, Path.NeedsAllocationFailure, Path.Steps.Count);
+}

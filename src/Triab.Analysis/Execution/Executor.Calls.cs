@@ -1,0 +1,185 @@
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Models;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Execution;
+
+// Calls: of models, of unknown code, and of a body in the caller's own state.
+internal sealed partial class Executor
+{
+    /// <summary>Calls a function whose identity is known.</summary>
+    public void Call(CallSite site, List<State> results)
+    {
+        if (Models.Find(site.Callee!) is Model model)
+        {
+            model.Apply(this, site, results);
+        }
+        else if (site.Callee!.IsDefined)
+        {
+            _policy.CallDefined(site, results);
+        }
+        else
+        {
+            CallUnknown(site, results);
+        }
+    }
+
+    /// <summary>The result is fresh, and what the arguments reach has fresh contents and is no leak.</summary>
+    public void CallUnknown(CallSite site, List<State> results)
+    {
+        State state = site.State;
+        FunctionTraits traits = site.Call.Traits | (site.Callee?.Traits ?? FunctionTraits.None);
+        state.Doubts |= Doubts.UnknownCode;
+        for (int index = 0; index < site.Arguments.Length; index++)
+        {
+            if (!PassToUnknown(site, index, traits))
+            {
+                return;
+            }
+        }
+
+        if (!traits.HasFlag(FunctionTraits.NoThrow) && HasHandler(site.Call))
+        {
+            State thrown = state.Fork();
+            thrown.Doubts |= Doubts.UnknownResult;
+            thrown.Exception = Symbols.Next(VariableKind.Unknown, ValueSet.All);
+            thrown.History = new Passage(thrown.History, EventOf(thrown, site.UseOf(-1, EventKind.Raised) with { IsSpeculative = true }));
+            results.Add(thrown);
+        }
+
+        if (traits.HasFlag(FunctionTraits.NoReturn))
+        {
+            _policy.Stop(state, site.Call);
+            return;
+        }
+
+        Term result = Symbols.Next(VariableKind.Unknown, site.Call.Type);
+        if (site.Callee?.AllocationSize is AllocationSize size && Math.Max(size.Size, size.Count ?? 0) < site.Arguments.Length)
+        {
+            Term bytes = Terms.Apply(Operator.Multiply, site.Arguments[size.Size], size.Count is int count ? site.Arguments[count] : Terms.One);
+            state.Put(new MemoryObject(result, result) { Size = bytes, Created = EventOf(state, site.UseOf(-1, EventKind.Allocated)) });
+        }
+
+        if (!traits.HasFlag(FunctionTraits.ReturnsNonNull) || Assume(state, Terms.IsNonZero(result), site.Call, stated: false))
+        {
+            Set(state, site.Call, result);
+            results.Add(state);
+        }
+    }
+
+    /// <summary>Runs the callee's body from this very state, which sees aliases and known function pointers that a summary cannot.</summary>
+    public void Inline(CallSite site, List<State> results)
+    {
+        Activation caller = Current;
+        Activation callee = Run(Program.LayoutOf(site.Callee!), site.State, site.Arguments, site);
+        foreach (Exit exit in callee.Exits)
+        {
+            _current = callee;
+            EndStack(exit);
+            _current = caller;
+            exit.State.ReturnTo(site.State);
+            Set(exit.State, site.Call, exit.Result ?? Terms.Fresh(VariableKind.Unknown, ValueSet.OfWidth(site.Call.Type.Bits)));
+            results.Add(exit.State);
+        }
+    }
+
+    /// <summary>Ends the stack blocks of the activation that the exit leaves.</summary>
+    public void EndStack(Exit exit)
+    {
+        foreach (Variable address in Current.StackBlocks)
+        {
+            if (Memory.ObjectAt(exit.State, address).Lifetime == Lifetime.Live)
+            {
+                EndScope(exit.State, address, exit.At);
+            }
+        }
+    }
+
+    public void Stop(State state, Instruction at) => _policy.Stop(state, at);
+
+    /// <summary>True if an exception from this call would be handled, or cleaned up after, in the calling function.</summary>
+    public bool HasHandler(Call call) => Current.Layout.Order.Blocks[_position] is { Terminator: AfterCall } block && block.Body[^1] == call;
+
+    private bool PassToUnknown(CallSite site, int index, FunctionTraits traits)
+    {
+        State state = site.State;
+        Term argument = site.Arguments[index];
+        Address address = Memory.Resolve(state, argument);
+        bool isFreed = address.Base is not null && Memory.ObjectAt(state, address.Base).Lifetime == Lifetime.Freed;
+        bool byValue = site.TraitsOf(index).HasFlag(ParameterTraits.ByValue);
+        bool mustBeValid = byValue || site.TraitsOf(index).HasFlag(ParameterTraits.NonNull);
+        if (mustBeValid && !CheckAccess(state, argument, Terms.Zero, site.UseOf(index, isFreed ? EventKind.Used : EventKind.Read), out _))
+        {
+            return false;
+        }
+
+        if (byValue && address.Base is not null)
+        {
+            foreach (Term held in Memory.ValuesIn(Memory.ObjectAt(state, address.Base)).Where(held => held != address.Base).ToList())
+            {
+                Memory.Overwrite(state, held);
+            }
+        }
+        else if (!traits.HasFlag(FunctionTraits.ReadOnly))
+        {
+            Memory.Overwrite(state, argument);
+        }
+        else if (site.Call.Type.Kind == TypeKind.Pointer)
+        {
+            Memory.Escape(state, argument);
+        }
+
+        return true;
+    }
+
+    private List<State> RunCall(Block block, Call call, List<State> states)
+    {
+        List<State> results = new(states.Count);
+        foreach (State state in states)
+        {
+            Symbols.BeginPath();
+            StartCall(state, call, results);
+        }
+
+        if (!(block.Terminator is AfterCall && block.Body[^1] == call))
+        {
+            Current.Exits.AddRange(results.Where(state => state.Exception is not null).Select(state => new Exit(state, call, null, [])));
+            results.RemoveAll(state => state.Exception is not null);
+            if (results.Count > states.Count)
+            {
+                _policy.Reduce(results, Current.Layout.LiveAfter(call));
+            }
+        }
+
+        return results;
+    }
+
+    private void StartCall(State state, Call call, List<State> results)
+    {
+        var arguments = new Term[call.Arguments.Length];
+        Term target = Evaluate(state, call.Callee);
+        var site = new CallSite(state, call, FunctionAt(state, target), arguments);
+        for (int index = 0; index < arguments.Length; index++)
+        {
+            arguments[index] = Assigned(state, call.Arguments[index], call);
+            bool mustBeDefined = arguments[index].UndefinedBits != 0 && site.TraitsOf(index).HasFlag(ParameterTraits.Defined);
+            if (mustBeDefined && !CheckDefined(state, arguments[index], site.UseOf(index, EventKind.Used)))
+            {
+                return;
+            }
+        }
+
+        if (site.Callee is not null)
+        {
+            Call(site, results);
+        }
+        else if (CheckAccess(state, target, Terms.Zero, new Use(EventKind.Used, call, call.Callee), out _))
+        {
+            _policy.CallUnresolved(site, target, results);
+        }
+    }
+
+    public Function? FunctionAt(State state, Term pointer) =>
+        Memory.Resolve(state, pointer) is { Base: Variable { Meaning: Function function }, Index: null, Offset: 0 } ? function : null;
+}

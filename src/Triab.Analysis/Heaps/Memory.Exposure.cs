@@ -1,0 +1,188 @@
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Heaps;
+
+// What happens to blocks when the analysis loses sight of a pointer, or unknown code gets one.
+internal sealed partial class Memory
+{
+    /// <summary>The longest access path, as a term's size, whose exposure a caller is told of.</summary>
+    private const int LongestTrackedPath = 8;
+
+    private readonly List<Term> _leaves = [];
+
+    /// <summary>The blocks that a value points into may be held elsewhere from now on.</summary>
+    public void Escape(State state, Term value)
+    {
+        foreach (Term pointer in PointersIn(value))
+        {
+            Expose(state, pointer, Exposure.Escaped);
+        }
+    }
+
+    /// <summary>Gives up a cell that may not have been overwritten: the pointers in it escape.</summary>
+    public void Release(State state, Cell cell)
+    {
+        if (!cell.IsSpan)
+        {
+            Escape(state, cell.Value);
+        }
+        else if (!Contents.IsUniform(cell.Value) && BaseOf(cell.Value) is Term source)
+        {
+            Expose(state, source, Exposure.ContentsEscaped);
+        }
+    }
+
+    public void Expose(State state, Term pointer, Exposure exposure)
+    {
+        if (exposure == Exposure.Overwritten)
+        {
+            Overwrite(state, pointer);
+            return;
+        }
+
+        Term? start = Resolve(state, pointer).Base;
+
+        // A caller is not told of this block, so it is told that the contents of the one that holds it escape.
+        while (start is Content content && !IsTracked(start) && content.Sources.HasFlag(Sources.Input))
+        {
+            (start, exposure) = (BaseOf(content.Address), Exposure.ContentsEscaped);
+        }
+
+        if (start is not null && IsTracked(start) && ObjectAt(state, start) is { Lifetime: Lifetime.Live } block && block.Exposure < exposure)
+        {
+            state.Put(block with { Exposure = exposure });
+        }
+    }
+
+    /// <summary>True for the blocks whose fate matters: local ones, and those that a caller can name.</summary>
+    public static bool IsTracked(Term address) =>
+        address is Variable { Sources: Sources.FreshAddress } or { IsLeaf: true, Sources: Sources.Input, Size: <= LongestTrackedPath };
+
+    /// <summary>Gives a range unknown contents. It may have been written only in part, so the pointers in it escape.</summary>
+    public void Forget(State state, Address address, long bytes)
+    {
+        if (address.Base is null || bytes <= 0 || ObjectAt(state, address.Base) is not { Lifetime: Lifetime.Live } block)
+        {
+            return;
+        }
+
+        (long start, long end) = ExtentOf(state, address, bytes);
+        if (start >= end)
+        {
+            return;
+        }
+
+        foreach (Cell cell in block.Cells.Where(cell => cell.End > start && cell.Offset < end))
+        {
+            Release(state, cell);
+        }
+
+        Element[] kept = Array.FindAll(block.Elements, element => !MayOverlap(state, element, new Address(address.Base, null, start), end - start));
+        foreach (Element element in block.Elements.Except(kept))
+        {
+            Escape(state, element.Value);
+        }
+
+        var unknown = new Cell(start, end - start, symbols.Next(VariableKind.Unknown, ValueSet.All), IsSpan: true);
+        state.Put(ObjectAt(state, address.Base) with { Cells = Contents.Replace(block.Cells, unknown), Elements = kept });
+    }
+
+    /// <summary>Unknown code got the value: all that it reaches has fresh contents and is no leak.</summary>
+    public void Overwrite(State state, Term value)
+    {
+        var pending = new Stack<Term>(PointersIn(value));
+        HashSet<Term> done = [];
+        while (pending.Count > 0)
+        {
+            while (pending.TryPop(out Term? pointer))
+            {
+                if (Resolve(state, pointer).Base is Term start && !IsImmutable(start) && done.Add(start))
+                {
+                    OverwriteOne(state, ObjectAt(state, start), pending, done);
+                }
+            }
+
+            // A block that was reached through a field is still held by that field, although no cell says so.
+            foreach (MemoryObject derived in state.ObjectsTagged(MemoryObject.DerivedTag))
+            {
+                if (derived.Alias is null && !done.Contains(derived.Base) && IsReadFrom(derived.Base, done))
+                {
+                    pending.Push(derived.Base);
+                }
+            }
+        }
+    }
+
+    /// <summary>Every value that a block holds: its cells, its elements and the source of its other bytes.</summary>
+    public static IEnumerable<Term> ValuesIn(MemoryObject block) =>
+        block.Cells.Select(cell => cell.Value).Concat(block.Elements.Select(element => element.Value)).Append(block.Backing);
+
+    /// <summary>The variables and contents in a value that are, or may be, pointers.</summary>
+    public Term[] PointersIn(Term value)
+    {
+        if (value.Slope is null)
+        {
+            return [];
+        }
+
+        _leaves.Clear();
+        value.CollectLeaves(_leaves);
+        _leaves.RemoveAll(leaf => !leaf.IsPointer || leaf.UndefinedBits != 0);
+        return [.. _leaves];
+    }
+
+    private static bool IsImmutable(Term address) => address is Variable { Meaning: Function or Global { IsConstant: true } };
+
+    private static bool IsReadFrom(Term pointer, HashSet<Term> blocks)
+    {
+        for (Term? step = pointer; step is Content content;)
+        {
+            step = BaseOf(content.Address);
+            if (step is not null && blocks.Contains(step))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void OverwriteOne(State state, MemoryObject block, Stack<Term> pending, HashSet<Term> done)
+    {
+        if (block.Lifetime != Lifetime.Live)
+        {
+            return;
+        }
+
+        foreach (Cell cell in block.Cells)
+        {
+            if (cell.IsSpan)
+            {
+                Release(state, cell);
+            }
+            else
+            {
+                Array.ForEach(PointersIn(cell.Value), pending.Push);
+            }
+        }
+
+        foreach (Element element in block.Elements)
+        {
+            Array.ForEach(PointersIn(element.Value), pending.Push);
+        }
+
+        if (block.Backing != block.Base && BaseOf(block.Backing) is Term source && done.Add(source))
+        {
+            Expose(state, source, Exposure.ContentsEscaped);
+        }
+
+        if (block.Base is Content && !IsTracked(block.Base))
+        {
+            Expose(state, block.Base, Exposure.Escaped);
+        }
+
+        Term backing = symbols.Next(VariableKind.Unknown, ValueSet.All);
+        state.Put(block with { Backing = backing, Cells = [], Elements = [], Exposure = Exposure.Overwritten });
+    }
+}

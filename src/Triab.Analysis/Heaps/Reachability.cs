@@ -1,0 +1,59 @@
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Heaps;
+
+/// <summary>Which blocks outlive a function's return.</summary>
+internal static class Reachability
+{
+    /// <summary>The leaves that can be reached from the roots through the blocks' contents. Any mention of an address counts.</summary>
+    public static HashSet<Term> From(State state, IEnumerable<Term> roots)
+    {
+        HashSet<Term> reached = [];
+        var pending = new Stack<Term>(roots);
+        List<Term> leaves = [];
+        while (pending.TryPop(out Term? value))
+        {
+            leaves.Clear();
+            value.CollectLeaves(leaves);
+            foreach (Term leaf in leaves.Where(reached.Add))
+            {
+                if (leaf is Content content)
+                {
+                    pending.Push(content.Address);
+                }
+
+                if (state.Objects.Find(leaf) is MemoryObject block)
+                {
+                    foreach (Term held in block.Alias is null ? Memory.ValuesIn(block) : [block.Alias])
+                    {
+                        pending.Push(held);
+                    }
+                }
+            }
+        }
+
+        return reached;
+    }
+
+    /// <summary>The heap blocks that nothing holds once the stack is gone and only <paramref name="results"/> remain.</summary>
+    public static List<MemoryObject> Leaks(State state, IEnumerable<Term> results)
+    {
+        List<MemoryObject> owned = state.ObjectsTagged(MemoryObject.ResourceTag).FindAll(block => block.IsOwned);
+        if (owned.Count == 0)
+        {
+            return owned;
+        }
+
+        List<Term> roots = [.. results];
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag))
+        {
+            if (!(block.IsAllocation || block.IsStack) || block.Exposure != Exposure.None)
+            {
+                roots.AddRange(Memory.ValuesIn(block));
+            }
+        }
+
+        HashSet<Term> reached = From(state, roots);
+        return owned.FindAll(block => !reached.Contains(block.Base));
+    }
+}

@@ -1,0 +1,163 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Programs;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Merging;
+
+/// <summary>
+/// Keeps the number of paths within a limit by merging, never by dropping. Equal states merge first, at no loss.
+/// After that, states merge that agree on less and less, and those that own different blocks merge last.
+/// </summary>
+internal sealed class StateReducer(Executor executor, StateJoiner joiner)
+{
+    /// <summary>The most states among which every pair is tried for equality.</summary>
+    private const int MostCompared = 48;
+
+    /// <summary>What two states must agree on to merge, from the most to the least.</summary>
+    private enum Likeness
+    {
+        /// <summary>Which values are zero or null, what locals point at, and which arguments have escaped.</summary>
+        Shape,
+
+        /// <summary>Which pointers were set to null or are undefined, and whether the function's status is zero.</summary>
+        Status,
+
+        /// <summary>Which blocks are owned or freed, and which values point at them.</summary>
+        Ownership,
+    }
+
+    /// <param name="isStatus">Tells the values that become the function's result.</param>
+    public void Reduce(List<State> states, LiveValue[] live, int limit, Func<Definition, bool> isStatus)
+    {
+        if (states.Count <= MostCompared)
+        {
+            MergeEqual(states, live);
+        }
+
+        MergeAlike(states, live, (limit + 2) / 3, state => Signature(state, live, Likeness.Shape, isStatus));
+        MergeAlike(states, live, limit, state => Signature(state, live, Likeness.Status, isStatus));
+        MergeAlike(states, live, limit, state => Signature(state, live, Likeness.Ownership, isStatus));
+
+        int hardLimit = limit + (limit / 2);
+        if (states.Count > hardLimit)
+        {
+            List<State> ranked = [.. states.OrderByDescending(state => state.ObjectsTagged(MemoryObject.ResourceTag).Count)];
+            State rest = ranked.Skip(hardLimit - 1).Aggregate((left, right) => joiner.Join(left, right, live));
+            states.Clear();
+            states.AddRange(ranked.Take(hardLimit - 1));
+            states.Add(rest);
+        }
+    }
+
+    public void MergeEqual(List<State> states, LiveValue[] live)
+    {
+        // Plain joins go first: the arms of an inner test must cancel before the outer test's can.
+        bool mayNeedClause = false;
+        for (int pass = 0; pass < 2 && (pass == 0 || mayNeedClause); pass++)
+        {
+            for (int later = states.Count - 1; later > 0; later--)
+            {
+                for (int earlier = later - 1; earlier >= 0; earlier--)
+                {
+                    if (joiner.JoinEqual(states[earlier], states[later], live, plainly: pass == 0) is State joined)
+                    {
+                        states[earlier] = joined;
+                        states.RemoveAt(later);
+                        break;
+                    }
+
+                    mayNeedClause |= joiner.DifferedOnlyInCondition;
+                }
+            }
+        }
+    }
+
+    private void MergeAlike(List<State> states, LiveValue[] live, int limit, Func<State, long> signature)
+    {
+        if (states.Count <= limit)
+        {
+            return;
+        }
+
+        var groups = new Dictionary<long, int>();
+        int surplus = states.Count - limit;
+        int kept = 0;
+        for (int index = 0; index < states.Count; index++)
+        {
+            long key = surplus > 0 ? signature(states[index]) : 0;
+            if (surplus > 0 && groups.TryGetValue(key, out int group))
+            {
+                states[group] = joiner.Join(states[group], states[index], live);
+                surplus--;
+            }
+            else
+            {
+                groups[key] = kept;
+                states[kept++] = states[index];
+            }
+        }
+
+        states.RemoveRange(kept, states.Count - kept);
+    }
+
+    private long Signature(State state, LiveValue[] live, Likeness likeness, Func<Definition, bool> isStatus)
+    {
+        long hash = 0;
+        void Mix(long value) => hash = (hash ^ value ^ (hash >>> 29)) * 0x2545_F491_4F6C_DD1D + 1;
+
+        foreach ((int register, Definition definition) in live)
+        {
+            Term value = state[register];
+            if (value is Number && definition is Phi { Variable: null, Type.Kind: TypeKind.Integer } && !isStatus(definition))
+            {
+                // The compiler's own flags say where control goes next, or what must be destroyed.
+                Mix(value.Constant + 8);
+            }
+            else if (BlockOf(state, value) is Term block)
+            {
+                Mix(-block.Id);
+            }
+            else if (likeness == Likeness.Shape || (likeness == Likeness.Status && isStatus(definition)))
+            {
+                ValueSet values = executor.Solver.ValuesOf(state.Condition, value);
+                Mix(value.UndefinedBits == -1 ? 1 : !values.Contains(0) ? 2 : values.IsSingle ? 3 : 4);
+            }
+            else if (likeness == Likeness.Status)
+            {
+                Mix(value.UndefinedBits == -1 ? 1 : value is Number { Origin: not null } && definition.Type.Kind == TypeKind.Pointer ? 3 : 4);
+            }
+        }
+
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag | (likeness == Likeness.Shape ? MemoryObject.NearTag : 0)))
+        {
+            if ((block.Tags & MemoryObject.ResourceTag) != 0 || (block.Exposure >= Exposure.Escaped && !block.IsStack))
+            {
+                Mix((block.Base.Id * 4L) + (int)block.Lifetime);
+            }
+
+            foreach (Cell cell in likeness == Likeness.Shape ? block.Cells : [])
+            {
+                if (cell.Value.Slope is Variable { Role: VariableKind.Allocation } || (block.IsStack && cell is { IsSpan: false, Value: Number { Origin: not null } }))
+                {
+                    Mix((cell.Offset * 65599) + (cell.Value.Slope?.Id ?? 0));
+                }
+            }
+        }
+
+        return hash;
+    }
+
+    /// <summary>The base of a pointer whose identity a merge should keep: a local block, a function, or anything freed.</summary>
+    private static Term? BlockOf(State state, Term value)
+    {
+        if (Memory.BaseOf(value) is not { IsPointer: true } start)
+        {
+            return null;
+        }
+
+        return start is Variable { Role: VariableKind.Stack } or Variable { Meaning: Function }
+            || state.Objects.Find(start) is { IsOwned: true } or { Lifetime: Lifetime.Freed } ? start : null;
+    }
+}

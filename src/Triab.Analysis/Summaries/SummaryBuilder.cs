@@ -1,0 +1,255 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Merging;
+using Triab.Analysis.Programs;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Summaries;
+
+/// <summary>Turns a function's exits into a summary: drops what no caller can see, merges, and copies the rest out.</summary>
+internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
+{
+    private const int MostEffects = 20;
+    private const int MostCellsPerEffect = 32;
+    private const int MostFacts = 20;
+    private const int MostConditions = 10;
+    private const int MostFootprints = 12;
+
+    private readonly Memory _memory = executor.Memory;
+    private readonly Export _export = new();
+
+    public Summary Build(Activation activation, Obligations obligations, int limit, bool isComplete)
+    {
+        Function function = activation.Function;
+        LiveValue[] live = [new LiveValue(0, new Parameter(function.ReturnType, "result"))];
+        List<Outcome> outcomes = [];
+        foreach (bool threw in (ReadOnlySpan<bool>)[false, true])
+        {
+            List<State> states = [.. activation.Exits.Where(exit => exit.State.Exception is not null == threw).Select(Leave)];
+            reducer.Reduce(states, live, 4 * limit, _ => true);
+            states.ForEach(HideLocals);
+            reducer.Reduce(states, live, threw ? 2 : limit, _ => true);
+            states.ForEach(HideLocals);
+            outcomes.AddRange(states.Select(state => OutcomeOf(state, function.ReturnType.Kind != TypeKind.Void)));
+        }
+
+        if (outcomes is [Outcome only] && isComplete)
+        {
+            outcomes[0] = only with { Doubts = only.Doubts & ~Doubts.UnknownResult };
+        }
+
+        Requirement[] requirements = [.. obligations.Needs.Select(RequirementOf)];
+        return new Summary
+        {
+            Outcomes = [.. outcomes],
+            Requirements = requirements,
+            Faults = [.. obligations.Faults.Select(pending => PendingFaultOf(pending.Fault, pending.Condition)).OfType<PendingFault>()],
+            CalledPointers = [.. obligations.CalledPointers.Select(_export.Map)],
+            Counters = [.. executor.Counters.Where(Obligations.IsNearInput).OrderBy(counter => counter.Id).Take(4).Select(_export.Map)],
+            Footprints = FootprintsOf(outcomes, requirements),
+            IsComplete = isComplete,
+            TermCount = _export.Count,
+        };
+    }
+
+    private State Leave(Exit exit)
+    {
+        State state = exit.State.WithRegisters(1);
+        state[0] = exit.Result ?? executor.Terms.Zero;
+        HideBlocks(state);
+        return state;
+    }
+
+    private void HideLocals(State state)
+    {
+        HashSet<Term> visible = HideBlocks(state);
+        List<Term> leaves = [];
+        int kept = 0;
+
+        // Facts about parameters and results come first, as those are what callers know and test.
+        foreach (Fact fact in state.Condition.All().OrderBy(fact => fact.Subject.Size))
+        {
+            leaves.Clear();
+            fact.Subject.CollectLeaves(leaves);
+            bool isVisible = leaves.TrueForAll(leaf => leaf.Sources is Sources.Input or Sources.None || visible.Contains(leaf));
+            bool tells = fact.IsStated || (fact.Subject.Sources != Sources.Input && fact.Values != fact.Subject.Range);
+            if (isVisible && tells && kept++ < MostFacts)
+            {
+                continue;
+            }
+
+            state.Condition = state.Condition.Without(fact.Subject);
+            state.Doubts |= !fact.IsStated ? Doubts.None : isVisible ? Doubts.Approximate : Doubts.UnknownResult;
+        }
+    }
+
+    /// <summary>Removes the blocks that a caller cannot name, and gives the leaves that it can still reach.</summary>
+    private HashSet<Term> HideBlocks(State state)
+    {
+        executor.Symbols.BeginVisit();
+        List<MemoryObject> blocks = state.ObjectsTagged(MemoryObject.AnyTag);
+        List<MemoryObject> shared = [.. blocks.Where(IsCallers).OrderBy(block => block.Lifetime == Lifetime.Freed ? 0 : 1).ThenBy(block => block.Base.Size)];
+        foreach (MemoryObject block in shared.Where(block => block.Cells.Length + block.Elements.Length > 0 || block.Backing != block.Base).Skip(MostEffects))
+        {
+            state.Doubts |= Doubts.Approximate;
+            Hide(state, _memory.ObjectAt(state, block.Base));
+        }
+
+        List<Term> roots = [state[0], state.Exception ?? state[0], .. shared.Select(block => block.Base)];
+        HashSet<Term> visible = Reachability.From(state, roots);
+        foreach (MemoryObject block in blocks.Where(block => !IsCallers(block)))
+        {
+            if (block.Alias is not null || block.Base is not Variable || !visible.Contains(block.Base))
+            {
+                Hide(state, _memory.ObjectAt(state, block.Base));
+            }
+        }
+
+        return visible;
+    }
+
+    private static bool IsCallers(MemoryObject block) =>
+        block.Alias is null && (block.Base is Variable { Role: VariableKind.Global } || (block.Base.Sources == Sources.Input && Memory.IsTracked(block.Base)));
+
+    private void Hide(State state, MemoryObject block)
+    {
+        state.Remove(block.Base);
+
+        // What a leaked block holds is lost with it, but that fault has been reported, and once is enough.
+        Array.ForEach(block.Cells, cell => _memory.Release(state, cell));
+        Array.ForEach(block.Elements, element => _memory.Escape(state, element.Value));
+        if (block.Backing != block.Base)
+        {
+            _memory.Release(state, new Cell(0, 0, block.Backing, IsSpan: true));
+        }
+
+        if (IsCallers(block) && block.Exposure != Exposure.None)
+        {
+            _memory.Expose(state, block.Base, block.Exposure == Exposure.Overwritten ? Exposure.Escaped : block.Exposure);
+        }
+    }
+
+    private Outcome OutcomeOf(State state, bool hasResult)
+    {
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag).Where(block => block.Cells.Length > MostCellsPerEffect))
+        {
+            long start = block.Cells[MostCellsPerEffect].Offset;
+            _memory.Forget(state, new Address(block.Base, null, start), block.Cells[^1].End - start);
+        }
+
+        MemoryObject[] effects = [.. state.ObjectsTagged(MemoryObject.AnyTag).Select(Copy)];
+        Term? exception = state.Exception is null ? null : _export.Map(state.Exception);
+        return new Outcome(Copy(state.Condition.All()), effects, hasResult ? _export.Map(state[0]) : null, exception, state.Doubts)
+        {
+            AllocationFailure = state.AllocationFailed ? LastFailure(state.History) : null,
+        };
+    }
+
+    private static Event? LastFailure(Step? step)
+    {
+        while (step is not (null or Passage { Event.Innermost.Kind: EventKind.AllocationFailed }))
+        {
+            step = step.Previous;
+        }
+
+        return (step as Passage)?.Event;
+    }
+
+    private Requirement RequirementOf(Obligations.Need need)
+    {
+        List<Fact> stated = need.Condition.Stated();
+        Term pointer = Memory.BaseOf(need.Value)!;
+
+        // A test of the pointer itself is always kept: it is what makes passing null harmless.
+        List<Fact> conditions = [.. stated.Where(fact => fact.Subject.Sources is Sources.Input or Sources.None)
+            .OrderBy(fact => (fact.Subject.Mentions & pointer.Mentions) == 0 ? 1 : 0).ThenBy(fact => fact.Subject.Size).Take(MostConditions)];
+        Term? bytes = need.Bytes is null ? null : _export.Map(need.Bytes);
+        return new Requirement(_export.Map(need.Value), bytes, need.Site, Copy(conditions), need.IsExact && conditions.Count == stated.Count);
+    }
+
+    private PendingFault? PendingFaultOf(Fault fault, PathCondition condition)
+    {
+        List<Fact> stated = condition.Stated();
+        if (stated.Count is 0 or > MostConditions || stated.Exists(fact => fact.Subject.Sources != Sources.Input))
+        {
+            return null;
+        }
+
+        Fault copy = fault with
+        {
+            Value = fault.Value is null ? null : _export.Map(fault.Value),
+            Block = fault.Block is null ? null : Copy(fault.Block with { Cells = [], Elements = [] }),
+            Offset = fault.Offset is null ? null : _export.Map(fault.Offset),
+            Bytes = fault.Bytes is null ? null : _export.Map(fault.Bytes),
+        };
+        return new PendingFault(copy, Copy(stated));
+    }
+
+    private Footprint[] FootprintsOf(List<Outcome> outcomes, Requirement[] requirements)
+    {
+        var found = new SortedDictionary<int, Footprint>();
+        void Touch(Term? start, long from, long to, bool changes)
+        {
+            if (start is not null && (Obligations.IsNearInput(start) || start is Variable { Role: VariableKind.Global }))
+            {
+                Footprint old = found.GetValueOrDefault(start.Id, new Footprint(start, from, to, changes));
+                found[start.Id] = new Footprint(start, Math.Min(old.Start, from), Math.Max(old.End, to), old.IsChanged || changes);
+            }
+        }
+
+        foreach (MemoryObject block in outcomes.SelectMany(outcome => outcome.Effects))
+        {
+            if (block.Lifetime == Lifetime.Freed)
+            {
+                Touch(block.Base, -Cell.Endless, Cell.Endless, changes: true);
+            }
+
+            Array.ForEach(block.Cells, cell => Touch(block.Base, cell.Offset, cell.End, changes: true));
+        }
+
+        _export.Contents.ForEach(read => Touch(read.Address.Slope, read.Address.Constant, read.Address.Constant + read.Bytes, changes: false));
+        foreach (Requirement requirement in requirements.Where(requirement => requirement.Bytes is not null))
+        {
+            Touch(requirement.Value.Slope, requirement.Value.Constant, requirement.Value.Constant + 1, changes: false);
+        }
+
+        bool canClash = found.Count > 1 && found.Values.Any(footprint => footprint.IsChanged);
+        return canClash ? [.. found.Values.OrderBy(footprint => footprint.Base.Size).Take(MostFootprints)] : [];
+    }
+
+    private Fact[] Copy(List<Fact> facts) =>
+        [.. facts.Select(fact => new Fact(_export.Map(fact.Subject), fact.Values) { IsStated = fact.IsStated })];
+
+    private MemoryObject Copy(MemoryObject block) => block with
+    {
+        Base = _export.Map(block.Base),
+        Backing = _export.Map(block.Backing),
+        Size = block.Size is null ? null : _export.Map(block.Size),
+        Cells = Array.ConvertAll(block.Cells, cell => cell with { Value = _export.Map(cell.Value) }),
+        Elements = [.. block.Elements.Where(element => element.IsWritten)
+            .Select(element => element with { Index = _export.Map(element.Index), Value = _export.Map(element.Value) })],
+    };
+
+    /// <summary>Copies terms into a factory of their own, so that their ids are few and the analysis's terms can be collected.</summary>
+    private sealed class Export() : Substitution(new TermFactory())
+    {
+        private readonly Dictionary<Term, Term> _copies = [];
+
+        public List<Content> Contents { get; } = [];
+
+        public int Count => Terms.Count;
+
+        protected override Term? Recall(Term term) => _copies.GetValueOrDefault(term);
+
+        protected override void Remember(Term term, Term mapped) => _copies[term] = mapped;
+
+        protected override Term MapVariable(Variable variable) => Terms.Fresh(variable.Role, variable.Range, variable.Meaning);
+
+        protected override Term MapContent(Content content)
+        {
+            Contents.Add(Terms.Content(Map(content.Address), content.Bytes));
+            return Contents[^1];
+        }
+    }
+}

@@ -1,0 +1,229 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Summaries;
+
+/// <summary>Applies a callee's summary to one path by bi-abduction: what the caller lacks it comes to require, and the rest is the frame.</summary>
+internal sealed class SummaryCall(Executor executor, Obligations obligations, CallSite site, Summary summary)
+{
+    private const Doubts Guesses = Doubts.UnknownResult | Doubts.Approximate | Doubts.Widened;
+    private const int LargestCondition = 64;
+
+    private readonly Instantiation _view = new(executor, site, summary);
+    private readonly State _state = site.State;
+    private readonly Memory _memory = executor.Memory;
+
+    /// <summary>True if the call breaks what the summary takes for granted: it passes aliases, or a known function to call.</summary>
+    public bool IsSpecialCase()
+    {
+        foreach (Term pointer in summary.CalledPointers)
+        {
+            Term target = _view.Map(pointer);
+            if (executor.FunctionAt(_state, target) is not null)
+            {
+                return true;
+            }
+
+            obligations.AddCalledPointer(target);
+        }
+
+        Footprint[] footprints = summary.Footprints;
+        Address[] addresses = Array.ConvertAll(footprints, footprint => _memory.Resolve(_state, _view.Map(footprint.Base)));
+        for (int first = 0; first < footprints.Length; first++)
+        {
+            for (int second = 0; second < first; second++)
+            {
+                long distance = addresses[second].Offset - addresses[first].Offset;
+                if (addresses[first].Base is not null && addresses[first] with { Offset = 0 } == addresses[second] with { Offset = 0 }
+                    && (footprints[first].IsChanged || footprints[second].IsChanged)
+                    && footprints[first].Start < footprints[second].End + distance && footprints[second].Start + distance < footprints[first].End)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Tests the summary's error outcomes. False if the path is sure to end in one.</summary>
+    public bool CheckErrors()
+    {
+        executor.Steps += summary.Requirements.Length / 4;
+        foreach (Term counter in summary.Counters)
+        {
+            if (_view.Map(counter).Slope is Content content)
+            {
+                executor.Counters.Add(content);
+            }
+        }
+
+        return Array.TrueForAll(summary.Requirements, Check) && Array.TrueForAll(summary.Faults, Check);
+    }
+
+    /// <summary>Adds a state for each outcome that fits. False if none does.</summary>
+    public bool ApplyOutcomes(List<State> results)
+    {
+        bool fitted = false;
+        foreach (Outcome outcome in summary.Outcomes)
+        {
+            executor.Steps += 1 + outcome.Facts.Length;
+            if (Fit(outcome.Facts, out bool established) is not Term[] conditions)
+            {
+                continue;
+            }
+
+            _view.IsSpeculative = !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Guesses) != 0);
+            var effects = new OutcomeEffects(executor, _view, _state, outcome);
+            if (Assuming(outcome.Facts, conditions) is not State state)
+            {
+                continue;
+            }
+
+            fitted = true;
+            state.Doubts |= outcome.Doubts;
+            if (outcome.AllocationFailure is Event failure)
+            {
+                executor.FailAllocation(state, _view.Within(failure));
+            }
+
+            if (effects.Apply(state))
+            {
+                executor.Set(state, site.Call, effects.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type));
+                results.Add(state);
+            }
+        }
+
+        return fitted;
+    }
+
+    /// <summary>The facts as conditions of the caller, or null if it contradicts one.</summary>
+    private Term[]? Fit(Fact[] facts, out bool established)
+    {
+        established = true;
+        var conditions = new Term[facts.Length];
+        for (int index = 0; index < facts.Length; index++)
+        {
+            Term condition = _view.ConditionOf(facts[index]);
+            bool? holds = executor.Solver.Decide(_state.Condition, condition);
+            if (holds == false)
+            {
+                return null;
+            }
+
+            established &= holds == true || !facts[index].IsStated;
+            conditions[index] = holds == true || condition.Size > LargestCondition || condition.UndefinedBits != 0 ? executor.Terms.One : condition;
+        }
+
+        return conditions;
+    }
+
+    private State? Assuming(Fact[] facts, Term[] conditions)
+    {
+        State state = _state.Fork();
+        for (int index = 0; index < facts.Length; index++)
+        {
+            if (conditions[index] != executor.Terms.One && !executor.Assume(state, conditions[index], site.Call, stated: facts[index].IsStated))
+            {
+                return null;
+            }
+        }
+
+        return state;
+    }
+
+    private bool Check(Requirement requirement)
+    {
+        Term value = _view.Map(requirement.Value);
+        Use use = _view.Within(requirement.Site, requirement.Value);
+        if (requirement.Bytes is null)
+        {
+            return value.UndefinedBits == 0 || Raise(requirement, new Fault(Rule.UninitializedRead, executor.EventOf(_state, use), value));
+        }
+
+        Term bytes = _view.Map(requirement.Bytes);
+        Address address = _memory.Resolve(_state, value);
+        if (executor.FaultOf(_state, value, address, bytes, use) is Fault fault)
+        {
+            // A null pointer that was itself read through null is the first fault's consequence.
+            bool follows = fault is { Rule: Rule.NullDereference, Origin: null, Value: Number } && IsReadThroughNull(requirement.Value);
+            return follows || Raise(requirement, fault.Rule == Rule.UseAfterFree ? AsDoubleFree(fault, requirement.Value) : fault);
+        }
+
+        if (address.Base is not Term pointer || pointer is Variable { IsAddress: true } || _state.Condition.About(pointer) is { IsDereferenced: true })
+        {
+            return true;
+        }
+
+        bool wanted = obligations.Wants(pointer, null);
+        if ((!wanted && requirement.Conditions.Length > 0) || Fit(requirement.Conditions, out bool established) is not Term[] conditions)
+        {
+            return true;
+        }
+
+        if (wanted && Assuming(requirement.Conditions, conditions) is State reaching)
+        {
+            bool onlyInputs = (value.Sources | bytes.Sources) == Sources.Input;
+            obligations.Add(reaching, pointer, null, onlyInputs ? value : pointer, onlyInputs ? bytes : executor.Terms.Zero, use, requirement.IsExact);
+        }
+
+        return !(established && requirement.IsExact) || executor.NoteDereferenced(_state, pointer, site.Call);
+    }
+
+    private bool IsReadThroughNull(Term pointer) => Memory.BaseOf(pointer) is Content content && _view.Map(content.Address).Slope is null;
+
+    // A deallocator that looks at the block before freeing it is still freeing it twice.
+    private Fault AsDoubleFree(Fault fault, Term pointer)
+    {
+        Term? start = Memory.BaseOf(pointer);
+        MemoryObject? freed = summary.Outcomes.SelectMany(outcome => outcome.Effects)
+            .FirstOrDefault(block => block.Base == start && block.Lifetime == Lifetime.Freed);
+        return freed is null ? fault : fault with { Rule = Rule.DoubleFree, Site = executor.EventOf(_state, _view.Within(freed.Ended!, pointer)) };
+    }
+
+    private bool Raise(Requirement requirement, Fault fault)
+    {
+        if (Fit(requirement.Conditions, out bool established) is not Term[] conditions || Assuming(requirement.Conditions, conditions) is not State state)
+        {
+            return true;
+        }
+
+        bool sure = established && requirement.IsExact;
+        state.Doubts |= requirement.IsExact ? Doubts.None : Doubts.Approximate;
+        executor.Fail(state, fault with { Site = fault.Site with { IsSpeculative = !sure } });
+        return !sure;
+    }
+
+    private bool Check(PendingFault pending)
+    {
+        if (Fit(pending.Conditions, out bool established) is not Term[] conditions || Assuming(pending.Conditions, conditions) is not State state)
+        {
+            return true;
+        }
+
+        Term? Map(Term? term) => term is null ? null : _view.Map(term);
+        _view.IsSpeculative = false;
+        Fault inner = pending.Fault;
+        Fault fault = inner with
+        {
+            Site = _view.Lift(inner.Site)!,
+            Origin = _view.Lift(inner.Origin),
+            Value = Map(inner.Value),
+            Offset = Map(inner.Offset),
+            Bytes = Map(inner.Bytes),
+            Block = inner.Block is not MemoryObject block ? null : block with { Size = Map(block.Size), Created = _view.Lift(block.Created) },
+        };
+        if (established)
+        {
+            return executor.Fail(state, fault);
+        }
+
+        if (fault.Site.Inner?.Inner?.Inner?.Inner is null)
+        {
+            obligations.AddFault(fault with { Block = null }, state.Condition);
+        }
+
+        return true;
+    }
+}
