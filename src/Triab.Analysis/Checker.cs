@@ -16,11 +16,13 @@ public static class Checker
         IReadOnlyList<Module> modules, CheckOptions options, Action<int, int>? progress, CancellationToken cancellation)
     {
         var program = new LinkedProgram(modules);
-        var context = new CheckContext(program, new ModelTable(options.Models), new Hooks(program), options, cancellation);
+        var models = new ModelTable(options.Models);
+        var hooks = new Hooks(program, function => models.Find(function) is { ManagesMemory: true });
+        var context = new CheckContext(program, models, hooks, options, cancellation);
 
         // Header code is analysed only if the user's code needs it.
         List<Function> own = [.. program.Functions.Where(function => !LinkedProgram.IsSystemCode(function))];
-        var schedule = new Schedule(context, CallOrder.Of(program, own, function => context.Models.Find(function) is not null, context.Hooks));
+        var schedule = new Schedule(context, CallOrder.Of(program, own, function => models.Find(function) is not null, hooks));
         schedule.Run(progress);
 
         List<FunctionResult> results = [.. own.Select(schedule.ResultOf).OfType<FunctionResult>()];

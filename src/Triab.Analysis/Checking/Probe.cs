@@ -22,7 +22,7 @@ internal static class Probe
     {
         if (Wants("reach"))
         {
-            Console.Error.WriteLine($"REACH {function.Blocks.Count - result.BlocksReached} of {function.Blocks.Count} {function.Name} outcomes {result.Summary.Outcomes.Length}");
+            Console.Error.WriteLine($"REACH {function.Blocks.Count - result.BlocksReached} of {function.Blocks.Count} {function.Name} outcomes {result.Summary.Outcomes.Length} steps {result.Steps}");
         }
 
         if (!Wants(function.Name))

@@ -106,7 +106,7 @@ internal sealed partial class Memory
         return [.. kept];
     }
 
-    private IEnumerable<Cell> CellsHit(MemoryObject block, Address address, int bytes, long start, long end) => block.Cells
+    private static IEnumerable<Cell> CellsHit(MemoryObject block, Address address, int bytes, long start, long end) => block.Cells
         .Skip(Contents.FirstAfter(block.Cells, start))
         .TakeWhile(cell => cell.Offset < end)
         .Where(cell => StrideHits(address, bytes, cell.Offset, cell.Bytes));

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using Triab.Analysis.Heaps;
 using Triab.Ir;
@@ -8,6 +9,8 @@ namespace Triab.Analysis.Models;
 // The steps that read and write the caller's memory.
 internal static partial class Effects
 {
+    private static readonly SearchValues<char> FormatOptions = SearchValues.Create("0123456789.*#-+ 'hlLqjzt");
+
     /// <summary>The argument must point at a live block, such as a stream, whose bytes the caller does not see.</summary>
     public static Effect Uses(int argument) => call => call.Access(argument, call.Terms.Zero, EventKind.Used);
 
@@ -85,7 +88,7 @@ internal static partial class Effects
         int argument = format + 1;
         for (int index = text.IndexOf('%'); index >= 0 && !text.Contains('$'); index = text.IndexOf('%', index + 1))
         {
-            int length = text.AsSpan(index + 1).IndexOfAnyExcept("0123456789.*#-+ 'hlLqjzt");
+            int length = text.AsSpan(index + 1).IndexOfAnyExcept(FormatOptions);
             if (length < 0)
             {
                 break;

@@ -45,7 +45,7 @@ internal static class CallOrder
         return [.. Enumerable.Range(0, functions.Count).OrderBy(function => levels[function]).Select(function => functions[function])];
     }
 
-    private static IEnumerable<Function> UsedBy(LinkedProgram program, Function function, Hooks hooks, Dictionary<Global, List<Function>> tables)
+    private static List<Function> UsedBy(LinkedProgram program, Function function, Hooks hooks, Dictionary<Global, List<Function>> tables)
     {
         List<Function> used = [];
         foreach (Instruction instruction in function.Blocks.SelectMany(block => block.Instructions))

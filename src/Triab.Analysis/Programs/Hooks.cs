@@ -12,12 +12,16 @@ internal sealed class Hooks
     /// <summary>A pointer with more targets than this is a general callback.</summary>
     private const int MostTargets = 6;
 
+    private const int WrapperDepth = 2;
+    private const int LargestWrapper = 200;
+
     private readonly LinkedProgram _program;
     private readonly Dictionary<object, int> _nodes = [];
     private readonly List<(int From, int To)> _flows = [];
     private readonly Dictionary<Call, List<Function>> _targets = [];
 
-    public Hooks(LinkedProgram program)
+    /// <param name="managesMemory">Tells the library's allocators and deallocators.</param>
+    public Hooks(LinkedProgram program, Func<Function, bool> managesMemory)
     {
         _program = program;
         List<Call> indirect = [];
@@ -44,15 +48,21 @@ internal sealed class Hooks
         List<Function>?[] held = Propagate();
         foreach (Call call in indirect)
         {
-            if (_nodes.TryGetValue(SourceOf(call.Callee)!, out int node) && held[node] is { Count: <= MostTargets } functions)
+            if (_nodes.TryGetValue(SourceOf(call.Callee)!, out int node) && held[node] is { Count: <= MostTargets } functions
+                && functions.TrueForAll(function => Wraps(function, managesMemory, WrapperDepth)))
             {
                 _targets[call] = functions;
             }
         }
     }
 
-    /// <summary>The few functions that the program ever stores where this call takes its target from; none if there are many.</summary>
+    /// <summary>What the program ever stores where this call takes its target from, if all of that looks like an allocator.</summary>
     public IReadOnlyList<Function> TargetsOf(Call call) => _targets.TryGetValue(call, out List<Function>? targets) ? targets : [];
+
+    private bool Wraps(Function function, Func<Function, bool> managesMemory, int depth) =>
+        managesMemory(function)
+        || (depth > 0 && function.DefinitionCount <= LargestWrapper && function.Blocks.SelectMany(block => block.Body).Any(instruction =>
+            instruction is Call { Target: Function target } && Wraps((Function)_program.Resolve(target), managesMemory, depth - 1)));
 
     private static Value Strip(Value value)
     {
