@@ -62,7 +62,9 @@ public static class Printer
 
     /// <summary>One instruction of a block, without its location.</summary>
     public static string Print(Instruction instruction, Block block) =>
-        instruction.Type == IrType.Void ? Operation(instruction, block) : $"{Name(instruction)}: {instruction.Type} = {Operation(instruction, block)}";
+        instruction.Type == IrType.Void
+            ? Operation(instruction, block)
+            : $"{Name(instruction)}: {instruction.Type} = {Operation(instruction, block)}";
 
     public static string Name(Value value) => value switch
     {
@@ -81,7 +83,8 @@ public static class Printer
         string all = string.Join(", ", operands);
         return instruction switch
         {
-            Phi phi => $"phi {string.Join(", ", block.Predecessors.Zip(operands, (source, value) => $"{source}: {value}"))}{Named(phi.Variable)}",
+            Phi phi =>
+                $"phi {string.Join(", ", block.Predecessors.Zip(operands, (source, value) => $"{source}: {value}"))}{Named(phi.Variable)}",
             Copy copy => $"copy {all}{Named(copy.Variable)}",
             Binary binary => $"{Lower(binary.Operator)}{(binary.NoSignedWrap ? " nsw" : "")} {all}",
             Compare compare => $"{Lower(compare.Comparison)} {all}",
@@ -97,10 +100,12 @@ public static class Printer
             Unknown unknown => $"unknown {(unknown.IsPure ? "pure " : "")}[{unknown.Operation}] {all}".TrimEnd(),
             Switch choice => $"switch {all}, default: {choice.Targets[0]}"
                 + string.Concat(choice.Cases.Select((value, index) => $", {value}: {choice.Targets[index + 1]}")),
-            Choice { Weight: var (numerator, denominator) } choice => $"choice {numerator}/{denominator}, {choice.Targets[0]}, {choice.Targets[1]}",
+            Choice { Weight: var (numerator, denominator) } choice =>
+                $"choice {numerator}/{denominator}, {choice.Targets[0]}, {choice.Targets[1]}",
             Return { FinalVariables.Count: > 0 } exit => $"return {(exit.Result is null ? "" : operands[0] + " ")}with "
                 + string.Join(", ", exit.FinalVariables.Select((variable, index) => $"{variable.Name} = {Name(exit.FinalValues[index])}")),
-            Terminator exit => $"{Lower(exit.Opcode)} {string.Join(", ", operands.Concat(exit.Targets.Select(target => $"{target}")))}".TrimEnd(),
+            Terminator exit =>
+                $"{Lower(exit.Opcode)} {string.Join(", ", operands.Concat(exit.Targets.Select(target => $"{target}")))}".TrimEnd(),
             _ => $"{Lower(instruction.Opcode)} {all}".TrimEnd(),
         };
     }

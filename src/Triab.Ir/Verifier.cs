@@ -47,7 +47,8 @@ public static class Verifier
 
     private static IEnumerable<string> CheckNumbering(Function function)
     {
-        IEnumerable<Definition> definitions = function.Parameters.Concat<Definition>(function.Blocks.SelectMany(block => block.Instructions));
+        IEnumerable<Definition> definitions =
+            function.Parameters.Concat<Definition>(function.Blocks.SelectMany(block => block.Instructions));
         if (!definitions.Select(definition => definition.Id).SequenceEqual(Enumerable.Range(0, function.DefinitionCount))
             || !function.Blocks.Select(block => block.Index).SequenceEqual(Enumerable.Range(0, function.Blocks.Count)))
         {
@@ -135,7 +136,8 @@ public static class Verifier
         Binary binary => binary.Type.Kind == TypeKind.Integer && binary.Left.Type == binary.Type && binary.Right.Type == binary.Type,
         Compare compare => compare.Left.Type == compare.Right.Type && compare.Left.Type.Kind is TypeKind.Integer or TypeKind.Pointer,
         Cast cast => IsWellFormed(cast),
-        Select select => select.Condition.Type == IrType.Bool && select.WhenTrue.Type == select.Type && select.WhenFalse.Type == select.Type,
+        Select select =>
+            select.Condition.Type == IrType.Bool && select.WhenTrue.Type == select.Type && select.WhenFalse.Type == select.Type,
         Offset offset => IsPointer(offset.Base) && offset.Strides.Count == offset.Operands.Length - 1
             && offset.Operands.Skip(1).All(index => index.Type.Kind == TypeKind.Integer),
         Extract extract => extract.ByteOffset >= 0 && extract.ByteOffset + extract.Type.Bytes <= extract.Aggregate.Type.Bytes,

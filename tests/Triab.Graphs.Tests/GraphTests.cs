@@ -22,7 +22,8 @@ public class GraphTests
                 Assert.Equal(expected, graph.Nodes().Where(other => tree.Dominates(other, node)));
                 Assert.Equal(expected.Length > 0, tree.IsReachable(node));
                 int[] strict = [.. expected.Where(other => other != node)];
-                Assert.Equal(strict.FirstOrDefault(low => strict.All(high => tree.Dominates(high, low)), -1), tree.ImmediateDominator(node));
+                Assert.Equal(
+                    strict.FirstOrDefault(low => strict.All(high => tree.Dominates(high, low)), -1), tree.ImmediateDominator(node));
             }
         }
     }
@@ -44,8 +45,10 @@ public class GraphTests
             foreach (int node in graph.Nodes())
             {
                 int component = components.ComponentOf(node);
-                Assert.Equal(graph.Reached(node).Where(other => graph.Reached(other).Contains(node)).Order(), components.Members(component).ToArray());
-                Assert.Equal(graph.Successors(node).ToArray().Any(next => graph.Reached(next).Contains(node)), components.IsCyclic(component));
+                Assert.Equal(graph.Reached(node).Where(other => graph.Reached(other).Contains(node)).Order(),
+                    components.Members(component).ToArray());
+                Assert.Equal(
+                    graph.Successors(node).ToArray().Any(next => graph.Reached(next).Contains(node)), components.IsCyclic(component));
             }
 
             Assert.All(graph.Edges(), edge => Assert.True(components.ComponentOf(edge.To) <= components.ComponentOf(edge.From)));

@@ -21,7 +21,8 @@ public class SsaBuilderTests
     {
         List<(int From, int To)> pairs = [.. edges.Split(' ').Select(edge => (edge[0] - '0', edge[1] - '0'))];
         IEnumerable<Access> writes = ("0" + assigning).Select(digit => new Access(digit - '0', digit - '0', 0, IsWrite: true));
-        var program = new SsaProgram(new Digraph(pairs.Max(edge => edge.To) + 1, pairs), [.. writes, new Access(99, reading, 0, IsWrite: false)]);
+        var program =
+            new SsaProgram(new Digraph(pairs.Max(edge => edge.To) + 1, pairs), [.. writes, new Access(99, reading, 0, IsWrite: false)]);
         Assert.Equal(expected, program.Build(program.Graph.Nodes(), sealsEarly: true).ToString());
         Assert.Equal(expected, program.Build(program.Graph.Nodes().Reverse(), sealsEarly: false).ToString());
     }
@@ -56,7 +57,8 @@ public class SsaBuilderTests
             {
                 // The largest set whose only operand from outside is this value.
                 HashSet<SsaValue> set = [.. form.Phis.Select(phi => phi.Value).Where(phi => phi != value)];
-                while (form.Phis.FirstOrDefault(phi => set.Contains(phi.Value) && phi.Operands.Any(o => o != value && !set.Contains(o))) is { } phi)
+                bool IsOther(SsaValue operand) => operand != value && !set.Contains(operand);
+                while (form.Phis.FirstOrDefault(phi => set.Contains(phi.Value) && phi.Operands.Any(IsOther)) is { } phi)
                 {
                     set.Remove(phi.Value);
                 }
@@ -71,7 +73,8 @@ public class SsaBuilderTests
     {
         foreach ((SsaProgram program, SsaForm form) in Samples)
         {
-            int Home(SsaValue value) => value.IsPhi ? form.PhiOf(value).Block : value.IsDefinition ? program.Accesses[value.Index].Block : 0;
+            int Home(SsaValue value) =>
+                value.IsPhi ? form.PhiOf(value).Block : value.IsDefinition ? program.Accesses[value.Index].Block : 0;
             Assert.All(form.Reads, read => Assert.True(program.Graph.SlowlyDominates(Home(read.Value), read.Key.Block)));
             foreach (SsaPhi phi in form.Phis)
             {
@@ -107,7 +110,8 @@ public class SsaBuilderTests
 
                 int next = program.Graph.Successors(block)[random.Next(program.Graph.Successors(block).Length)];
                 int edge = program.Predecessors.Successors(next).IndexOf(block);
-                var simultaneous = form.Phis.Where(phi => phi.Block == next).Select(phi => (phi.Value, Evaluate(phi.Operands[edge]))).ToList();
+                var simultaneous =
+                    form.Phis.Where(phi => phi.Block == next).Select(phi => (phi.Value, Evaluate(phi.Operands[edge]))).ToList();
                 simultaneous.ForEach(assignment => registers[assignment.Value] = assignment.Item2);
                 block = next;
             }
@@ -139,7 +143,8 @@ public class SsaBuilderTests
         {
             List<SsaValue> phis = [.. form.Phis.Select(phi => phi.Value)];
             SsaValue Renumbered(SsaValue value) => value.IsPhi ? SsaValue.Phi(phis.IndexOf(value)) : value;
-            Assert.Equal(phis.Select(Renumbered), RedundantPhis.Find([.. form.Phis.Select(phi => phi.Operands.Select(Renumbered).ToList())]));
+            Assert.Equal(
+                phis.Select(Renumbered), RedundantPhis.Find([.. form.Phis.Select(phi => phi.Operands.Select(Renumbered).ToList())]));
         }
     }
 
@@ -162,7 +167,8 @@ public class SsaBuilderTests
     [Fact]
     public void AnIrreducibleChainIsOneLongComponent()
     {
-        List<(int, int)> edges = [(0, 1), (0, Long - 1), .. Enumerable.Range(2, Long - 2).SelectMany(block => new[] { (block - 1, block), (block, block - 1) })];
+        List<(int, int)> edges =
+            [(0, 1), (0, Long - 1), .. Enumerable.Range(2, Long - 2).SelectMany(block => new[] { (block - 1, block), (block, block - 1) })];
         var program = new SsaProgram(new Digraph(Long, edges), [new(0, 0, 0, true), new(1, Long / 2, 0, false)]);
         SsaForm form = program.Build(program.Graph.Nodes(), sealsEarly: true);
         Assert.Equal(("read d0", Long - 1), (form.ToString(), form.RemovedByComponents));
@@ -200,7 +206,8 @@ public class SsaBuilderTests
     private static HashSet<int> IteratedFrontier(SsaProgram program, int variable)
     {
         Digraph graph = program.Graph;
-        var work = new Stack<int>(program.Accesses.Where(access => access.IsWrite && access.Variable == variable).Select(access => access.Block));
+        var work =
+            new Stack<int>(program.Accesses.Where(access => access.IsWrite && access.Variable == variable).Select(access => access.Block));
         HashSet<int> frontier = [];
         while (work.TryPop(out int block))
         {

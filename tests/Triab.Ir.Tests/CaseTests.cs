@@ -50,7 +50,8 @@ public partial class CaseTests
     {
         foreach (Function function in module.Functions.Where(function => function.IsDefined))
         {
-            Pipeline.Prepare(function, pass => Assert.Empty(Verifier.Check(function, allowUnreachable: true).Select(error => pass + error)));
+            Pipeline.Prepare(
+                function, pass => Assert.Empty(Verifier.Check(function, allowUnreachable: true).Select(error => pass + error)));
             Pipeline.Prepare(function, pass => Assert.Fail($"{pass} changed {function} again"));
         }
 

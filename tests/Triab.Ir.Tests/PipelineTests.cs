@@ -19,7 +19,8 @@ public class PipelineTests
 
         Function function = Prepare(text.Append($"b{Count}:\n%r = load i32, ptr %x\nret i32 %r\n}}").ToString());
         Assert.Equal(Count + 2, function.Blocks.Count);
-        Assert.Equal("copy 5 (x)", Printer.Print((Instruction)function.Blocks[^1].Terminator.Operands[0], function.Blocks[0]).Split(" = ")[1]);
+        Assert.Equal(
+            "copy 5 (x)", Printer.Print((Instruction)function.Blocks[^1].Terminator.Operands[0], function.Blocks[0]).Split(" = ")[1]);
     }
 
     [Fact]
@@ -38,7 +39,8 @@ public class PipelineTests
               ret i32 %r
             }
             """);
-        Assert.Equal(["jump b1", "return v0"], function.Blocks.SelectMany(block => block.Instructions.Select(next => Printer.Print(next, block))));
+        Assert.Equal(
+            ["jump b1", "return v0"], function.Blocks.SelectMany(block => block.Instructions.Select(next => Printer.Print(next, block))));
     }
 
     [Theory]

@@ -25,7 +25,8 @@ public static class Compiled
         return errors.Count == 0 ? module : throw new InvalidOperationException(string.Join('\n', errors));
     }
 
-    public static Function Function(this Module module, string sourceName) => module.Functions.First(function => function.SourceName == sourceName);
+    public static Function Function(this Module module, string sourceName) =>
+        module.Functions.First(function => function.SourceName == sourceName);
 
     public static Global Global(this Module module, string sourceName) => module.Globals.First(global => global.SourceName == sourceName);
 

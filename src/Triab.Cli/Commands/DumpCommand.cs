@@ -12,7 +12,8 @@ internal sealed record DumpRequest(Invocation Invocation, string Path, string? F
     public List<Function> Select(Module module)
     {
         List<Function> defined = module.Functions.FindAll(function => function.IsDefined);
-        List<Function> chosen = defined.FindAll(function => FunctionName is null || FunctionName == function.SourceName || FunctionName == function.Name);
+        List<Function> chosen =
+            defined.FindAll(function => FunctionName is null || FunctionName == function.SourceName || FunctionName == function.Name);
         if (chosen.Count > 0 || FunctionName is null)
         {
             return chosen;

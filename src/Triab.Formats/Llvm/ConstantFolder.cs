@@ -15,9 +15,11 @@ internal static class ConstantFolder
 
     public static Value? Fold(Instruction expression) => expression switch
     {
-        Offset { Operands: [SymbolAddress address] } offset => new SymbolAddress(offset.Type, address.Symbol, address.Offset + offset.Bytes),
+        Offset { Operands: [SymbolAddress address] } offset =>
+            new SymbolAddress(offset.Type, address.Symbol, address.Offset + offset.Bytes),
         Offset { Operands: [Constant address] } offset => Make(offset.Type, address.Value + offset.Bytes),
-        Cast { Kind: CastKind.Reinterpret, Source: SymbolAddress address } => new SymbolAddress(expression.Type, address.Symbol, address.Offset),
+        Cast { Kind: CastKind.Reinterpret, Source: SymbolAddress address } =>
+            new SymbolAddress(expression.Type, address.Symbol, address.Offset),
         Cast { Source: Constant constant, Type.Kind: TypeKind.Integer or TypeKind.Pointer } cast => FoldCast(cast, constant),
         _ => null,
     };

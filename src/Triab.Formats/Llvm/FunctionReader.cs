@@ -248,7 +248,9 @@ internal sealed partial class FunctionReader
         }
 
         // A case too wide for a constant leaves the choice open.
-        return cases.Count == targets.Count - 1 ? new Switch(selector, [.. cases], [.. targets]) : new IndirectJump([selector], [.. targets]);
+        return cases.Count == targets.Count - 1
+            ? new Switch(selector, [.. cases], [.. targets])
+            : new IndirectJump([selector], [.. targets]);
     }
 
     private LandingPad ReadLandingPad()

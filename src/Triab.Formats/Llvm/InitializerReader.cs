@@ -50,7 +50,8 @@ internal sealed class InitializerReader(Lexer lexer, ValueReader values, bool is
         }
     }
 
-    private static bool HasWholeByteLanes(LlvmType type) => type.Shape == Shape.Vector && type.Element!.Register.Bits == type.Element.Bytes * 8;
+    private static bool HasWholeByteLanes(LlvmType type) =>
+        type.Shape == Shape.Vector && type.Element!.Register.Bits == type.Element.Bytes * 8;
 
     private void ReadPartsAt(LlvmType type, long offset) => values.ReadParts(type, (part, step) => ReadAt(part, offset + step));
 

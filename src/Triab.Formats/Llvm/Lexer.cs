@@ -163,7 +163,8 @@ internal sealed class Lexer
     }
 
     /// <summary>Takes a comma that leads to another operand, but not one that leads to attached metadata.</summary>
-    public bool TakeListComma() => Mark == ',' && _text.AsSpan(_position, _end - _position).TrimStart(" \t"u8) is not [(byte)'!', ..] && Take(',');
+    public bool TakeListComma() =>
+        Mark == ',' && _text.AsSpan(_position, _end - _position).TrimStart(" \t"u8) is not [(byte)'!', ..] && Take(',');
 
     public void Expect(char mark)
     {

@@ -22,7 +22,8 @@ internal sealed class ModuleReader
     {
         _lexer = new Lexer(text, name);
         _index = new ModuleIndex(text, _lexer);
-        DataLayout layout = DataLayout.Parse(_index.DataLayout) ?? throw _lexer.Error(_index.DataLayoutStart, "the data layout is not valid");
+        DataLayout layout = DataLayout.Parse(_index.DataLayout)
+            ?? throw _lexer.Error(_index.DataLayoutStart, "the data layout is not valid");
         _module = new Module(name) { PointerBits = layout.Pointer(0).Bits, IsBigEndian = layout.IsBigEndian };
         _types = new TypeReader(_lexer, layout, _index.Types);
         _attributes = new AttributeReader(_lexer, _types, _index.AttributeGroups);
@@ -80,7 +81,8 @@ internal sealed class ModuleReader
         {
             // The loader picks the code, so all that is known is that there is a function.
             IrType result = type.Element?.Register ?? IrType.Void;
-            _module.Functions.Add(Declared(new Function(_module, LinkerName(name), linkage) { ReturnType = result, IsVariadic = true }, name, start));
+            _module.Functions.Add(
+                Declared(new Function(_module, LinkerName(name), linkage) { ReturnType = result, IsVariadic = true }, name, start));
         }
         else
         {
@@ -153,7 +155,8 @@ internal sealed class ModuleReader
             ValueAttributes attributes = _attributes.ReadValueAttributes();
             Name? name = _lexer.Kind == Token.Local ? _lexer.ExpectName(Token.Local, "a name") : null;
             string text = _lexer.TextOf(name ?? Name.OfNumber(names.Count));
-            function.Parameters.Add(new Parameter(type.Register, text) { Traits = attributes.Traits, PointeeBytes = attributes.PointeeBytes });
+            function.Parameters.Add(
+                new Parameter(type.Register, text) { Traits = attributes.Traits, PointeeBytes = attributes.PointeeBytes });
             names.Add(name);
         }
 

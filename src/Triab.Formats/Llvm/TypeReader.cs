@@ -264,5 +264,6 @@ internal sealed class TypeReader
         type.Alignment = alignment;
     }
 
-    private long Limited(Int128 size, long limit) => size <= limit ? (long)size : throw _lexer.Error(_lexer.Start, "this type is too large");
+    private long Limited(Int128 size, long limit) =>
+        size <= limit ? (long)size : throw _lexer.Error(_lexer.Start, "this type is too large");
 }

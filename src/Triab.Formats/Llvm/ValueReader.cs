@@ -104,7 +104,9 @@ internal sealed partial class ValueReader(Lexer lexer, TypeReader types, SymbolT
     {
         // All bits are zero: 0.000000e+00, or 0xK0000... with a letter for the format.
         ReadOnlySpan<byte> text = lexer.Span;
-        bool isZero = text.StartsWith("0x"u8) ? !text[2..].TrimStart("KLMHR"u8).ContainsAnyExcept((byte)'0') : !text.ContainsAnyExcept("0.e+"u8);
+        bool isZero = text.StartsWith("0x"u8)
+            ? !text[2..].TrimStart("KLMHR"u8).ContainsAnyExcept((byte)'0')
+            : !text.ContainsAnyExcept("0.e+"u8);
         Value value = isZero ? type.Constant(0) : new OpaqueConstant(type.Register, lexer.TextOf(lexer.Name));
         lexer.Next();
         return value;
@@ -146,7 +148,9 @@ internal sealed partial class ValueReader(Lexer lexer, TypeReader types, SymbolT
 
         lexer.EnterNested();
         _constantDepth++;
-        Value value = word == "ptrauth" ? ReadSignedPointer() : ReadExpression(word) ?? throw lexer.Error(start, $"'{word}' is not a value");
+        Value value = word == "ptrauth"
+            ? ReadSignedPointer()
+            : ReadExpression(word) ?? throw lexer.Error(start, $"'{word}' is not a value");
         _constantDepth--;
         lexer.LeaveNested();
         return body is null && value is Instruction ? Opaque(type, start) : value;

@@ -9,7 +9,8 @@ internal readonly partial struct Describer
         Copy { Variable: null } copy => Deeper.ConditionOf(copy.Source, holds),
         Binary { Operator: BinaryOperator.Xor, Type.Bits: 1 } negation =>
             negation.Right is Constant { Value: 1 } ? Deeper.ConditionOf(negation.Left, !holds) : Expression.Unknown,
-        Compare { Left: Constant, Right: not Constant } compare => ComparisonOf(Mirror(compare.Comparison), compare.Right, compare.Left, holds),
+        Compare { Left: Constant, Right: not Constant } compare =>
+            ComparisonOf(Mirror(compare.Comparison), compare.Right, compare.Left, holds),
         Compare compare => ComparisonOf(compare.Comparison, compare.Left, compare.Right, holds),
         Constant => Expression.Unknown,
         _ => Truth(Deeper.ValueOf(condition), holds),
@@ -45,7 +46,9 @@ internal readonly partial struct Describer
             _ => (">=", "<"),
         };
         bool isUnsigned = comparison >= Comparison.UnsignedLess;
-        Expression bound = isUnsigned && right is Constant { Value: < 0, Type.Kind: TypeKind.Integer } large ? Bits(large) : Deeper.ValueOf(right);
+        Expression bound = isUnsigned && right is Constant { Value: < 0, Type.Kind: TypeKind.Integer } large
+            ? Bits(large)
+            : Deeper.ValueOf(right);
         return subject.Infix(holds ? sign : opposite, bound, Precedence.Comparison);
     }
 

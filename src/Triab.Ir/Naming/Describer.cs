@@ -91,7 +91,9 @@ internal readonly partial struct Describer(int depthLeft)
             }
 
             long size = offset.TargetBytes;
-            Place? element = size > 0 && offset.Bytes % size == 0 ? origin.Element(size, null, offset.Bytes / size, isSubscript: false) : null;
+            Place? element = size > 0 && offset.Bytes % size == 0
+                ? origin.Element(size, null, offset.Bytes / size, isSubscript: false)
+                : null;
             return element ?? origin with { Offset = origin.Offset + offset.Bytes };
         }
 
@@ -115,7 +117,8 @@ internal readonly partial struct Describer(int depthLeft)
         Phi phi => NameOf(phi.Variable),
         Undefined undefined => NameOf(undefined.Variable),
         Parameter { Variable: { } variable } => NameOf(variable),
-        Parameter parameter when parameter.Name is [not (>= '0' and <= '9'), ..] && !parameter.Name.Contains('.') => Expression.Atom(parameter.Name),
+        Parameter parameter when parameter.Name is [not (>= '0' and <= '9'), ..] && !parameter.Name.Contains('.') =>
+            Expression.Atom(parameter.Name),
         Load load => Deeper.PlaceAt(load.Address).Narrow(load.Type.Bytes, load.Type.Kind)?.Lvalue ?? Expression.Unknown,
         Call call => CallOf(call),
         Cast cast => CastOf(cast),

@@ -60,7 +60,8 @@ internal sealed record Place(Expression Lvalue)
         Place? outermost = Find(part => part.IsExactly(bytes));
 
         // The standard library's insides have reserved names, which mean nothing to its users.
-        bool isPrivate = innermost?.Lvalue.Text is { } text && outermost?.Lvalue.Text is { } outer && HasReservedName(text) && !HasReservedName(outer);
+        bool isPrivate = innermost?.Lvalue.Text is { } text && outermost?.Lvalue.Text is { } outer && HasReservedName(text)
+            && !HasReservedName(outer);
         return innermost is not null && !isPrivate ? innermost
             : kind is TypeKind.Void or TypeKind.Aggregate || isPrivate ? outermost
             : null;
@@ -91,7 +92,8 @@ internal sealed record Place(Expression Lvalue)
             return ElementOf(Sequence, sum, ConstantIndex + constant, Type);
         }
 
-        Place? array = Find(part => part.Type is { Kind: SourceTypeKind.Array } type && type.Element?.Bytes == bytes && part.Offset % bytes == 0);
+        Place? array =
+            Find(part => part.Type is { Kind: SourceTypeKind.Array } type && type.Element?.Bytes == bytes && part.Offset % bytes == 0);
         if (array is null)
         {
             return null;

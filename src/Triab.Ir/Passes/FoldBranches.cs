@@ -1,7 +1,7 @@
 namespace Triab.Ir.Passes;
 
 /// <summary>Turns a branch or switch on a constant into a jump.</summary>
-/// <remarks>It does not look through a <see cref="Copy"/>: a test of a variable is one that the programmer wrote, and stays visible.</remarks>
+/// <remarks>It does not look through a <see cref="Copy"/>: a test that the programmer wrote stays visible.</remarks>
 internal static class FoldBranches
 {
     public static bool Run(Function function)

@@ -1,6 +1,6 @@
 namespace Triab.Ir.Passes;
 
-/// <summary>Finds the slots that can become SSA values: those that are only loaded and stored, at one type, while they are in scope.</summary>
+/// <summary>Finds the slots that can become SSA values: those only loaded and stored, at one type, while in scope.</summary>
 /// <remarks>A <see cref="Copy"/> of a slot's address, which an earlier promotion left, is another name for the slot.</remarks>
 internal sealed class SlotUses
 {
@@ -162,7 +162,8 @@ internal sealed class SlotUses
             Type = type;
         }
 
-        /// <summary>An 80-bit float has padding after it. Any other access that is not of the whole slot is a matter for the analysis.</summary>
-        private bool Covers(IrType type) => type.Bytes == Slot.ElementBytes || (type.Kind == TypeKind.Float && type.Bits == 80 && Slot.ElementBytes > 10);
+        /// <summary>An 80-bit float has padding after it. Any other partial access is a matter for the analysis.</summary>
+        private bool Covers(IrType type) =>
+            type.Bytes == Slot.ElementBytes || (type.Kind == TypeKind.Float && type.Bits == 80 && Slot.ElementBytes > 10);
     }
 }

@@ -52,7 +52,9 @@ internal static class ThreadCleanups
     }
 
     private static Load? Selector(Block block) =>
-        block.Terminator is Switch { Selector: Load { Address: StackSlot { Variable: null } } load } && block.Body.Contains(load) ? load : null;
+        block.Terminator is Switch { Selector: Load { Address: StackSlot { Variable: null } } load } && block.Body.Contains(load)
+            ? load
+            : null;
 
     private static bool Thread(Block exit, StackSlot slot, long value, int[] uses)
     {
@@ -81,7 +83,8 @@ internal static class ThreadCleanups
             return false;
         }
 
-        exit.Body.AddRange(passed.Take(markers).Select(end => new ScopeEnd(((ScopeEnd)end).Slot) { Location = end.Location, InputLine = end.InputLine }));
+        exit.Body.AddRange(
+            passed.Take(markers).Select(end => new ScopeEnd(((ScopeEnd)end).Slot) { Location = end.Location, InputLine = end.InputLine }));
         Edges.JumpTo(exit, target);
         return true;
     }

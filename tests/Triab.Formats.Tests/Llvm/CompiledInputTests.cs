@@ -47,7 +47,8 @@ public class CompiledInputTests
         Assert.True(allocate.Traits.HasFlag(FunctionTraits.ReturnsNonNull | FunctionTraits.ReturnsDefined));
         Assert.Equal(ParameterTraits.NonNull | ParameterTraits.Defined, allocate.Parameters[0].Traits);
         Call[] calls = [.. allocate.Instructions().OfType<Call>()];
-        Assert.Equal(["peek", "checkpoint", "linker_name", "helper", "die", "print", "rows", "free"], calls.Select(call => call.Target.Name));
+        Assert.Equal(
+            ["peek", "checkpoint", "linker_name", "helper", "die", "print", "rows", "free"], calls.Select(call => call.Target.Name));
         Assert.Equal([ParameterTraits.Defined], calls[0].ArgumentTraits);
         Assert.True(calls[4].Traits.HasFlag(FunctionTraits.NoReturn));
         Assert.Equal("v1: i32 = call @helper(v0); return v1", Ll.Body(module.Function("exported")));
@@ -65,7 +66,8 @@ public class CompiledInputTests
             function.Parameters.Select(next => (next.Variable.Name, (int)next.PointeeBytes, next.Traits & ~ParameterTraits.Defined)));
         Assert.Equal(
             [(20, false, new Stride(20, 3)), (4, false, new Stride(4, 5)), (64, true, default), (8, false, new Stride(8, 8))],
-            function.Instructions().OfType<Offset>().Select(next => ((int)next.TargetBytes, next.SelectsField, next.Strides.SingleOrDefault())));
+            function.Instructions().OfType<Offset>().Select(
+                next => ((int)next.TargetBytes, next.SelectsField, next.Strides.SingleOrDefault())));
     }
 
     [Theory]
@@ -79,7 +81,8 @@ public class CompiledInputTests
         Assert.Single(Enumerable.Range(0, 64).AsParallel().Select(_ => node.Fields).Distinct());
         Assert.Equal(("node_t", SourceTypeKind.Struct, 24), (node.Spelling, node.Kind, node.Bytes));
         Assert.Equal(
-            [("next", 0, 64, "struct node *"), ("name", 64, 64, "const char *"), ("low", 128, 3, "unsigned int"), ("high", 131, 5, "unsigned int")],
+            [("next", 0, 64, "struct node *"), ("name", 64, 64, "const char *"), ("low", 128, 3, "unsigned int"),
+                ("high", 131, 5, "unsigned int")],
             node.Fields.Select(field => (field.Name, (int)field.BitOffset, (int)field.Bits, field.Type.Spelling)));
         Assert.True(node.Fields[1].Type.Element.IsConst);
         SourceType row = module.Global("grid").SourceType.Element;
@@ -97,13 +100,15 @@ public class CompiledInputTests
         Assert.Superset(
             new HashSet<string>
             {
-                "outer::hidden", "outer::Base::~Base", "outer::Base::size", "outer::Box::operator<", "outer::Box::operator<<", "outer::declared",
+                "outer::hidden", "outer::Base::~Base", "outer::Base::size", "outer::Box::operator<", "outer::Box::operator<<",
+                "outer::declared",
                 "std::vector::push_back", "operator new", "operator delete", "text::operator()", "outer::Base::count",
             },
             module.Functions.Concat<Symbol>(module.Globals).Select(symbol => symbol.SourceName).ToHashSet());
         Global table = module.Global("vtable for outer::Base");
         Assert.True(table.IsConstant);
-        Assert.Equal("outer::Base::size", ((SymbolAddress)table.Initializer.Patches.Single(patch => patch.Offset == 32).Value).Symbol.SourceName);
+        Assert.Equal(
+            "outer::Base::size", ((SymbolAddress)table.Initializer.Patches.Single(patch => patch.Offset == 32).Value).Symbol.SourceName);
         Assert.Equal(Linkage.Shared, module.Function("outer::Box::operator<").Linkage);
         Assert.True(module.Function("outer::Box::Box").Traits.HasFlag(FunctionTraits.Artificial));
 

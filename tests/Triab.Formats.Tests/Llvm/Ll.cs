@@ -7,7 +7,8 @@ namespace Triab.Formats.Tests.Llvm;
 
 internal static class Ll
 {
-    public static Module Read(string text) => Compiled.Verified(LlvmReader.Read(Encoding.UTF8.GetBytes(text), "t.ll"), allowUnreachable: true);
+    public static Module Read(string text) =>
+        Compiled.Verified(LlvmReader.Read(Encoding.UTF8.GetBytes(text), "t.ll"), allowUnreachable: true);
 
     public static string Input(string name) => Repository.PathOf($"tests/Triab.Formats.Tests/Llvm/Inputs/{name}");
 

@@ -46,14 +46,16 @@ public class MalformedTests
     [InlineData("@g = global ptr ", "getelementptr (i8, ptr ", "@g", ", i64 1)")]
     public void NestingHasALimit(string head, string open, string core, string close)
     {
-        string Nested(int depth) => head + string.Concat(Enumerable.Repeat(open, depth)) + core + string.Concat(Enumerable.Repeat(close, depth));
+        string Nested(int depth) =>
+            head + string.Concat(Enumerable.Repeat(open, depth)) + core + string.Concat(Enumerable.Repeat(close, depth));
         Assert.Single(Ll.Read(Nested(250)).Globals);
         Assert.Contains("nested more than 256 deep", Assert.Throws<InputException>(() => Ll.Read(Nested(100_000))).Message);
     }
 
     [Fact]
     public void AStructCannotContainItself() =>
-        Assert.Contains("contains itself", Assert.Throws<InputException>(() => Ll.Read("%T = type { %T }\n@g = external global %T")).Message);
+        Assert.Contains(
+            "contains itself", Assert.Throws<InputException>(() => Ll.Read("%T = type { %T }\n@g = external global %T")).Message);
 
     [Fact]
     public void BitcodeIsRecognised()
@@ -66,7 +68,8 @@ public class MalformedTests
     [MemberData(nameof(Clangs))]
     public void AMutatedModuleIsRefusedOrGivesValidIr(string clang)
     {
-        string[] words = Encoding.UTF8.GetString(Compiled.Text(Repository.PathOf("tests/Triab.Ir.Tests/Cases/constructs.c"), clang).Span).Split(' ');
+        string[] words =
+            Encoding.UTF8.GetString(Compiled.Text(Repository.PathOf("tests/Triab.Ir.Tests/Cases/constructs.c"), clang).Span).Split(' ');
         var random = new Random(5);
         int accepted = 0;
         for (int round = 0; round < 400; round++)

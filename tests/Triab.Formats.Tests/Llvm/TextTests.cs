@@ -39,7 +39,8 @@ public class TextTests
     [InlineData("%r = va_arg ptr %p, double", "v2: f64 = unknown [va_arg] v0")]
     [InlineData("%r = tail call fastcc range(i8 0, 2) i8 %p(ptr align 8 captures(none) %p) [ \"kcfi\"(i32 1) ]", "v2: i8 = call v0(v0)")]
     public void InstructionsAreTranslated(string instructions, string expected) =>
-        Assert.Equal(expected + "; return", Ll.Body(Ll.Read($"define void @f(ptr %p, i32 %n) {{\n{instructions}\nret void\n}}").Functions[0]));
+        Assert.Equal(
+            expected + "; return", Ll.Body(Ll.Read($"define void @f(ptr %p, i32 %n) {{\n{instructions}\nret void\n}}").Functions[0]));
 
     [Fact]
     public void PhisFollowTheOrderOfEdgesAndMayReferForward()
@@ -59,15 +60,18 @@ public class TextTests
     [Fact]
     public void WithoutDebugInformationTheTextIsTheSource()
     {
-        Function function = Ll.Read("\uFEFF; comment {\r\ndefine void @\"f\\20g\"()\r\n{\r\n  %x = alloca i8\r\n  %retval = alloca i8 ret void }").Functions[0];
+        Function function = Ll.Read(
+            "\uFEFF; comment {\r\ndefine void @\"f\\20g\"()\r\n{\r\n  %x = alloca i8\r\n  %retval = alloca i8 ret void }").Functions[0];
         Assert.Equal("f g", function.Name);
-        Assert.Equal([("x", 4), (null, 5)], function.Instructions().OfType<StackSlot>().Select(slot => (slot.Variable?.Name, slot.Location.Line)));
+        Assert.Equal(
+            [("x", 4), (null, 5)], function.Instructions().OfType<StackSlot>().Select(slot => (slot.Variable?.Name, slot.Location.Line)));
     }
 
     [Fact]
     public void AnAliasMayNameALaterOne()
     {
-        Module module = Ll.Read("@p = global ptr @a\n@a = alias i8, ptr @b\n@b = alias i8, getelementptr (i8, ptr @g, i64 2)\n@g = global i32 0");
+        Module module =
+            Ll.Read("@p = global ptr @a\n@a = alias i8, ptr @b\n@b = alias i8, getelementptr (i8, ptr @g, i64 2)\n@g = global i32 0");
         Assert.Equal("@g + 2", Printer.Name(module.Globals[0].Initializer.Patches[0].Value));
     }
 

@@ -26,7 +26,8 @@ internal sealed class DebugInfo
         if (compileUnit != MetadataNode.NoId)
         {
             MetadataNode unit = nodes[compileUnit];
-            bool isCpp = unit.Field("language"u8).IndexOf("plus_plus"u8) >= 0 || unit.Field("sourceLanguageName"u8).IndexOf("plus_plus"u8) >= 0;
+            bool isCpp = unit.Field("language"u8).IndexOf("plus_plus"u8) >= 0
+                || unit.Field("sourceLanguageName"u8).IndexOf("plus_plus"u8) >= 0;
             Language = isCpp ? SourceLanguage.Cpp : SourceLanguage.C;
             ReadFile(nodes[unit.Reference("file"u8)], isMain: true);
         }
@@ -123,7 +124,9 @@ internal sealed class DebugInfo
         int scope = symbol is Global && node.Reference("declaration"u8) is >= 0 and int member
             ? _nodes[member].Reference("scope"u8)
             : node.Reference("scope"u8);
-        symbol.SourceName = Language == SourceLanguage.Cpp ? QualifiedNames.Of(_nodes, scope, name, throughFunctions: symbol is Function) : name;
+        symbol.SourceName = Language == SourceLanguage.Cpp
+            ? QualifiedNames.Of(_nodes, scope, name, throughFunctions: symbol is Function)
+            : name;
     }
 
     private SourceLocation InInput(int line) => _input is null ? default : new SourceLocation(_input, line, 1);

@@ -98,7 +98,8 @@ internal sealed class DebugScopes(DebugInfo debug)
         {
             _function = function;
             Dictionary<Instruction, int> scopeOf = accesses.ToDictionary();
-            _accessesIn = [.. function.Blocks.Select(block => block.Body.Where(scopeOf.ContainsKey).Select(at => (at, scopeOf[at])).ToArray())];
+            _accessesIn =
+                [.. function.Blocks.Select(block => block.Body.Where(scopeOf.ContainsKey).Select(at => (at, scopeOf[at])).ToArray())];
         }
 
         public void Plan(StackSlot[] slots, HashSet<int> inside)
@@ -106,7 +107,8 @@ internal sealed class DebugScopes(DebugInfo debug)
             (bool[] startsInside, bool[] endsInside) = Classify(inside);
             foreach (Block block in _function.Blocks)
             {
-                bool isAlive = block.Index > 0 && (startsInside[block.Index] || block.Predecessors.Exists(source => endsInside[source.Index]));
+                bool isAlive = block.Index > 0
+                    && (startsInside[block.Index] || block.Predecessors.Exists(source => endsInside[source.Index]));
                 SourceLocation last = block.Predecessors.Find(source => endsInside[source.Index])?.Terminator.Location ?? default;
                 foreach ((Instruction access, int scope) in _accessesIn[block.Index])
                 {

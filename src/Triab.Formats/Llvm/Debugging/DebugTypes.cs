@@ -59,7 +59,8 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
             case Tag.Pointer or Tag.Reference or Tag.RvalueReference:
                 int target = node.Reference("baseType"u8);
                 SourceType? pointee = Underlying(target, out _, out _).IsType ? Get(target) : null;
-                return new(tag == Tag.Pointer ? SourceTypeKind.Pointer : SourceTypeKind.Reference, bytes > 0 ? bytes : pointerBytes, isConst, pointee);
+                return new(tag == Tag.Pointer ? SourceTypeKind.Pointer : SourceTypeKind.Reference, bytes > 0 ? bytes : pointerBytes,
+                    isConst, pointee);
             case Tag.Array:
                 // One node describes all dimensions, and a row has no node of its own.
                 List<long> lengths = Lengths(node);
@@ -134,7 +135,8 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
                     : TagOf(_nodes[inner]) == Tag.Pointer ? Spell(inner, 0, $"{qualifier} {declarator}".TrimEnd(), ref budget)
                     : Spell(inner, 0, declarator, ref budget) is { } plain ? $"{qualifier} {plain}" : null;
             case Tag.Array:
-                return Spell(inner, 0, bound + string.Concat(Lengths(node).Skip(dimension).Select(n => n > 0 ? $"[{n}]" : "[]")), ref budget);
+                return Spell(
+                    inner, 0, bound + string.Concat(Lengths(node).Skip(dimension).Select(n => n > 0 ? $"[{n}]" : "[]")), ref budget);
             case Tag.Other when node.Is("DISubroutineType"u8):
                 return SpellFunction(_nodes[node.Reference("types"u8)].Items(), bound, ref budget);
             default:

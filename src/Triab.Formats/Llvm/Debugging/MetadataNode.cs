@@ -19,7 +19,8 @@ internal readonly ref struct MetadataNode(ReadOnlySpan<byte> text)
     /// <summary>The fields or items, to be taken apart with <see cref="TakeItem"/>.</summary>
     public ReadOnlySpan<byte> Content => _text[(_text.IndexOfAny("({"u8) + 1)..];
 
-    public bool Is(ReadOnlySpan<byte> kind) => _text.Length > kind.Length + 1 && _text[kind.Length + 1] == '(' && _text[1..].StartsWith(kind);
+    public bool Is(ReadOnlySpan<byte> kind) =>
+        _text.Length > kind.Length + 1 && _text[kind.Length + 1] == '(' && _text[1..].StartsWith(kind);
 
     public ReadOnlySpan<byte> Field(ReadOnlySpan<byte> key)
     {
@@ -40,7 +41,8 @@ internal readonly ref struct MetadataNode(ReadOnlySpan<byte> text)
 
     public int Line => ParsePosition(Field("line"u8));
 
-    public string? Text(ReadOnlySpan<byte> key) => Field(key) is [(byte)'"', _, .., (byte)'"'] quoted ? Escapes.Decode(quoted[1..^1]) : null;
+    public string? Text(ReadOnlySpan<byte> key) =>
+        Field(key) is [(byte)'"', _, .., (byte)'"'] quoted ? Escapes.Decode(quoted[1..^1]) : null;
 
     public bool HasFlag(ReadOnlySpan<byte> flag) => Field("flags"u8).IndexOf(flag) >= 0;
 

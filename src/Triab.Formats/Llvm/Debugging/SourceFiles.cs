@@ -5,7 +5,7 @@ namespace Triab.Formats.Llvm.Debugging;
 /// <summary>Gives one object for each path, however the debug information spells it.</summary>
 internal sealed class SourceFiles
 {
-    /// <summary>The IR does not say which headers are the system's. These are the places where they are installed, under any sysroot.</summary>
+    /// <summary>The IR does not say which headers are the system's. They are installed here, under any sysroot.</summary>
     private static readonly string[] SystemDirectories =
     [
         "/usr/include/", "/usr/local/include/", "/lib/clang/", "/lib64/clang/", "/lib/gcc/", "/lib/gcc-cross/", "/include/c++/",
