@@ -19,6 +19,13 @@ internal sealed class PromoteLocals
     private readonly Dictionary<int, Phi> _phis = [];
     private readonly Dictionary<int, SlotUses.Usage> _variables;
     private readonly Dictionary<int, Undefined> _undefined = [];
+    private readonly DominatorTree _dominators;
+
+    /// <summary>
+    /// Most variables are assigned once. The reads which that store dominates need no search,
+    /// which would cost time and memory for each block in between.
+    /// </summary>
+    private readonly Dictionary<int, (int Block, SsaValue Value)> _soleStores = [];
 
     /// <summary>By the id of each load that was removed. A variable is known by the id of its slot.</summary>
     private readonly (SlotUses.Usage? Variable, SsaValue Value)[] _reads;
@@ -27,6 +34,7 @@ internal sealed class PromoteLocals
     {
         _function = function;
         _slots = slots;
+        _dominators = new ControlFlowGraph(function).Dominators();
         _variables = slots.Promotable.ToDictionary(usage => usage.Slot.Id);
         _reads = new (SlotUses.Usage?, SsaValue)[function.DefinitionCount];
     }
@@ -102,20 +110,33 @@ internal sealed class PromoteLocals
         switch (instruction)
         {
             case Load:
-                _reads[instruction.Id] = (usage, _builder.Read(variable, block));
+                bool isSettled = _soleStores.TryGetValue(variable, out var sole) && _dominators.Dominates(sole.Block, block);
+                _reads[instruction.Id] = (usage, isSettled ? sole.Value : _builder.Read(variable, block));
                 return null;
             case Store store:
                 Copy? copy = usage.Slot.Variable is not null || usage.HoldsResult || store.Stored is StackSlot
                     ? new Copy(store.Stored, usage.Slot.Variable) { Location = store.Location, InputLine = store.InputLine }
                     : null;
-                _builder.Write(variable, block, SsaValue.Definition(_definitions.Count));
-                _definitions.Add(copy ?? store.Stored);
+                Write(usage, store, block, copy ?? store.Stored);
                 return copy;
             case ScopeStart:
                 _builder.Write(variable, block, SsaValue.Undefined);
                 return null;
             default:
                 return null;
+        }
+    }
+
+    private void Write(SlotUses.Usage usage, Store store, int block, Value stored)
+    {
+        var value = SsaValue.Definition(_definitions.Count);
+        _definitions.Add(stored);
+        _builder.Write(usage.Slot.Id, block, value);
+        (int startBlock, int startId) = usage.LastStart;
+        bool followsStart = startBlock == block ? startId < store.Id : _dominators.Dominates(startBlock, block);
+        if (usage is { Stores: 1, Starts: <= 1 } && followsStart)
+        {
+            _soleStores[usage.Slot.Id] = (block, value);
         }
     }
 

@@ -80,6 +80,7 @@ internal sealed class SlotUses
                         break;
                     case Store { IsVolatile: false, IsAtomic: false } store when index == 0:
                         usage.Access(store, store.Stored.Type, block);
+                        usage.Stores++;
                         break;
                     case Copy:
                         _usageOf[instruction.Id] = usage;
@@ -87,6 +88,7 @@ internal sealed class SlotUses
                         break;
                     case ScopeStart:
                         usage.Starts++;
+                        usage.LastStart = (block.Index, instruction.Id);
                         break;
                     case ScopeEnd:
                         usage.Ends.Add((block, position));
@@ -151,7 +153,12 @@ internal sealed class SlotUses
         /// <summary>The function returns what is loaded from the slot.</summary>
         public bool HoldsResult { get; private set; }
 
+        public int Stores { get; set; }
+
         public int Starts { get; set; }
+
+        /// <summary>With no marker, the scope starts with the function.</summary>
+        public (int Block, int Id) LastStart { get; set; } = (ControlFlowGraph.Entry, -1);
 
         public List<(Block Block, int Position)> Ends { get; } = [];
 

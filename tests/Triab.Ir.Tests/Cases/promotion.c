@@ -123,3 +123,13 @@ never:
 long double wide(long double x) {      // lacks: slot
     return x;
 }
+
+void assigned_once(int c) {
+    int x;
+    while (more()) {
+        use(x);                        // has: @use\(v\d+\)
+        x = c;
+        use(x);                        // lacks: phi|undefined
+    }
+    use(x);                            // lacks: undefined
+}

@@ -74,3 +74,27 @@ void with_cleanup(void) {
     }                                  // has: @keep.*scope_end
     use(0);
 }
+
+void beside_cleanups(int c) {
+    if (c) {
+        int a;
+        keep(&a);
+        if (a == 1)
+            goto out;
+        if (a == 2)
+            return;
+    }                                  // lacks: switch|scope_start
+    {
+    top:;
+        int x, b = 0;
+        keep(&x);
+        {
+            int inner;
+            keep(&inner);
+            if (inner)
+                goto out;
+        }                              // lacks: switch|scope_start
+        use(b);                        // lacks: undefined
+    }
+out:;
+}

@@ -28,7 +28,7 @@ internal sealed class DebugScopes(DebugInfo debug)
         {
             _marked.Add(start.Slot);
         }
-        else if (instruction.Opcode is Opcode.Load or Opcode.Store or Opcode.Call or Opcode.Unknown && location.Source.IsKnown)
+        else if (location.Source.IsKnown && IsProgrammers(instruction))
         {
             _accesses.Add((instruction, location.Scope));
         }
@@ -54,6 +54,10 @@ internal sealed class DebugScopes(DebugInfo debug)
 
         markers.Insert();
     }
+
+    /// <summary>Clang's own bookkeeping in temporaries carries whatever scope happens to be current.</summary>
+    private static bool IsProgrammers(Instruction access) =>
+        access is Call or Unknown || (access is Load or Store && access.Operands[0] is not StackSlot { Variable: null });
 
     private bool HasUnreliableScopes(Function function)
     {
@@ -104,7 +108,8 @@ internal sealed class DebugScopes(DebugInfo debug)
 
         public void Plan(StackSlot[] slots, HashSet<int> inside)
         {
-            (bool[] startsInside, bool[] endsInside) = Classify(inside);
+            bool[] endsInside = FindEndsInside(inside);
+            bool[] startsInside = FindStartsInside(inside, endsInside);
             foreach (Block block in _function.Blocks)
             {
                 bool isAlive = block.Index > 0
@@ -147,25 +152,33 @@ internal sealed class DebugScopes(DebugInfo debug)
             _function.Renumber();
         }
 
-        /// <summary>A block that accesses nothing is inside if any edge comes to it from inside.</summary>
-        private (bool[] StartsInside, bool[] EndsInside) Classify(HashSet<int> inside)
+        /// <summary>A block that accesses nothing may end inside if any edge comes to it from inside.</summary>
+        private bool[] FindEndsInside(HashSet<int> inside) => Spread(
+            Array.ConvertAll(_accessesIn, accesses => accesses.Length > 0 && inside.Contains(accesses[^1].Scope)),
+            block => block.Successors);
+
+        /// <summary>Such a block must begin inside only if it also leads to an access inside.</summary>
+        private bool[] FindStartsInside(HashSet<int> inside, bool[] endsInside) => Spread(
+            Array.ConvertAll(_accessesIn, accesses => accesses.Length > 0 && inside.Contains(accesses[0].Scope)),
+            block => block.Predecessors.Where(source => endsInside[source.Index]));
+
+        /// <summary>Carries marks on through the blocks that access nothing.</summary>
+        private bool[] Spread(bool[] marks, Func<Block, IEnumerable<Block>> neighbours)
         {
-            bool[] starts = Array.ConvertAll(_accessesIn, accesses => accesses.Length > 0 && inside.Contains(accesses[0].Scope));
-            bool[] ends = Array.ConvertAll(_accessesIn, accesses => accesses.Length > 0 && inside.Contains(accesses[^1].Scope));
-            var work = new Stack<Block>(_function.Blocks.Where(block => ends[block.Index]));
+            var work = new Stack<Block>(_function.Blocks.Where(block => marks[block.Index]));
             while (work.TryPop(out Block? block))
             {
-                foreach (Block target in block.Successors)
+                foreach (Block next in neighbours(block))
                 {
-                    if (_accessesIn[target.Index].Length == 0 && !ends[target.Index])
+                    if (_accessesIn[next.Index].Length == 0 && !marks[next.Index])
                     {
-                        starts[target.Index] = ends[target.Index] = true;
-                        work.Push(target);
+                        marks[next.Index] = true;
+                        work.Push(next);
                     }
                 }
             }
 
-            return (starts, ends);
+            return marks;
         }
 
         private void Add(Instruction next, StackSlot[] slots, bool isStart, SourceLocation end)
