@@ -83,7 +83,8 @@ public sealed record Report(IReadOnlyList<ReportedFinding> Findings, IReadOnlyLi
                 .Select(kind => $"{kind.Value} {kind.Key.Name()}");
             string found = Findings.Count == 0 ? "No findings" : $"{Counted(Findings.Count, "finding")} ({string.Join(", ", kinds)})";
             CheckStatistics functions = Summary.Statistics;
-            return $"{found}{IfAny(Summary.FindingsInBaseline, "in the baseline")}{IfAny(Summary.FindingsIgnored, "ignored")}. "
+            return $"{found}{(IsComplete ? "" : " in an incomplete run")}"
+                + $"{IfAny(Summary.FindingsInBaseline, "in the baseline")}{IfAny(Summary.FindingsIgnored, "ignored")}. "
                 + $"{Counted(Summary.FilesAnalysed, "file")} analysed, {Summary.FilesSkipped} skipped"
                 + $"{IfAny(Summary.FilesExcluded, "excluded")}; "
                 + $"{Counted(functions.FunctionsAnalysed, "function")} analysed, {functions.FunctionsSkipped} skipped, "

@@ -60,6 +60,9 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
     {
         UnitKind.Tri => throw new InputException($"{unit.Name} has no LLVM IR. Name a C, C++, .ll or .bc file."),
         UnitKind.LlvmText => UserFile.ReadUtf8(unit.Path),
+        _ when !File.Exists(RealPath.Of(unit.Path)) => throw new InputException(unit.Path.Contains('\uFFFD')
+            ? $"{unit.Name}: its name is not UTF-8, so Triab cannot open it. Rename it."
+            : $"{unit.Name}: it links to a file that does not exist. Mend the link, or exclude it in triab.toml."),
         _ => new UnitCompiler(Clang, options.Configuration.CompileLimit, cancellation).Compile(unit),
     };
 

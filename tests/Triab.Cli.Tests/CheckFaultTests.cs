@@ -33,11 +33,14 @@ public sealed class CheckFaultTests : IDisposable
     [InlineData("check good.c -o good.c", "would overwrite good.c")]
     [InlineData("check good.c -o notes.txt --baseline notes.txt", "would replace the baseline")]
     [InlineData("check good.c --format json -o /dev/full", "cannot write /dev/full: No space left on device")]
+    [InlineData("check good.c -- -fnonesuch", "Correct those after '--'")]
+    [InlineData("check dangling.c", "it links to a file that does not exist")]
     [InlineData("explain leak", "Did you mean 'memory-leak'?")]
     public void BadUsageIsExplained(string arguments, string message)
     {
         Directory.CreateDirectory(_sandbox.PathOf("empty"));
         _sandbox.Write("notes.txt", "no code here");
+        File.CreateSymbolicLink(_sandbox.PathOf("dangling.c"), "gone.c");
         Outcome outcome = _sandbox.Triab(arguments.Split(' '));
         AssertRefused(outcome, message);
         Assert.Equal("", outcome.Output);
@@ -52,8 +55,16 @@ public sealed class CheckFaultTests : IDisposable
     {
         _sandbox.Write(name, text);
         Outcome outcome = _sandbox.Triab("check", name, "good.c", "--fail-on", "never", "--format", "sarif");
-        AssertRefused(outcome, message, "1 file analysed, 1 skipped");
+        AssertRefused(outcome, message, "No findings in an incomplete run. 1 file analysed, 1 skipped");
         Assert.Contains("\"executionSuccessful\": false", outcome.Output);
+    }
+
+    [Fact]
+    public void AFileNamedLikeAnOptionIsAnInput()
+    {
+        _sandbox.Write("-odd.c", "int two(void) { return 2; }\n");
+        Assert.Contains("2 files analysed", _sandbox.Shell("$TRIAB check *.c").Error);
+        Assert.False(File.Exists(_sandbox.PathOf("dd.c")));
     }
 
     [Fact]

@@ -14,6 +14,16 @@ public sealed class FrameTests : IDisposable
         Assert.Matches(@"^\d+\.\d+\.\d+\n$", outcome.Output);
     }
 
+    [Theory]
+    [InlineData("check --help")]
+    [InlineData("help check")]
+    public void HelpHasExamples(string arguments)
+    {
+        Outcome outcome = _sandbox.Triab(arguments.Split(' '));
+        Assert.Equal(0, outcome.Status);
+        Assert.Contains("Examples:\n  triab check src -- -Iinclude", outcome.Output);
+    }
+
     [Fact]
     public void FullStandardOutputIsAnError()
     {

@@ -64,7 +64,7 @@ internal sealed class CheckCommand : Subcommand
         string? database = invocation.Get(_database);
         if (paths.Length == 0 && database is null)
         {
-            throw new InputException("there is nothing to check. Name files or a directory, or a build directory with -p.");
+            throw new InputException("there is nothing to check. Name files or a directory before any '--', or a build directory with -p.");
         }
 
         int threads = invocation.Get(_threads) ?? Environment.ProcessorCount;
@@ -75,7 +75,7 @@ internal sealed class CheckCommand : Subcommand
 
         CheckOutput(invocation);
         Baseline? baseline = ReadBaseline(invocation.Get(_baseline));
-        var loader = new Loader(invocation.LoadOptionsFor(paths) with { Database = database, Threads = threads }, invocation.Cancellation);
+        var loader = new Loader(invocation.LoadOptionsFor(paths, database) with { Threads = threads }, invocation.Cancellation);
         Configuration configuration = loader.Options.Configuration;
         var options = new CheckOptions
         {

@@ -67,11 +67,13 @@ internal static class Application
             root.Add(each);
         }
 
-        string[] own = [.. arguments.TakeWhile(argument => argument != "--")];
+        string[] own = [.. arguments.TakeWhile(argument => argument != "--").Select(KeepFileFromOptions)];
         string[] compilerFlags = [.. arguments.Skip(own.Length + 1)];
 
         // A name that starts with @ is a file to analyse, not a list of more arguments.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : own, new() { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            own switch { [] => ["--help"], ["help", .. var topic] => [.. topic, "--help"], _ => own },
+            new() { ResponseFileTokenReplacer = null });
         var command = parsed.CommandResult.Command as Subcommand;
         if (parsed.Action is not HelpAction)
         {
@@ -89,8 +91,12 @@ internal static class Application
             WriteExamples(command?.Examples ?? [.. commands.SelectMany(each => each.Examples.Take(1))], output);
         }
 
-        return arguments.Length == 0 ? ExitStatus.Error : ExitStatus.Clean;
+        return own.Length == 0 ? ExitStatus.Error : ExitStatus.Clean;
     }
+
+    /// <summary>A file <c>-odd.c</c>, as <c>*.c</c> may give it, is not the option <c>-o dd.c</c>.</summary>
+    private static string KeepFileFromOptions(string argument) =>
+        argument.StartsWith('-') && Path.HasExtension(argument) && File.Exists(argument) ? $"./{argument}" : argument;
 
     private static void RefuseBadUsage(ParseResult parsed, IReadOnlyList<Subcommand> commands, Subcommand? command)
     {

@@ -38,8 +38,16 @@ internal sealed class Invocation(
     public Configuration ConfigurationFor(IReadOnlyList<string> inputs) =>
         Get(command.ConfigurationOption) is { } path ? Configuration.Read(path) : Configuration.Find(inputs);
 
-    public LoadOptions LoadOptionsFor(IReadOnlyList<string> inputs) =>
-        new() { Clang = Clang, CompilerFlags = CompilerFlags, Configuration = ConfigurationFor(inputs) };
+    public LoadOptions LoadOptionsFor(IReadOnlyList<string> inputs, string? database = null)
+    {
+        Configuration configuration = ConfigurationFor(inputs);
+        if (configuration.Path is null && inputs.Count == 0 && database is not null)
+        {
+            configuration = ConfigurationFor([database]);
+        }
+
+        return new LoadOptions { Clang = Clang, CompilerFlags = CompilerFlags, Database = database, Configuration = configuration };
+    }
 
     /// <summary>A loader for the files that the command's arguments name. They are read even if <c>triab.toml</c> excludes them.</summary>
     public Loader CreateLoader()
@@ -54,7 +62,7 @@ internal sealed class Invocation(
     /// <summary>Writes to a file, atomically, or to standard output if <paramref name="path"/> is null or <c>-</c>.</summary>
     public void WriteResult(string? path, Action<Stream> write)
     {
-        if (path is null or "-")
+        if (path is null or "-" or "/dev/stdout")
         {
             output.Flush();
             write(output.BaseStream);

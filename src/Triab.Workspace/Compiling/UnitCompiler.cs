@@ -148,6 +148,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
                 $"{unit.Name}: clang crashed (exit status {result.Status}). {Workaround}",
             _ when unit.Kind == UnitKind.Bitcode =>
                 $"{unit.Name}: clang {clang.Major} cannot read this bitcode:\n{errors}If a newer clang wrote it, name that with --clang.",
+            _ when FlagComplaint().IsMatch(result.Errors) =>
+                $"{unit.Name}: clang {clang.Major} refuses its flags:\n{errors}Correct those after '--' or in triab.toml.",
             _ => $"{unit.Name} does not compile with clang {clang.Major}:\n{errors}{unit.Remedy}",
         };
     }
