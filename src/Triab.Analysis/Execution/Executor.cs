@@ -21,6 +21,7 @@ internal enum Edges : byte
 internal sealed partial class Executor
 {
     private readonly Policy _policy;
+    private readonly bool _isOverseen;
     private readonly CancellationToken _cancellation;
     private Activation? _current;
     private Edges _edges;
@@ -31,6 +32,7 @@ internal sealed partial class Executor
         Program = program;
         Models = models;
         _policy = policy;
+        _isOverseen = policy.Oversees;
         _cancellation = cancellation;
         Solver = new Solver(Terms);
         Symbols = new Symbols(Terms, program);
@@ -133,6 +135,12 @@ internal sealed partial class Executor
         {
             Symbols.BeginVisit();
             Steps += states.Count;
+            if (_isOverseen)
+            {
+                states = RunOverseen(instruction, states);
+                continue;
+            }
+
             if (instruction is Call call)
             {
                 states = RunCall(block, call, states);
@@ -248,22 +256,16 @@ internal sealed partial class Executor
             case Branch branch:
                 TakeBranch(state, block, branch);
                 break;
-            case Switch choice:
-                TakeSwitch(state, block, choice);
+            case Switch selection:
+                TakeSwitch(state, block, selection);
                 break;
             case AfterCall:
                 Follow(state, block, state.Exception is null ? 0 : 1);
                 break;
-            case Choice { IsAllocation: true } allocation:
-                Follow(state.Fork(), block, 0);
-                if (AllocationsCanFail)
-                {
-                    FailAllocation(state, new Use(EventKind.AllocationFailed, allocation, null));
-                    Follow(state, block, 1);
-                }
-
+            case Choice choice:
+                TakeChoice(state, block, choice);
                 break;
-            case Choice or IndirectJump:
+            case IndirectJump:
                 for (int target = 0; target < block.Successors.Length; target++)
                 {
                     Follow(state.Fork(), block, target);
@@ -320,6 +322,25 @@ internal sealed partial class Executor
 
         FollowIf(state.Fork(), block, 0, condition);
         FollowIf(state, block, 1, Terms.Not(condition));
+    }
+
+    private void TakeChoice(State state, Block block, Choice choice)
+    {
+        State first = state.Fork();
+        if (_policy.Choose(first, choice, isFirst: true))
+        {
+            Follow(first, block, 0);
+        }
+
+        if ((AllocationsCanFail || !choice.IsAllocation) && _policy.Choose(state, choice, isFirst: false))
+        {
+            if (choice.IsAllocation)
+            {
+                FailAllocation(state, new Use(EventKind.AllocationFailed, choice, null));
+            }
+
+            Follow(state, block, 1);
+        }
     }
 
     private void TakeSwitch(State state, Block block, Switch choice)

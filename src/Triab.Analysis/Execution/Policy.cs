@@ -40,6 +40,15 @@ internal abstract class Policy
 {
     public abstract bool AllocationsCanFail { get; }
 
+    /// <summary>True if every instruction of a block's body goes through <see cref="Oversee"/>.</summary>
+    public virtual bool Oversees => false;
+
+    /// <summary>May split or end the path before it has the executor perform the instruction. Adds the states that go on.</summary>
+    public virtual void Oversee(State state, Instruction instruction, List<State> results) => throw new NotSupportedException();
+
+    /// <summary>The path is about to take one side of a choice. False if that side is no outcome.</summary>
+    public virtual bool Choose(State state, Choice choice, bool isFirst) => true;
+
     /// <summary>The path has ended in a fault.</summary>
     public abstract void Fail(State state, Fault fault);
 

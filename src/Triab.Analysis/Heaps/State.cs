@@ -53,6 +53,9 @@ internal sealed class State(int registerCount)
 
     public LoopEntry? LoopEntry { get; set; }
 
+    /// <summary>What a policy keeps about the path. It must be immutable, as forks share it.</summary>
+    public object? Notes { get; set; }
+
     public Term this[int register]
     {
         get => _registers[register] ?? throw new InvalidOperationException("a value is used before it is defined");
@@ -93,6 +96,9 @@ internal sealed class State(int registerCount)
     }
 
     public void Put(MemoryObject block) => Objects = Objects.With(block.Base, block, block.Tags);
+
+    /// <summary>Drops all that is known of memory and of values, for a caller that then states what it keeps.</summary>
+    public void Clear() => (Objects, Condition) = (default, default);
 
     public void Remove(Term address) => Objects = Objects.Without(address);
 
