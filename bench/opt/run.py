@@ -101,7 +101,7 @@ def llvm_diamonds(count):
 
 
 def scaling(work):
-    sizes = (4, 12_500, 25_000, 50_000, 100_000, 200_000, 400_000)
+    sizes = (4, 12_500, 25_000, 50_000, 100_000, 200_000)
     print(f"{'blocks':16}" + "".join(f"{size:>9}" for size in sizes))
     for shape, path in ((sil_pairs, work / "f.sil"), (sil_queue, work / "f.sil"), (llvm_diamonds, work / "f.ll")):
         print(f"{shape.__name__:16}", end="")

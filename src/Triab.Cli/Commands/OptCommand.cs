@@ -41,7 +41,7 @@ internal sealed class OptCommand : Subcommand
         ["triab opt loop.c --passes ssa,promote,nest -o loop.ll", "triab opt input.sil --passes nest"];
 
     /// <summary>Runs the given passes, or with null all that apply to the file.</summary>
-    public static OptResult Rewrite(Invocation invocation, string path, OptPass[]? passes, long frameBytes = HeapPromotion.DefaultFrameBytes)
+    public static OptResult Rewrite(Invocation invocation, string path, OptPass[]? passes, long frameBytes)
     {
         if (IsSil(path))
         {
@@ -84,7 +84,8 @@ internal sealed class OptCommand : Subcommand
         else if (result.Remarks.Count > 0)
         {
             Messages.Line(string.Join('\n', result.Remarks.Select(remark =>
-                $"{FileOf(remark) ?? path}:{remark.Location.Line}:{remark.Location.Column}: remark: {remark.Message} [{NameOf(remark.Pass)}]")));
+                $"{FileOf(remark) ?? path}:{remark.Location.Line}:{remark.Location.Column}: "
+                + $"remark: {remark.Message} [{NameOf(remark.Pass)}]")));
         }
 
         return ExitStatus.Clean;
@@ -127,7 +128,8 @@ internal sealed class OptCommand : Subcommand
             json.WritePropertyName("output");
             for (int start = 0; start <= text.Length; start += SegmentLength)
             {
-                json.WriteStringValueSegment(text.AsSpan(start, Math.Min(SegmentLength, text.Length - start)), start + SegmentLength > text.Length);
+                int length = Math.Min(SegmentLength, text.Length - start);
+                json.WriteStringValueSegment(text.AsSpan(start, length), isFinalSegment: length < SegmentLength);
             }
         }
 

@@ -1,5 +1,6 @@
 using Triab.Formats.Opt;
 using Triab.Ir;
+using Triab.Ir.Passes.Promotion;
 using Triab.Reports;
 
 namespace Triab.Cli;
@@ -10,8 +11,9 @@ internal static class StackDump
     public static ExitStatus Show(DumpRequest request)
     {
         Invocation invocation = request.Invocation;
-        OptResult result = OptCommand.Rewrite(invocation, request.Path, [OptCommand.IsSil(request.Path) ? OptPass.Nest : OptPass.Promote]);
-        StackListing[] listings = [.. result.Stacks.Where(listing => request.FunctionName is null || listing.Function == request.FunctionName)];
+        OptPass pass = OptCommand.IsSil(request.Path) ? OptPass.Nest : OptPass.Promote;
+        OptResult result = OptCommand.Rewrite(invocation, request.Path, [pass], HeapPromotion.DefaultFrameBytes);
+        StackListing[] listings = [.. result.Stacks.Where(each => request.FunctionName is null || each.Function == request.FunctionName)];
         if (listings.Length == 0)
         {
             string advice = $"'triab opt {request.Path}' says why each heap block stays where it is.";

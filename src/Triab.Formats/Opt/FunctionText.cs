@@ -24,7 +24,7 @@ internal sealed class FunctionText
     public Digraph Graph { get; private set; } = null!;
 
     /// <summary>Null unless the function is laid out as LLVM prints it, with one instruction or label to a line.</summary>
-    public static FunctionText? Parse(IReadOnlyList<string> lines, int firstLine)
+    public static FunctionText? Parse(List<string> lines, int firstLine)
     {
         var function = new FunctionText(Group(lines, firstLine));
         return function.Statements[0].Operands.EndsWith('{') && function.FindBlocks() ? function : null;
@@ -45,7 +45,7 @@ internal sealed class FunctionText
 
     public List<string> Write() => [.. Statements.SelectMany(statement => statement.Written)];
 
-    private static List<Statement> Group(IReadOnlyList<string> lines, int firstLine)
+    private static List<Statement> Group(List<string> lines, int firstLine)
     {
         var statements = new List<Statement>();
         var continuedTo = new Dictionary<int, int>();
@@ -68,7 +68,7 @@ internal sealed class FunctionText
         foreach ((int position, int end) in continuedTo)
         {
             int start = statements[position].Line - firstLine;
-            statements[position] = new Statement(firstLine + start, string.Join('\n', Enumerable.Range(start, end - start + 1).Select(index => lines[index])));
+            statements[position] = new Statement(firstLine + start, string.Join('\n', lines[start..(end + 1)]));
         }
 
         return statements;

@@ -75,13 +75,16 @@ internal static class IrSpelling
     }
 
     /// <summary>The parts between the parentheses that open at <paramref name="start"/>.</summary>
-    public static List<string> Arguments(string text, int start) =>
-        text[(start + 1)..Math.Max(start + 1, EndOfGroup(text, start) - 1)] is var inside && !string.IsNullOrWhiteSpace(inside) ? Split(inside) : [];
+    public static List<string> Arguments(string text, int start)
+    {
+        string inside = text[(start + 1)..Math.Max(start + 1, EndOfGroup(text, start) - 1)];
+        return string.IsNullOrWhiteSpace(inside) ? [] : Split(inside);
+    }
 
     /// <summary>Takes <c>i8* (i32)* @f</c> apart. A value never starts as a type's suffix does, with a star or a parenthesis.</summary>
     public static (string Type, string Value) Typed(string operand)
     {
-        int end = operand.Length == 0 ? 0 : operand[0] is '[' or '{' or '<' ? EndOfGroup(operand, 0) : EndOfName(operand, operand[0] == '%' ? 1 : 0);
+        int end = operand is ['[' or '{' or '<', ..] ? EndOfGroup(operand, 0) : EndOfName(operand, operand.StartsWith('%') ? 1 : 0);
         while (operand.AsSpan(end).TrimStart() is var rest && (rest is ['*' or '(', ..] || rest.StartsWith("addrspace(")))
         {
             int next = operand.Length - rest.Length;
@@ -107,7 +110,8 @@ internal static class IrSpelling
     }
 
     /// <summary>The number of an unnamed value or block: 7 for <c>%7</c>.</summary>
-    public static int? NumberOf(string name) => name is [_, >= '0' and <= '9', ..] && int.TryParse(name.AsSpan(1), out int number) ? number : null;
+    public static int? NumberOf(string name) =>
+        name is [_, >= '0' and <= '9', ..] && int.TryParse(name.AsSpan(1), out int number) ? number : null;
 
     private static int EndOfLine(string text, int position) => text.IndexOf('\n', position) is >= 0 and int end ? end : text.Length;
 

@@ -5,7 +5,7 @@ using Triab.Ir.Passes.Promotion;
 
 namespace Triab.Formats.Opt;
 
-/// <summary>Rewrites LLVM IR text. Decisions are made on Triab's IR, and carried out on the lines that its instructions came from.</summary>
+/// <summary>Rewrites LLVM IR text. Decisions are made on the IR, and carried out on the lines that it was read from.</summary>
 public sealed class LlvmOptimizer
 {
     private readonly ModuleText _text;
@@ -41,8 +41,9 @@ public sealed class LlvmOptimizer
             optimizer.RunSsa();
         }
 
-        Remark[] remarks = [.. optimizer._remarks.OrderBy(remark => remark.Location.File?.Path, StringComparer.Ordinal).ThenBy(remark => remark.Location.Line)];
-        return new OptResult(optimizer._text.Write(), remarks, optimizer._stacks);
+        IEnumerable<Remark> remarks = optimizer._remarks
+            .OrderBy(remark => remark.Location.File?.Path, StringComparer.Ordinal).ThenBy(remark => remark.Location.Line);
+        return new OptResult(optimizer._text.Write(), [.. remarks], optimizer._stacks);
     }
 
     private void RunSsa()
@@ -52,7 +53,8 @@ public sealed class LlvmOptimizer
             if (SsaWriter.Run(_text, lines) is { } reason)
             {
                 var location = new SourceLocation(_input, lines.FirstLine, 1);
-                _remarks.Add(new Remark(OptPass.Ssa, lines.Symbol[1..], location, Applied: false, $"{lines.Symbol} keeps its locals in memory: {reason}"));
+                string name = lines.Symbol[1..];
+                _remarks.Add(new Remark(OptPass.Ssa, name, location, Applied: false, $"'{name}' keeps its locals in memory: {reason}"));
             }
         }
     }
@@ -62,7 +64,8 @@ public sealed class LlvmOptimizer
         HeapPromotion.Prepare(module);
         foreach (FunctionFault fault in module.Faults)
         {
-            _remarks.Add(new Remark(OptPass.Nest, fault.Function, fault.Location, Applied: false, $"'{fault.Function}' is left alone: {fault.Message}"));
+            string message = $"'{fault.Function}' is left alone, as Triab failed on it: {fault.Message}";
+            _remarks.Add(new Remark(OptPass.Nest, fault.Function, fault.Location, Applied: false, message));
         }
 
         foreach (Function function in module.Functions)
@@ -81,7 +84,8 @@ public sealed class LlvmOptimizer
             StackWriter? writer = text is null ? null : new StackWriter(_text, text);
             if (allocates)
             {
-                Promote(function, promotion!.Decide(function, writer is null ? new Obstacle(FunctionText.OddLayout) : writer.Veto(calls)), writer);
+                Obstacle? veto = writer is null ? new Obstacle(FunctionText.OddLayout) : writer.Veto(calls);
+                Promote(function, promotion!.Decide(function, veto), writer);
             }
 
             if (saves)
@@ -96,7 +100,7 @@ public sealed class LlvmOptimizer
     private void Promote(Function function, FunctionPromotion promotion, StackWriter? writer)
     {
         Dictionary<Call, string?> names = promotion.Blocks.ToDictionary(block => block.Call, block => block.Variable);
-        foreach (HeapBlock block in promotion.Blocks.Where(block => block.Obstacle is null || block.Call.Location.File is not { IsSystem: true }))
+        foreach (HeapBlock block in promotion.Blocks.Where(block => block.Obstacle is null || block.Call.Location.File?.IsSystem != true))
         {
             string subject = block.Variable is null ? $"the block from {block.Call.Target!.SourceName}" : $"'{block.Variable}'";
             string message = block.Obstacle is { } obstacle
@@ -114,7 +118,8 @@ public sealed class LlvmOptimizer
 
     private void Reorder(Function function, Call[] calls, StackWriter? writer)
     {
-        (StackPlan? plan, Obstacle? obstacle) = writer?.CanReorder(calls) == true ? SavedStacks.Order(function) : (null, new Obstacle(FunctionText.OddLayout));
+        (StackPlan? plan, Obstacle? obstacle) =
+            writer?.CanReorder(calls) == true ? SavedStacks.Order(function) : (null, new Obstacle(FunctionText.OddLayout));
         SourceLocation location = Locate(calls.First(SavedStacks.IsSave));
         if (plan is null)
         {
@@ -127,7 +132,8 @@ public sealed class LlvmOptimizer
         List(function, plan, call => writer.NameOf(call)!);
         if (plan.Repair.ChangesAnything)
         {
-            _remarks.Add(new Remark(OptPass.Nest, function.SourceName, location, Applied: true, $"reordered the stack restores of '{function.SourceName}'"));
+            string message = $"reordered the stack restores of '{function.SourceName}'";
+            _remarks.Add(new Remark(OptPass.Nest, function.SourceName, location, Applied: true, message));
         }
     }
 
@@ -140,19 +146,23 @@ public sealed class LlvmOptimizer
             {
                 Call site = plan.SiteOf(block, index);
                 (int allocation, bool allocates) = plan.Program.Operations(block)[index];
-                string variable = name(plan.Allocations[allocation]);
-                return $"line {Locate(site).Line}: " + (allocates ? $"{variable} = {site.Target!.Name}" : $"{site.Target!.Name} {variable}");
+                (string variable, string callee) = (name(plan.Allocations[allocation]), site.Target!.Name);
+                return $"line {Locate(site).Line}: " + (allocates ? $"{variable} = {callee}" : $"{callee} {variable}");
             },
         });
 
     private string Explain(Obstacle obstacle)
     {
         const int LinesShown = 12;
-        int[] turns = [.. (obstacle.Path ?? []).Where(step => step is Terminator { Targets.Length: > 1 }).Select(step => Locate(step).Line)];
-        turns = [.. turns.Where((line, index) => index == 0 || turns[index - 1] != line)];
-        string route = turns.Length == 0
-            ? ""
-            : $", after the branch{(turns.Length == 1 ? " on line" : "es on lines")} {(turns.Length > LinesShown ? "..., " : "")}{string.Join(", ", turns.TakeLast(LinesShown))}";
+        int[] lines = [.. (obstacle.Branches ?? []).Select(branch => Locate(branch).Line)];
+        lines = [.. lines.Where((line, index) => index == 0 || lines[index - 1] != line)];
+        string route = lines.Length switch
+        {
+            0 => "",
+            1 => $", after the branch on line {lines[0]}",
+            <= LinesShown => $", after the branches on lines {string.Join(", ", lines)}",
+            _ => $", after the branches on lines ..., {string.Join(", ", lines[^LinesShown..])}",
+        };
         return obstacle.At is null ? obstacle.Reason : $"{obstacle.Reason} (line {Locate(obstacle.At).Line}{route})";
     }
 

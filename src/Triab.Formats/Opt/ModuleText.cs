@@ -52,7 +52,8 @@ internal sealed partial class ModuleText
         IsRecent = text.Contains("\n    #dbg_", StringComparison.Ordinal)
             || (Producer().Match(text) is { Success: true } producer && int.Parse(producer.Groups[1].ValueSpan) >= FirstVersionWithGaps);
         IsSanitized = text.Contains(" sanitize_address", StringComparison.Ordinal);
-        HasUseListOrders = text.Contains("\nuselistorder", StringComparison.Ordinal) || text.Contains("\n  uselistorder", StringComparison.Ordinal);
+        HasUseListOrders = text.Contains("\nuselistorder", StringComparison.Ordinal)
+            || text.Contains("\n  uselistorder", StringComparison.Ordinal);
     }
 
     public List<FunctionLines> Functions { get; } = [];
@@ -126,7 +127,8 @@ internal sealed partial class ModuleText
         {
             foreach (string line in lines)
             {
-                text.Append(_renumbered.Count > 0 && line.Contains("blockaddress(", StringComparison.Ordinal) ? RenumberAddresses(line) : line).Append('\n');
+                bool isStale = _renumbered.Count > 0 && line.Contains("blockaddress(", StringComparison.Ordinal);
+                text.Append(isStale ? RenumberAddresses(line) : line).Append('\n');
             }
         }
     }

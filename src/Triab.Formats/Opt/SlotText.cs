@@ -26,8 +26,8 @@ internal sealed partial class SlotText(Statement alloca, string type)
 
     public List<DebugVariable> Variables { get; } = [];
 
-    /// <summary>What goes with the slot: itself, its lifetime markers and the casts that feed them.</summary>
-    public List<Statement> Leftovers { get; } = [alloca];
+    /// <summary>All that goes with the slot: itself, its accesses, its markers and the casts that feed them.</summary>
+    public List<Statement> Statements { get; } = [alloca];
 
     /// <summary>Whether an <c>alloca</c> is of one element, in the ordinary address space, and has no special role.</summary>
     public static bool IsPlain(Statement alloca) => AllocatedType(alloca) is not null;
@@ -35,7 +35,7 @@ internal sealed partial class SlotText(Statement alloca, string type)
     public static List<SlotText> FindAll(FunctionText function)
     {
         var users = new Dictionary<string, List<Statement>>();
-        foreach (Statement statement in function.Statements.Where(statement => statement.Opcode is "alloca" or "bitcast" or "getelementptr"))
+        foreach (Statement statement in function.Statements.Where(each => each.Opcode is "alloca" or "bitcast" or "getelementptr"))
         {
             users[statement.Name!] = [];
         }
@@ -55,7 +55,8 @@ internal sealed partial class SlotText(Statement alloca, string type)
         var slots = new List<SlotText>();
         foreach (Statement alloca in function.Statements.Where(statement => statement is { Opcode: "alloca", Block: 0 }))
         {
-            if (AllocatedType(alloca) is { } type && new SlotText(alloca, type) is var slot && users[slot.Name].All(user => slot.Take(user, users)))
+            SlotText? slot = AllocatedType(alloca) is { } type ? new SlotText(alloca, type) : null;
+            if (slot is not null && users[slot.Name].All(user => slot.Take(user, users)))
             {
                 slots.Add(slot);
             }
@@ -82,13 +83,14 @@ internal sealed partial class SlotText(Statement alloca, string type)
     {
         if (user.Opcode is "load" or "store")
         {
+            Statements.Add(user);
             return TakeAccess(user);
         }
 
         if (user.Opcode is "bitcast" or "getelementptr")
         {
             List<Statement> markers = [.. users[user.Name!].Where(each => !each.IsDebug)];
-            Leftovers.AddRange([user, .. markers]);
+            Statements.AddRange([user, .. markers]);
             return markers.All(marker => marker.Calls("llvm.lifetime."));
         }
 
@@ -101,7 +103,7 @@ internal sealed partial class SlotText(Statement alloca, string type)
             return true;
         }
 
-        Leftovers.Add(user);
+        Statements.Add(user);
         return user.IsDebug || user.Calls("llvm.lifetime.");
     }
 

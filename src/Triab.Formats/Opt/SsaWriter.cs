@@ -61,7 +61,7 @@ internal sealed class SsaWriter
 
     private void Rewrite()
     {
-        foreach (Statement gone in _slots.SelectMany(slot => slot.Leftovers.Concat(slot.Loads).Concat(slot.Stores.Select(store => store.Store))))
+        foreach (Statement gone in _slots.SelectMany(slot => slot.Statements))
         {
             // Loads in unreachable blocks stay undefined, and so does what debug information says of a slot's address.
             gone.Text = null;
@@ -83,7 +83,7 @@ internal sealed class SsaWriter
 
         foreach (Statement statement in _function.Statements.Skip(1).Where(statement => statement.Text is not null))
         {
-            statement.Text = IrSpelling.Substitute(statement.Text!, name => _removed.TryGetValue(name, out SsaValue value) ? Spell(value) : null);
+            statement.Text = IrSpelling.Substitute(statement.Text!, name => _removed.TryGetValue(name, out var read) ? Spell(read) : null);
         }
     }
 
@@ -144,9 +144,9 @@ internal sealed class SsaWriter
 
         // Nothing may come between a block's label, its phis and its landing pad.
         Statement[] starts = [.. _function.Heads];
-        foreach (Statement statement in _function.Statements.Where(each => each.Opcode is "phi" or "landingpad" or "catchpad" or "cleanuppad"))
+        foreach (Statement top in _function.Statements.Where(each => each.Opcode is "phi" or "landingpad" or "catchpad" or "cleanuppad"))
         {
-            starts[statement.Block] = statement;
+            starts[top.Block] = top;
         }
 
         foreach (SsaPhi phi in phis)
@@ -154,10 +154,10 @@ internal sealed class SsaWriter
             int next = 0;
             IEnumerable<string> incoming = _predecessors.Successors(phi.Block).ToArray().Select(source =>
                 $"[ {(_isReachable[source] ? Spell(phi.Operands[next++]) : Undefined)}, {_function.Labels[source]} ]");
-            _function.Heads[phi.Block].AddAfter($"  {_phiNames[phi.Value.Index]} = phi {_slots[phi.Variable].Type} {string.Join(", ", incoming)}");
+            _function.Heads[phi.Block].AddAfter($"  {Spell(phi.Value)} = phi {_slots[phi.Variable].Type} {string.Join(", ", incoming)}");
         }
 
-        HashSet<int> full = [.. _function.Statements.Where(statement => statement.Opcode == "catchswitch").Select(statement => statement.Block)];
+        HashSet<int> full = [.. _function.Statements.Where(each => each.Opcode == "catchswitch").Select(each => each.Block)];
         foreach (SsaPhi phi in phis.Where(phi => !full.Contains(phi.Block)))
         {
             Describe(_slots[phi.Variable], _phiNames[phi.Value.Index], starts[phi.Block]);

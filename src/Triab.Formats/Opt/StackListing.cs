@@ -100,7 +100,9 @@ public sealed class StackListing(string function, StackProgram program, StackRep
     }
 
     private string State(int block, int operations) =>
-        $"[{string.Join(", ", repair.StateAfter(block, operations)!.Select(entry => $"{AllocationName(entry.Allocation)} {Letter(entry.Status)}"))}]";
+        $"[{string.Join(", ", repair.StateAfter(block, operations)!.Select(Entry))}]";
+
+    private string Entry(StackEntry entry) => $"{AllocationName(entry.Allocation)} {Letter(entry.Status)}";
 
     private string? Change(int block, int index) => _edits[(block, index)].ToArray() switch
     {

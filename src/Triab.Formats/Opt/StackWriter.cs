@@ -32,7 +32,8 @@ internal sealed partial class StackWriter(ModuleText module, FunctionText functi
             return new Obstacle(reason);
         }
 
-        Call? odd = calls.FirstOrDefault(call => call.Target is { IsDefined: false, Name: "malloc" or "calloc" or "free" } && !Plain(call).Success);
+        Call? odd = calls.FirstOrDefault(call =>
+            call.Target is { IsDefined: false, Name: "malloc" or "calloc" or "free" } && !Plain(call).Success);
         return odd is null ? null : new Obstacle($"the function calls {odd.Target!.Name} in an unusual way", odd);
     }
 
@@ -65,7 +66,8 @@ internal sealed partial class StackWriter(ModuleText module, FunctionText functi
 
     public void Reorder(StackPlan plan)
     {
-        SavedPointer[] saves = [.. plan.Allocations.Select(call => new SavedPointer(_statements[call.InputLine], NameOf(call)!, Plain(call).Groups["type"].Value))];
+        SavedPointer[] saves =
+            [.. plan.Allocations.Select(call => new SavedPointer(_statements[call.InputLine], NameOf(call)!, TypeOf(call)))];
         foreach ((Call site, _, IReadOnlyList<int> released) in plan.Releases())
         {
             Statement statement = _statements[site.InputLine];
@@ -75,7 +77,8 @@ internal sealed partial class StackWriter(ModuleText module, FunctionText functi
     }
 
     // A direct call with simple arguments and nothing after it but attributes and metadata.
-    [GeneratedRegex(@"^(call )?(\w+(\(\d+\)| \d+)? )*?(?<type>ptr|i8\*|void) @[\w.]+\((?<arguments>[^()]*)\)( #\d+| [a-z]+)*(, ![\w.]+ !\d+)*$")]
+    [GeneratedRegex(@"^(call )?(\w+(\(\d+\)| \d+)? )*?(?<type>ptr|i8\*|void) @[\w.]+\((?<arguments>[^()]*)\)"
+        + @"( #\d+| [a-z]+)*(, ![\w.]+ !\d+)*$")]
     private static partial Regex PlainCall();
 
     [GeneratedRegex(@"(?<=^\s*|=\s*)tail\s+(?=call\s)")]
@@ -90,48 +93,63 @@ internal sealed partial class StackWriter(ModuleText module, FunctionText functi
             ? PlainCall().Match(statement.Operands)
             : Match.Empty;
 
+    private string TypeOf(Call call) => Plain(call).Groups["type"].Value;
+
     private SavedPointer Allocate(HeapBlock block)
     {
         Statement site = _statements[block.Call.InputLine];
-        Match call = Plain(block.Call);
-        (string name, string pointer, string integer) = (site.Name!, call.Groups["type"].Value, block.Call.Arguments[0].Type.ToString());
-        var saved = new SavedPointer(site, function.FreshName(name, "saved"), pointer);
+        (string pointer, string integer) = (TypeOf(block.Call), block.Call.Arguments[0].Type.ToString());
+        var saved = new SavedPointer(site, function.FreshName(site.Name!, "saved"), pointer);
         site.Text = null;
         Add(site, $"{saved.Name} = call {pointer} {module.Declare(pointer, Intrinsic("stacksave", pointer), "")}()");
 
-        string[] factors = [.. IrSpelling.Split(call.Groups["arguments"].Value).Select(argument => argument[LastWord(argument)..])];
+        string[] factors = [.. IrSpelling.Split(Plain(block.Call).Groups["arguments"].Value).Select(ValueIn)];
         string bytes = block.LeastBytes == block.MostBytes ? block.MostBytes.ToString()
             : factors.Length == 1 ? factors[0]
             : Compute(site, "bytes", $"mul {integer} {factors[0]}, {factors[1]}");
-
-        // An empty block still has an address of its own.
-        string room = block.LeastBytes > 0 ? bytes
-            : block.MostBytes == 0 ? "1"
-            : Compute(site, "room", $"select i1 {Compute(site, "empty", $"icmp eq {integer} {bytes}, 0")}, {integer} 1, {integer} {bytes}");
-
-        // An optimiser could merge this block into the entry, with the result described at AddToFixedFrame. Hide the size from it.
         bool isFixed = site.Block == 0 && block.LeastBytes == block.MostBytes;
-        room = module.IsSanitized && !isFixed ? Compute(site, "size", $"call {integer} asm \"\", \"=r,0\"({integer} {room}) nounwind") : room;
-        int alignment = PromisedAlignment().Match(site.Operands) is { Success: true } promise ? int.Parse(promise.Groups[1].ValueSpan) : 0;
-        string alloca = $"alloca i8, {integer} {room}, align {Math.Max(alignment, HeapPromotion.Alignment)}";
+        string room = AtLeastOne(site, block, integer, bytes);
+        if (module.IsSanitized && !isFixed)
+        {
+            // An optimiser could merge this block into the entry, with the result described at AddToFixedFrame. Hide the size from it.
+            room = Compute(site, "size", $"call {integer} asm \"\", \"=r,0\"({integer} {room}) nounwind");
+        }
+
+        int promised = PromisedAlignment().Match(site.Operands) is { Success: true } promise ? int.Parse(promise.Groups[1].ValueSpan) : 0;
+        string alloca = $"alloca i8, {integer} {room}, align {Math.Max(promised, HeapPromotion.Alignment)}";
         if (isFixed)
         {
             AddToFixedFrame(site, alloca, pointer);
         }
         else
         {
-            Add(site, $"{name} = {alloca}");
+            Add(site, $"{site.Name} = {alloca}");
         }
 
         if (factors.Length == 2)
         {
-            string memset = module.Declare("void", $"@llvm.memset.{(pointer == "ptr" ? "p0" : "p0i8")}.{integer}", $"{pointer}, i8, {integer}, i1");
-            Add(site, $"call void {memset}({pointer} align {HeapPromotion.Alignment} {name}, i8 0, {integer} {bytes}, i1 false)");
+            string symbol = $"@llvm.memset.{(pointer == "ptr" ? "p0" : "p0i8")}.{integer}";
+            module.Declare("void", symbol, $"{pointer}, i8, {integer}, i1");
+            Add(site, $"call void {symbol}({pointer} align {HeapPromotion.Alignment} {site.Name}, i8 0, {integer} {bytes}, i1 false)");
         }
 
         return saved;
+    }
 
-        static int LastWord(string argument) => argument.IndexOf('%', StringComparison.Ordinal) is >= 0 and int local ? local : argument.LastIndexOf(' ') + 1;
+    /// <summary>Drops an argument's type and attributes. A quoted name may hold spaces.</summary>
+    private static string ValueIn(string argument) =>
+        argument[(argument.IndexOf('%', StringComparison.Ordinal) is >= 0 and int local ? local : argument.LastIndexOf(' ') + 1)..];
+
+    /// <summary>An empty block still has an address of its own.</summary>
+    private string AtLeastOne(Statement site, HeapBlock block, string integer, string bytes)
+    {
+        if (block.LeastBytes > 0 || block.MostBytes == 0)
+        {
+            return block.MostBytes == 0 ? "1" : bytes;
+        }
+
+        string isEmpty = Compute(site, "empty", $"icmp eq {integer} {bytes}, 0");
+        return Compute(site, "room", $"select i1 {isEmpty}, {integer} 1, {integer} {bytes}");
     }
 
     /// <summary>
@@ -177,7 +195,8 @@ internal sealed partial class StackWriter(ModuleText module, FunctionText functi
     /// <summary>LLVM 18 added the suffix, and still reads the name without it.</summary>
     private string Intrinsic(string name, string pointer)
     {
-        bool hasSuffix = module.Declares("@llvm.stacksave.p0") || (pointer == "ptr" && module.IsRecent && !module.Declares("@llvm.stacksave"));
+        bool hasSuffix = module.Declares("@llvm.stacksave.p0")
+            || (pointer == "ptr" && module.IsRecent && !module.Declares("@llvm.stacksave"));
         return $"@llvm.{name}{(hasSuffix ? ".p0" : "")}";
     }
 

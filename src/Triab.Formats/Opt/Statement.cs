@@ -67,7 +67,7 @@ internal sealed partial class Statement
 
     /// <summary>Whether it is a call without a result, of an intrinsic whose name starts so.</summary>
     public bool Calls(string intrinsic) => Opcode is "call" or "tail" && Name is null
-        && Operands.AsSpan(Opcode == "tail" && Operands.StartsWith("call ", StringComparison.Ordinal) ? "call ".Length : 0).StartsWith("void @" + intrinsic);
+        && Operands.StartsWith($"{(Opcode == "tail" ? "call " : "")}void @{intrinsic}", StringComparison.Ordinal);
 
     public void AddAfter(string line) => (_after ??= []).Add(line);
 

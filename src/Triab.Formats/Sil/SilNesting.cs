@@ -66,8 +66,9 @@ public static partial class SilNesting
             // The removed deallocation gives the spelling. Its operand may be a moved value that does not reach this far.
             SilInstruction site = stack.Sites[edit.Block][edit.Index];
             string spelling = DebugLocation().Replace(removed[edit.Allocation].Operation, "");
+            string inserted = ValueName().Replace(spelling, _ => stack.NameOf(edit.Allocation), count: 1);
             lines.TryAdd(site.Line, [site.Text]);
-            lines[site.Line].Add(ValueName().Replace(spelling, _ => stack.NameOf(edit.Allocation), count: 1) + DebugLocation().Match(site.Text).Value);
+            lines[site.Line].Add(inserted + DebugLocation().Match(site.Text).Value);
         }
 
         foreach (SilInstruction site in repair.NonNested.Select(allocation => stack.Allocations[allocation]))
@@ -119,14 +120,17 @@ public static partial class SilNesting
 
         foreach (int allocation in repair.NonNested)
         {
-            yield return (stack.Allocations[allocation].Line, $"{stack.NameOf(allocation)} is now non-nested: it outlives an earlier async let");
+            string message = $"{stack.NameOf(allocation)} is now non-nested: it outlives an earlier async let";
+            yield return (stack.Allocations[allocation].Line, message);
         }
     }
 
     private static InputException Refusal(SilFunction function, SilStack stack, StackViolation violation, string path)
     {
         int block = violation.Path[^1];
-        SilInstruction site = violation.Fault == StackFault.OpenAtExit ? function.Blocks[block].Instructions[^1] : stack.Sites[block][violation.Index];
+        SilInstruction site = violation.Fault == StackFault.OpenAtExit
+            ? function.Blocks[block].Instructions[^1]
+            : stack.Sites[block][violation.Index];
         string fault = violation.Fault switch
         {
             StackFault.OpenAtExit => $"is still allocated at this '{site.Opcode}'",
@@ -134,7 +138,8 @@ public static partial class SilNesting
             _ => "is deallocated while it is not allocated",
         };
         string route = string.Join(" -> ", violation.Path.Select(step => function.Blocks[step].Label));
-        return InputException.At(path, site.Line, 1, $"in '{function.Name}', {stack.NameOf(violation.Allocation)} {fault}, on the path {route}. "
+        string name = stack.NameOf(violation.Allocation);
+        return InputException.At(path, site.Line, 1, $"in '{function.Name}', {name} {fault}, on the path {route}. "
             + "Deallocate it exactly once after each allocation, on every path that leaves the function.");
     }
 }

@@ -65,9 +65,13 @@ internal sealed partial class SilReader
         {
             _open.Blocks[^1].Instructions.Add(ReadInstruction(text, number));
         }
+        else if (text[0] == '[')
+        {
+            _open.Header.Add(text);
+        }
         else
         {
-            _open.Header.Add(text[0] == '[' ? text : throw Error(number, "this instruction is in no block. Put a label such as 'bb0:' before it."));
+            throw Error(number, "this instruction is in no block. Put a label such as 'bb0:' before it.");
         }
     }
 

@@ -57,8 +57,9 @@ internal sealed class SilStack
     public List<SilInstruction>[] Sites { get; }
 
     /// <summary>A <c>begin_apply</c> has several results, and its allocation is the last.</summary>
-    public string NameOf(int allocation) =>
-        Allocations[allocation].Results is [.., string name] ? name : $"the {Allocations[allocation].Opcode} of line {Allocations[allocation].Line}";
+    public string NameOf(int allocation) => Allocations[allocation].Results is [.., string name]
+        ? name
+        : $"the {Allocations[allocation].Opcode} of line {Allocations[allocation].Line}";
 
     private static bool IsTerminator(SilInstruction instruction) =>
         instruction.Opcode == "unreachable" || Exits.Contains(instruction.Opcode) || Branches.Contains(instruction.Opcode);
@@ -111,7 +112,9 @@ internal sealed class SilStack
         {
             if (numbers.TryGetValue(word, out int target))
             {
-                targets.Add(target != 0 ? target : throw Error(terminator.Line, $"nothing may branch to the entry block {word}. Add a block before it."));
+                targets.Add(target != 0
+                    ? target
+                    : throw Error(terminator.Line, $"nothing may branch to the entry block {word}. Add a block before it."));
             }
             else if (word is ['b', 'b', >= '0' and <= '9', ..])
             {
@@ -176,7 +179,7 @@ internal sealed class SilStack
 
         if (source is null || !_allocationAtLine.TryGetValue(source.Line, out int allocation) || name != NameOf(allocation))
         {
-            throw Error(deallocation.Line, $"{name ?? "the operand"} is not a stack allocation of '{_function.Name}'. Name one as the first operand.");
+            throw Error(deallocation.Line, $"{name ?? "the operand"} is not a stack allocation. Name one as the first operand.");
         }
 
         return DeallocatorOf(source) == deallocation.Opcode

@@ -49,7 +49,9 @@ internal static class ContractFlow
 
             foreach (int successor in program.Graph.Successors(block))
             {
-                (int, int) joined = starts[successor] is { } old ? (sets.Intersection(old.Must, must), sets.Union(old.May, may)) : (must, may);
+                (int, int) joined = starts[successor] is { } old
+                    ? (sets.Intersection(old.Must, must), sets.Union(old.May, may))
+                    : (must, may);
                 if (joined != starts[successor] && !isQueued[successor])
                 {
                     isQueued[successor] = true;

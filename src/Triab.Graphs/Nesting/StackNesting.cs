@@ -29,7 +29,8 @@ public static class StackNesting
     }
 
     /// <summary>Repairs valid input. The result does not depend on which of the queued blocks <paramref name="pick"/> takes next.</summary>
-    internal static StackRepair Repair(StackProgram program, int[] reachable, Func<int, int> pick) => new Walk(program, reachable).Run(pick);
+    internal static StackRepair Repair(StackProgram program, int[] reachable, Func<int, int> pick) =>
+        new Walk(program, reachable).Run(pick);
 
     private sealed class Walk(StackProgram program, int[] reachable)
     {
@@ -73,7 +74,8 @@ public static class StackNesting
                 }
             }
 
-            return new StackRepair(_states, _points, [.. _edits.OfType<List<StackEdit>>().SelectMany(edits => edits)], [.. _nonNested.Keys.Order()]);
+            StackEdit[] edits = [.. _edits.SelectMany(inBlock => inBlock ?? [])];
+            return new StackRepair(_states, _points, edits, [.. _nonNested.Keys.Order()]);
         }
 
         private void Enqueue(int block, StackState state)

@@ -46,7 +46,8 @@ public static class StackVerifier
                 }
                 else if (Holds(stack, allocation))
                 {
-                    return search.Violation(allocates ? StackFault.AllocatedWhileOpen : StackFault.DeallocatedOutOfOrder, allocation, index);
+                    StackFault fault = allocates ? StackFault.AllocatedWhileOpen : StackFault.DeallocatedOutOfOrder;
+                    return search.Violation(fault, allocation, index);
                 }
                 else if (allocates)
                 {

@@ -14,7 +14,8 @@ internal sealed class RandomProgram(int seed)
         static unsigned char *volatile seen;
         static unsigned roll(unsigned sides) { state = state * 1103515245 + 12345; return (state >> 16) % sides; }
         static void fill(unsigned char *p, size_t n) { while (n--) *p++ = roll(256); }
-        static void mix(const unsigned char *p, size_t n) { unsigned char scratch[64]; fill(scratch, 64); while (n--) hash = hash * 31 + *p++; }
+        static void mix(const unsigned char *p, size_t n)
+        { unsigned char scratch[64]; fill(scratch, 64); while (n--) hash = hash * 31 + *p++; }
 
         """;
 
@@ -76,8 +77,9 @@ internal sealed class RandomProgram(int seed)
     private void Allocate(List<int> open)
     {
         int block = _blocks++;
-        string size = _random.Next(8) switch { 0 => "roll(99) % 40", 1 when _random.Next(2) == 0 => "roll(50) + 1", _ => _random.Next(1, 100).ToString() };
-        _body.Append($"n{block} = {size}; p{block} = {(_random.Next(4) == 0 ? $"calloc(n{block}, 1); mix(p{block}, n{block})" : $"malloc(n{block})")};\n");
+        string size = _random.Next(16) switch { < 2 => "roll(99) % 40", 2 => "roll(50) + 1", _ => _random.Next(1, 100).ToString() };
+        string call = _random.Next(4) == 0 ? $"calloc(n{block}, 1); mix(p{block}, n{block})" : $"malloc(n{block})";
+        _body.Append($"n{block} = {size}; p{block} = {call};\n");
         if (_random.Next(3) == 0)
         {
             _body.Append($"if (!p{block}) {{\n");

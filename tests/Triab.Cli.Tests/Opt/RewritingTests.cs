@@ -6,7 +6,8 @@ namespace Triab.Cli.Tests.Opt;
 
 public sealed class RewritingTests : IDisposable
 {
-    private const string Sil = "sil @f : $() -> () {\nbb0:\n%a = alloc_stack $T\n%b = alloc_stack $T\ndealloc_stack %a\ndealloc_stack %b\nreturn undef\n}\n";
+    private const string Sil =
+        "sil @f : $() -> () {\nbb0:\n%a = alloc_stack $T\n%b = alloc_stack $T\ndealloc_stack %a\ndealloc_stack %b\nreturn undef\n}\n";
 
     private readonly Sandbox _sandbox = new();
 
@@ -22,9 +23,11 @@ public sealed class RewritingTests : IDisposable
     public void OnlyTheMarkedLinesChange(string pass)
     {
         string[] lines = File.ReadAllLines(Repository.PathOf($"tests/Triab.Cli.Tests/Opt/Cases/{pass}.diff"));
-        string Version(char without) => string.Concat(lines.Where(line => !line.StartsWith(without)).Select(line => (line.Length > 0 ? line[1..] : "") + "\n"));
+        string Version(char without) =>
+            string.Concat(lines.Where(line => !line.StartsWith(without)).Select(line => (line.Length > 0 ? line[1..] : "") + "\n"));
         _sandbox.Write("in.ll", Version(without: '+'));
-        Assert.Equal(Version(without: '-'), _sandbox.Run(Toolchain.Clangs[^1], $"$TRIAB opt in.ll --passes {pass} | tee out.ll; $CLANG -w -c out.ll").Output);
+        Outcome outcome = _sandbox.Run(Toolchain.Clangs[^1], $"$TRIAB opt in.ll --passes {pass} | tee out.ll; $CLANG -w -c out.ll");
+        Assert.Equal(Version(without: '-'), outcome.Output);
     }
 
     [Theory]
@@ -34,7 +37,8 @@ public sealed class RewritingTests : IDisposable
         _sandbox.Write("sum.c", "int sum(int n) { int total = 0; for (int i = 0; i < n; i++) total += i; return total; }");
         string ir = _sandbox.Run(clang, "$TRIAB opt sum.c --passes ssa | tee sum.ll; $CLANG -Werror -c sum.ll").Output;
         string variable = Regex.Match(ir, @"(!\d+) = !DILocalVariable\(name: ""total""").Groups[1].Value;
-        IEnumerable<string> values = Regex.Matches(ir, $@"dbg.value\((?:metadata )?i32 (\S+), (?:metadata )?{variable},").Select(match => match.Groups[1].Value);
+        IEnumerable<string> values = Regex.Matches(ir, $@"dbg.value\((?:metadata )?i32 (\S+), (?:metadata )?{variable},")
+            .Select(match => match.Groups[1].Value);
         Assert.Equal(["0", "%total.1", "%add"], values);
         Assert.DoesNotContain("alloca", ir);
     }
@@ -46,7 +50,8 @@ public sealed class RewritingTests : IDisposable
         string source = Repository.PathOf("tests/Triab.Cli.Tests/Opt/Cases/frames.c");
         foreach (string level in new[] { "-O0", "-O1 -fno-builtin" })
         {
-            _sandbox.Run(clang, $"$CLANG {level} -fdiscard-value-names -S -emit-llvm '{source}' -o before.ll; $TRIAB opt before.ll -o after.ll");
+            _sandbox.Run(clang, $"$CLANG {level} -fdiscard-value-names -S -emit-llvm '{source}' -o before.ll");
+            _sandbox.Run(clang, "$TRIAB opt before.ll -o after.ll");
             Assert.Contains("alloca i8, i64 4, align 16", _sandbox.Read("after.ll"));
             Assert.Equal(_sandbox.Execute(clang, "before.ll"), _sandbox.Execute(clang, "after.ll"));
         }
@@ -76,7 +81,8 @@ public sealed class RewritingTests : IDisposable
         _sandbox.Write("a.sil", Sil);
         using JsonDocument report = JsonDocument.Parse(_sandbox.Triab("opt", "a.sil", "--format", "json").Output);
         Assert.Contains("  dealloc_stack %b\n  dealloc_stack %a\n", report.RootElement.GetProperty("output").GetString());
-        Assert.Equal([5, 6], report.RootElement.GetProperty("remarks").EnumerateArray().Select(remark => remark.GetProperty("line").GetInt32()));
+        JsonElement remarks = report.RootElement.GetProperty("remarks");
+        Assert.Equal([5, 6], remarks.EnumerateArray().Select(remark => remark.GetProperty("line").GetInt32()));
     }
 
     [Fact]

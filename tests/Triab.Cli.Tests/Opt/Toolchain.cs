@@ -14,7 +14,7 @@ internal static class Toolchain
         return outcome;
     }
 
-    /// <summary>Compiles and runs a file in a small stack. Older clangs do not verify IR, so LLVM's own tool does, if it is there.</summary>
+    /// <summary>Compiles and runs a file in a small stack. Older clangs do not verify IR, so opt does, if it is there.</summary>
     public static string Execute(this Sandbox sandbox, string clang, string file, string flags = "") => sandbox.Run(clang, $$"""
         OPT=${CLANG/clang/opt}
         if [[ {{file}} = *.ll ]] && command -v $OPT >/dev/null; then $OPT -passes=verify -disable-output {{file}} 2>&1; fi
@@ -26,7 +26,8 @@ internal static class Toolchain
     private static string[] FindClangs()
     {
         string[] directories = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        string[] found = [.. Enumerable.Range(14, 20).Select(version => $"clang-{version}").Where(name => directories.Any(each => File.Exists(Path.Combine(each, name))))];
+        bool IsInstalled(string name) => directories.Any(directory => File.Exists(Path.Combine(directory, name)));
+        string[] found = [.. Enumerable.Range(14, 20).Select(version => $"clang-{version}").Where(IsInstalled)];
         return found.Length == 0 ? ["clang"] : [.. new[] { found[0], found[^1] }.Distinct()];
     }
 }

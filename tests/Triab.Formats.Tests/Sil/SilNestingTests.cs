@@ -42,7 +42,8 @@ public class SilNestingTests
     }
 
     [Theory]
-    [InlineData("%a = alloc_stack $T|cond_br %c, bb1, bb2|bb1:|dealloc_stack %a|br bb2|bb2:|return undef", 9, "still allocated at this 'return', on the path bb0 -> bb2.")]
+    [InlineData("%a = alloc_stack $T|cond_br %c, bb1, bb2|bb1:|dealloc_stack %a|br bb2|bb2:|return undef", 9,
+        "still allocated at this 'return', on the path bb0 -> bb2.")]
     [InlineData("%a = alloc_stack $T|dealloc_stack %a|dealloc_stack %a|unreachable", 5, "while it is not allocated, on the path bb0.")]
     [InlineData("br bb1|bb1:|%a = alloc_stack $T|br bb1", 5, "allocated again before it is deallocated, on the path bb0 -> bb1 -> bb1.")]
     [InlineData("dealloc_stack %a|unreachable", 3, "%a is not a stack allocation")]

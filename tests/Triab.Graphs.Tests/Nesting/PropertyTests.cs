@@ -16,7 +16,8 @@ public class PropertyTests
     {
         foreach (StackStatus status in Enum.GetValues<StackStatus>())
         {
-            int count = Cases.Value.Count(each => Points(each.Input, each.Repair).Any(point => point.State.Any(entry => entry.Status == status)));
+            int count = Cases.Value.Count(each =>
+                Points(each.Input, each.Repair).Any(point => point.State.Any(entry => entry.Status == status)));
             Assert.True(count >= 300, $"only {count} cases have an entry that is {status}");
         }
     }
@@ -48,8 +49,8 @@ public class PropertyTests
         var random = new Random(1);
         ForEach((input, repair) =>
         {
-            Sketch shuffled = input with { Successors = [.. input.Successors.Select(targets => targets.OrderBy(_ => random.Next()).ToArray())] };
-            StackProgram program = shuffled.Build();
+            int[][] shuffled = [.. input.Successors.Select(targets => targets.OrderBy(_ => random.Next()).ToArray())];
+            StackProgram program = (input with { Successors = shuffled }).Build();
             StackRepair other = StackNesting.Repair(program, Traversal.ReversePostorder(program.Graph, 0), random.Next);
             Assert.Equal(repair.Edits, other.Edits);
             Assert.Equal(repair.NonNested, other.NonNested);
@@ -76,17 +77,20 @@ public class PropertyTests
                 Assert.True(beneath.TryAdd(allocation, below) || beneath[allocation] == below);
             }
 
-            if (index < input.Blocks[block].Count && input.Blocks[block][index] is (int next, false) && input.Kinds[next] != AllocationKind.NonNested)
+            if (index < input.Blocks[block].Count && input.Blocks[block][index] is (int next, false)
+                && input.Kinds[next] != AllocationKind.NonNested)
             {
                 Assert.True(state.Single(entry => entry.Allocation == next).Status is StackStatus.Allocated or StackStatus.Undeallocatable);
             }
         }
 
-        bool Dominates(int allocation, (int Block, int Index) point) =>
-            Site(allocation).Block == point.Block ? Site(allocation).Index < point.Index : dominators.Dominates(Site(allocation).Block, point.Block);
+        bool Dominates(int allocation, (int Block, int Index) point) => Site(allocation).Block == point.Block
+            ? Site(allocation).Index < point.Index
+            : dominators.Dominates(Site(allocation).Block, point.Block);
 
         (int Block, int Index) Site(int allocation) =>
-            input.Blocks.Select((operations, block) => (block, index: operations.IndexOf(new(allocation, true)))).Single(site => site.index >= 0);
+            input.Blocks.Select((operations, block) => (block, index: operations.IndexOf(new(allocation, true))))
+                .Single(site => site.index >= 0);
     });
 
     [Fact]
@@ -113,7 +117,8 @@ public class PropertyTests
             IReadOnlyList<StackEntry> first = region.First().Brought;
             IEnumerable<StackEntry> merged = region.All(edge => edge.Brought.SequenceEqual(first))
                 ? first
-                : first.TakeWhile((entry, depth) => region.All(edge => edge.Brought.Count > depth && edge.Brought[depth].Allocation == entry.Allocation))
+                : first.TakeWhile((entry, depth) =>
+                        region.All(edge => edge.Brought.Count > depth && edge.Brought[depth].Allocation == entry.Allocation))
                     .Select(entry => entry with { Status = StackStatus.Undeallocatable });
             Assert.All(region, edge => Assert.Equal(merged, edge.Start));
         }

@@ -61,7 +61,7 @@ internal sealed class Escapes(Module module)
         }
     }
 
-    /// <summary>Whether an address is only tested for alignment, or subtracted from another in the same block, so none can be rebuilt.</summary>
+    /// <summary>Whether an address is only tested for alignment, or subtracted from another in the same block.</summary>
     private static bool IsHarmlessNumber(Instruction address, Definition root, UseIndex index)
     {
         var work = new Stack<Instruction>([address]);
@@ -172,7 +172,12 @@ internal sealed class Escapes(Module module)
                 uses.Returned ??= leaving;
                 break;
             default:
-                string how = user switch { Store => "stored in memory", Cast => "turned into an integer", _ => "used in a way that is not followed" };
+                string how = user switch
+                {
+                    Store => "stored in memory",
+                    Cast => "turned into an integer",
+                    _ => "used in a way that is not followed",
+                };
                 uses.Escape ??= new Obstacle($"it escapes: its address is {how}", user);
                 break;
         }
@@ -200,7 +205,7 @@ internal sealed class Escapes(Module module)
         if (worst > Effect.MayReturn)
         {
             string callee = call.Target is { } target ? $"'{target.SourceName}'" : "a function pointer";
-            string risk = worst == Effect.MayFree ? "may free it" : call.Target is { IsDefined: true } ? "may keep or free it" : "is not known to let go of it";
+            string risk = worst == Effect.MayFree ? "may free it" : "may keep or free it";
             uses.Escape ??= new Obstacle($"it is passed to {callee}, which {risk}", call);
         }
 
@@ -220,7 +225,8 @@ internal sealed class Escapes(Module module)
         }
 
         // The linker may replace a weak definition, and a call that does not fit the prototype may put the pointer anywhere.
-        if (call.Target is not { IsDefined: true, Linkage: not Linkage.Weak } callee || position >= callee.Parameters.Count || !Fits(call, callee))
+        if (call.Target is not { IsDefined: true, Linkage: not Linkage.Weak } callee
+            || position >= callee.Parameters.Count || !Fits(call, callee))
         {
             return Libc.NameOf(call) is "realloc" or "reallocarray" ? Effect.MayFree : Effect.MayKeep;
         }
@@ -228,7 +234,8 @@ internal sealed class Escapes(Module module)
         Parameter parameter = callee.Parameters[position];
         if (!_summaries.TryGetValue(parameter, out Summary? summary))
         {
-            _summaries[parameter] = summary = new Summary(callee, parameter) { Effect = IsOpaque(callee) ? Effect.MayKeep : Effect.Borrows };
+            _summaries[parameter] = summary = new Summary(callee, parameter);
+            summary.Effect = IsOpaque(callee) ? Effect.MayKeep : Effect.Borrows;
             _stale.Enqueue(summary);
         }
 
@@ -242,7 +249,7 @@ internal sealed class Escapes(Module module)
 
     private static bool Fits(Call call, Function callee) =>
         call.Type == callee.ReturnType && call.Arguments.Length >= callee.Parameters.Count
-        && callee.Parameters.Select(parameter => parameter.Type).SequenceEqual(call.Operands.Skip(1).Take(callee.Parameters.Count).Select(each => each.Type));
+        && callee.Parameters.Zip(call.Operands.Skip(1)).All(pair => pair.First.Type == pair.Second.Type);
 
     /// <summary>Values may flow where the graph does not show: round a <c>setjmp</c>, or into a naked function's assembly.</summary>
     private bool IsOpaque(Function callee) =>

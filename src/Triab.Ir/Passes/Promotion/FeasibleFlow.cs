@@ -139,13 +139,14 @@ internal sealed class FeasibleFlow
         {
             case Call call when _promoted.Contains(call):
                 return new Fact(Knowledge.Block, 0, call);
-            case Copy or Offset { Bytes: 0, Operands.Length: 1 } or Cast { Type.Kind: TypeKind.Pointer, Source.Type.Kind: TypeKind.Pointer }:
+            case Copy or Offset { Bytes: 0, Operands.Length: 1 }:
+            case Cast { Type.Kind: TypeKind.Pointer, Source.Type.Kind: TypeKind.Pointer }:
                 return FactOf(instruction.Operands[0]);
             case Cast { Type.Kind: TypeKind.Integer, Source.Type.Kind: TypeKind.Integer } cast:
                 // Truth values are all that is needed, and they keep their number unless a single bit is sign-extended.
                 Fact source = FactOf(cast.Source);
-                bool isKept = source == default || source == Fact.Of(0) || (source == Fact.Of(1) && cast is not { Kind: CastKind.SignExtend, Source.Type.Bits: 1 });
-                return isKept ? source : Fact.Varies;
+                bool keepsOne = cast is not { Kind: CastKind.SignExtend, Source.Type.Bits: 1 };
+                return source == default || source == Fact.Of(0) || (source == Fact.Of(1) && keepsOne) ? source : Fact.Varies;
             case Compare or Binary:
                 return Fold(instruction, FactOf(instruction.Operands[0]), FactOf(instruction.Operands[1]));
             case Select select:

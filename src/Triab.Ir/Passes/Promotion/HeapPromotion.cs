@@ -73,7 +73,9 @@ public sealed class HeapPromotion(Module module, long frameBytes)
         var ranges = new Ranges(uses, new ControlFlowGraph(function).Dominators(), function.Blocks);
         foreach (HeapBlock block in blocks)
         {
-            block.Obstacle = IsCandidate(block.Call) ? veto ?? Measure(block, uses, ranges) : new Obstacle("only malloc and calloc are moved");
+            block.Obstacle = IsCandidate(block.Call)
+                ? veto ?? Measure(block, uses, ranges)
+                : new Obstacle("only malloc and calloc are moved");
         }
 
         for (int rounds = LeastRounds + (InstructionVisits / function.DefinitionCount); rounds > 0; rounds--)
@@ -89,18 +91,20 @@ public sealed class HeapPromotion(Module module, long frameBytes)
             {
                 Drop(candidates.Where(block => !flow.Runs(block.Call)), new Obstacle("it is never reached"));
                 HashSet<Value> moved = [.. plan.Allocations];
-                Call[] deadFrees = [.. calls.Where(call => Libc.IsFree(call) && !flow.Runs(call) && moved.Contains(UseIndex.Original(call.Arguments[0])))];
-                return new FunctionPromotion(blocks, moved.Count > 0 ? plan : null, deadFrees);
+                IEnumerable<Call> deadFrees = calls.Where(call =>
+                    Libc.IsFree(call) && !flow.Runs(call) && moved.Contains(UseIndex.Original(call.Arguments[0])));
+                return new FunctionPromotion(blocks, moved.Count > 0 ? plan : null, [.. deadFrees]);
             }
         }
 
-        Drop(blocks.Where(block => block.Obstacle is null), new Obstacle("the function has too many allocations that stay to settle the rest"));
+        Drop(blocks.Where(block => block.Obstacle is null), new Obstacle("the function has too many allocations to settle"));
         return new FunctionPromotion(blocks, null, []);
     }
 
     private static bool IsCandidate(Call call) => Libc.NameOf(call) is "malloc" or "calloc";
 
-    private static bool IsInvoked(Call call, UseIndex uses) => uses.BlockOf(call) is { Terminator: AfterCall } block && block.Body[^1] == call;
+    private static bool IsInvoked(Call call, UseIndex uses) =>
+        uses.BlockOf(call) is { Terminator: AfterCall } block && block.Body[^1] == call;
 
     private static void Drop(IEnumerable<HeapBlock> blocks, Obstacle obstacle)
     {
@@ -124,13 +128,14 @@ public sealed class HeapPromotion(Module module, long frameBytes)
     {
         if (_recursion.Value.IsPossibleThroughPointer(function))
         {
-            return new Obstacle(_recursion.Value.IsDirect(function) ? "the function is recursive" : "the function may be recursive through a function pointer");
+            bool isDirect = _recursion.Value.IsDirect(function);
+            return new Obstacle(isDirect ? "the function is recursive" : "the function may be recursive through a function pointer");
         }
 
         foreach (Call call in calls)
         {
             string? reason = Libc.ReturnsTwice(call) ? "the function calls setjmp, or another function that returns twice"
-                : SavedStacks.IsSave(call) || SavedStacks.IsRestore(call) ? "the function already uses stacksave, as a variable-length array does"
+                : SavedStacks.IsSave(call) || SavedStacks.IsRestore(call) ? "the function uses stacksave, as a variable-length array does"
                 : Libc.NameOf(call).StartsWith("llvm.coro.", StringComparison.Ordinal) ? "the function is a coroutine"
                 : null;
             if (reason is not null)
@@ -200,7 +205,8 @@ public sealed class HeapPromotion(Module module, long frameBytes)
             room -= bytes <= room ? bytes : 0;
         }
 
-        if (!StackPlan.TryMake(function, flow.Graph, [.. fitting.Select(block => block.Call)], releases, "freed", out StackPlan? plan, out var refusal))
+        Call[] allocations = [.. fitting.Select(block => block.Call)];
+        if (!StackPlan.TryMake(function, flow.Graph, allocations, releases, "freed", out StackPlan? plan, out var refusal))
         {
             Drop(fitting.Where(block => block.Call == refusal.Allocation), refusal.Obstacle);
             return null;

@@ -37,9 +37,11 @@ internal static class Libc
         floor ceil fabs fmod round
         """);
 
-    private static readonly FrozenSet<string> ReturnTwice = Words("setjmp _setjmp sigsetjmp __sigsetjmp vfork getcontext llvm.eh.sjlj.setjmp");
+    private static readonly FrozenSet<string> ReturnTwice =
+        Words("setjmp _setjmp sigsetjmp __sigsetjmp vfork getcontext llvm.eh.sjlj.setjmp");
 
-    private static readonly string[] BorrowingIntrinsics = ["llvm.memcpy.", "llvm.memmove.", "llvm.memset.", "llvm.objectsize.", "llvm.prefetch"];
+    private static readonly string[] BorrowingIntrinsics =
+        ["llvm.memcpy.", "llvm.memmove.", "llvm.memset.", "llvm.objectsize.", "llvm.prefetch"];
 
     /// <summary>The callee's name if the module only declares it. One that the module defines is not the library's.</summary>
     public static string NameOf(Call call) =>
@@ -50,7 +52,8 @@ internal static class Libc
     public static bool IsOtherAllocator(Call call) => OtherAllocators.Contains(NameOf(call));
 
     public static bool ReturnsTwice(Call call) =>
-        ((call.Traits | (call.Target?.Traits ?? FunctionTraits.None)) & FunctionTraits.ReturnsTwice) != 0 || ReturnTwice.Contains(NameOf(call));
+        ((call.Traits | (call.Target?.Traits ?? FunctionTraits.None)) & FunctionTraits.ReturnsTwice) != 0
+        || ReturnTwice.Contains(NameOf(call));
 
     public static bool MayReturnFirstArgument(Call call) => ReturnFirst.Contains(NameOf(call));
 
@@ -76,5 +79,6 @@ internal static class Libc
     private static bool IsFaulty(Function function) =>
         function.Module.Faults.Exists(fault => fault.Function == function.Name || fault.Function == function.SourceName);
 
-    private static FrozenSet<string> Words(string text) => text.Split([' ', '\n', '\r'], StringSplitOptions.RemoveEmptyEntries).ToFrozenSet();
+    private static FrozenSet<string> Words(string text) =>
+        text.Split([' ', '\n', '\r'], StringSplitOptions.RemoveEmptyEntries).ToFrozenSet();
 }

@@ -55,7 +55,8 @@ internal sealed class Ranges(UseIndex uses, DominatorTree dominators, IReadOnlyL
             BinaryOperator.ShiftLeft when areNatural && right.High < bits => new(left.Low << (int)right.Low, left.High << (int)right.High),
             BinaryOperator.LogicalShiftRight or BinaryOperator.ArithmeticShiftRight when areNatural && right.High < bits =>
                 new(left.Low >> (int)right.High, left.High >> (int)right.Low),
-            BinaryOperator.LogicalShiftRight when right.Low > 0 && right.High < bits => new(0, ((Int128.One << bits) - 1) >> (int)right.Low),
+            BinaryOperator.LogicalShiftRight when right.Low > 0 && right.High < bits =>
+                new(0, ((Int128.One << bits) - 1) >> (int)right.Low),
             _ => Interval.All(bits),
         };
     }
@@ -161,14 +162,14 @@ internal sealed class Ranges(UseIndex uses, DominatorTree dominators, IReadOnlyL
 
         value = UseIndex.Original(value);
         Comparison comparison = holds ? compare.Comparison : Relatives(compare.Comparison).Negated;
-        return range.Meet(Side(compare.Left, comparison, compare.Right) ?? Side(compare.Right, Relatives(comparison).Mirrored, compare.Left) ?? range);
+        Comparison mirrored = Relatives(comparison).Mirrored;
+        return range.Meet(Side(compare.Left, comparison, compare.Right) ?? Side(compare.Right, mirrored, compare.Left) ?? range);
 
         Interval? Side(Value tested, Comparison relation, Value other)
         {
             tested = UseIndex.Original(tested);
-            var widening = tested is Cast { Kind: CastKind.SignExtend or CastKind.ZeroExtend } cast && UseIndex.Original(cast.Source) == value
-                ? cast
-                : null;
+            Cast? widening = tested is Cast { Kind: CastKind.SignExtend or CastKind.ZeroExtend } cast
+                && UseIndex.Original(cast.Source) == value ? cast : null;
             if (tested != value && widening is null)
             {
                 return null;

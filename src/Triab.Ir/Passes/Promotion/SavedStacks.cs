@@ -28,7 +28,8 @@ public static class SavedStacks
             releases[restore] = save;
         }
 
-        return StackPlan.TryMake(function, new ControlFlowGraph(function), [.. calls.Where(IsSave)], releases, "restored", out StackPlan? plan, out var refusal)
+        var graph = new ControlFlowGraph(function);
+        return StackPlan.TryMake(function, graph, [.. calls.Where(IsSave)], releases, "restored", out StackPlan? plan, out var refusal)
             ? (plan, null)
             : (null, refusal.Obstacle with { Reason = "for one save, " + refusal.Obstacle.Reason });
     }

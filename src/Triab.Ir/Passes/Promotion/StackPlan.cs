@@ -6,8 +6,8 @@ namespace Triab.Ir.Passes.Promotion;
 
 /// <summary>Why something is left alone.</summary>
 /// <param name="At">The instruction that stands in the way, if one does.</param>
-/// <param name="Path">The branches taken on the way there, where it depends on a path.</param>
-public sealed record Obstacle(string Reason, Instruction? At = null, IReadOnlyList<Instruction>? Path = null);
+/// <param name="Branches">The branches taken on the way there, where it depends on a path.</param>
+public sealed record Obstacle(string Reason, Instruction? At = null, IReadOnlyList<Terminator>? Branches = null);
 
 /// <summary>The order in which a function releases its stack allocations.</summary>
 public sealed class StackPlan
@@ -90,7 +90,8 @@ public sealed class StackPlan
         }
 
         int last = violation.Path[^1];
-        Instruction[] path = [.. violation.Path.SkipLast(1).Select(block => function.Blocks[block].Terminator)];
+        Terminator[] path =
+            [.. violation.Path.SkipLast(1).Select(block => function.Blocks[block].Terminator).Where(step => step.Targets.Length > 1)];
         Obstacle obstacle = violation.Fault switch
         {
             StackFault.OpenAtExit => new($"it is not {verb} on a path that returns", function.Blocks[last].Terminator, path),
