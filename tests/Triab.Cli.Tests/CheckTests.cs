@@ -63,6 +63,16 @@ public sealed class CheckTests : IDisposable
     }
 
     [Theory]
+    [InlineData("plain")]
+    [InlineData("latin-1")]
+    [InlineData("utf-16")]
+    public void ColumnsInTriFilesCountLettersToo(string form)
+    {
+        string path = _sandbox.Write("A.TRI", SavedForms.Save("x := alloc(); free(x);\n/* é */ free(x);\n", form));
+        Assert.StartsWith("A.TRI:2:9: error:", _sandbox.Triab("check", path).Output);
+    }
+
+    [Theory]
     [InlineData(Conditional, "conditional", 1)]
     [InlineData(Conditional, "certain", 0)]
     [InlineData(Certain, "certain", 1)]

@@ -39,6 +39,9 @@ internal static class CheckReport
     private static SourceText Open(string path)
     {
         string real = RealPath.Of(path);
-        return new SourceText(real, RealPath.Shown(real), AnalysedSources.Read(real));
+        return new SourceText(real, RealPath.Shown(real), AnalysedSources.Read(real))
+        {
+            ColumnsCountBytes = Unit.KindOf(path) != UnitKind.Tri,
+        };
     }
 }

@@ -19,6 +19,9 @@ public sealed class SourceText
 
     public string Name { get; }
 
+    /// <summary>Clang counts columns in bytes. The <c>.tri</c> reader counts UTF-16 units already.</summary>
+    public bool ColumnsCountBytes { get; init; } = true;
+
     public int LineCount => LineStarts.Count;
 
     internal Comments Comments => _comments ??= new Comments(this);
@@ -31,7 +34,7 @@ public sealed class SourceText
     /// <summary>Turns a column in bytes into one in UTF-16 units, which is the same however the file is encoded.</summary>
     public int ColumnOf(int line, int byteColumn)
     {
-        if (line < 1 || line > LineCount)
+        if (line < 1 || line > LineCount || !ColumnsCountBytes)
         {
             return Math.Max(byteColumn, 1);
         }
