@@ -21,13 +21,13 @@ public sealed record Budgets
     public int PathsPerBlock { get; init; } = 12;
 
     /// <summary>The returning outcomes kept in a summary.</summary>
-    public int OutcomesPerSummary { get; init; } = 8;
+    public int OutcomesPerSummary { get; init; } = 6;
 
     /// <summary>The rounds of a loop that are followed before what it modifies is forgotten.</summary>
     public int LoopRounds { get; init; } = 2;
 
     /// <summary>The steps after which a function is finished with fewer paths.</summary>
-    public int StepsPerFunction { get; init; } = 200_000;
+    public int StepsPerFunction { get; init; } = 40_000;
 }
 
 public enum UserModelKind : byte

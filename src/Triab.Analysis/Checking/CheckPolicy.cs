@@ -23,7 +23,10 @@ internal sealed class CheckPolicy : Policy
 {
     private const int DeepestInlining = 5;
     private const int LargestInlined = 400;
+    private const int LargestInlinedForAliases = 100;
     private const int StepsPerInstruction = 60;
+    private const int FreeSteps = 2000;
+    private const int StepsPerJoin = 60;
 
     private readonly CheckContext _context;
     private readonly Function _function;
@@ -35,6 +38,7 @@ internal sealed class CheckPolicy : Policy
     private readonly Judge _judge;
     private readonly Func<Definition, bool> _isStatus;
     private readonly long _budget;
+    private readonly HashSet<LiveValue[]> _seenJoins = [];
     private bool _endedPaths;
 
     /// <param name="summaryOf">Null for a function that has no summary yet, as in recursion.</param>
@@ -57,6 +61,9 @@ internal sealed class CheckPolicy : Policy
 
     private bool IsOverBudget => _executor.Steps > _budget;
 
+    /// <summary>How many times over the work so far exceeds what the code seen so far deserves. It thins the paths evenly.</summary>
+    private int Pressure => (int)(_executor.Steps / (FreeSteps + (StepsPerJoin * _seenJoins.Count)));
+
     public FunctionResult Analyse()
     {
         Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
@@ -73,12 +80,16 @@ internal sealed class CheckPolicy : Policy
 
     public override void Fail(State state, Fault fault) => _endedPaths |= _judge.Examine(state, fault) != Certainty.Certain;
 
-    public override void Reduce(List<State> states, LiveValue[] live) =>
-        _reducer.Reduce(states, live, IsOverBudget ? 2 : _context.Options.Budgets.PathsPerBlock, _isStatus);
+    public override void Reduce(List<State> states, LiveValue[] live)
+    {
+        _seenJoins.Add(live);
+        PathLimits limits = IsOverBudget ? new PathLimits(1, 1, 2, 3) : PathLimits.Of(Math.Max(1, _context.Options.Budgets.PathsPerBlock / (1 + Pressure)));
+        _reducer.Reduce(states, live, limits, _isStatus);
+    }
 
     public override void RunLoop(Activation activation, Loop loop)
     {
-        int rounds = _executor.Steps > 2 * _budget ? 0 : IsOverBudget ? 1 : Math.Max(1, _context.Options.Budgets.LoopRounds);
+        int rounds = _executor.Steps > 2 * _budget ? 0 : Pressure > 1 ? 1 : Math.Max(1, _context.Options.Budgets.LoopRounds);
         _loops.Run(activation, loop, rounds);
     }
 
@@ -91,7 +102,8 @@ internal sealed class CheckPolicy : Policy
         }
 
         var call = new SummaryCall(_executor, _obligations, site, summary);
-        if (call.IsSpecialCase() && CanInline(site.Callee!))
+        if ((call.PassesKnownFunction() && CanInline(site.Callee!, LargestInlined))
+            || (Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && call.PassesAliases()))
         {
             _executor.Inline(site, results);
         }
@@ -201,8 +213,8 @@ internal sealed class CheckPolicy : Policy
         return true;
     }
 
-    private bool CanInline(Function callee) =>
-        !IsOverBudget && _executor.Current.Depth < DeepestInlining && callee.DefinitionCount <= LargestInlined && !_executor.Current.IsRunning(callee);
+    private bool CanInline(Function callee, int largest) =>
+        !IsOverBudget && _executor.Current.Depth < DeepestInlining && callee.DefinitionCount <= largest && !_executor.Current.IsRunning(callee);
 
     private bool ManagesMemory(Function function) =>
         _context.Models.Find(function) is Model model ? model.ManagesMemory : function.IsDefined && _summaryOf(function) is { ManagesMemory: true };

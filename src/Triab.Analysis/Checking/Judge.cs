@@ -37,13 +37,19 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
             return known.Best?.Certainty;
         }
 
+        // A fault that can be neither shown nor passed to callers is not worth a search.
+        if (!reportsLatent && (state.Doubts & Guesses) != 0 && IsLatent(fault))
+        {
+            return Certainty.Latent;
+        }
+
         if (PathSearch.Find(executor.Solver, state) is not SinglePath path)
         {
             return null;
         }
 
         fault = WithNullTest(fault, path);
-        bool isLatent = IsLatent(fault, path);
+        bool isLatent = IsLatent(fault) || IsUnlikely(path);
         if (isLatent && (state.Doubts & Guesses) == 0 && fault.Origin is not { Kind: EventKind.Call, Inner: null } && !fault.Site.IsSpeculative)
         {
             obligations.AddFault(fault, state.Condition);
@@ -131,14 +137,12 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         return fault with { Origin = new Event(EventKind.Call, function, fault.Site.At, fault.Site.Time) { IsSpeculative = true } };
     }
 
-    private bool IsLatent(Fault fault, SinglePath path)
-    {
-        if (LinkedProgram.IsSystemCode(function) || path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } }))
-        {
-            return true;
-        }
+    private static bool IsUnlikely(SinglePath path) =>
+        path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } }) || PathReview.ContradictsItself(path);
 
-        if (PathReview.ContradictsItself(path))
+    private bool IsLatent(Fault fault)
+    {
+        if (LinkedProgram.IsSystemCode(function))
         {
             return true;
         }

@@ -15,7 +15,7 @@ internal sealed record SinglePath(List<Step> Steps, List<Term> Conditions, PathC
 /// <summary>Picks a feasible side of each join in a state's history. A fault that only merging made possible has no such path.</summary>
 internal static class PathSearch
 {
-    private const int MostDeadEnds = 150;
+    private const int MostDeadEnds = 60;
 
     public static bool IsAllocationFailure(Step step) => step is Passage { Event.Innermost.Kind: EventKind.AllocationFailed };
 
@@ -70,6 +70,6 @@ internal static class PathSearch
         }
 
         steps.Reverse();
-        return new SinglePath(steps, conditions, path, ModelFinder.Find(solver, path, conditions));
+        return new SinglePath(steps, conditions, path, ModelFinder.Find(solver, path, conditions, attempts: 200 + (2 * conditions.Count)));
     }
 }

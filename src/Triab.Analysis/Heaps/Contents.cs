@@ -6,6 +6,8 @@ namespace Triab.Analysis.Heaps;
 /// <summary>Reads and rewrites the bytes of one block at known offsets. It knows nothing of paths.</summary>
 internal sealed class Contents(TermFactory terms, Symbols symbols, bool isBigEndian)
 {
+    private readonly List<Cell> _merged = [];
+
     /// <summary>The index of the first cell that ends after the offset.</summary>
     public static int FirstAfter(Cell[] cells, long offset)
     {
@@ -104,14 +106,52 @@ internal sealed class Contents(TermFactory terms, Symbols symbols, bool isBigEnd
         return [.. cells.AsSpan(0, first), .. before, written, .. after, .. cells.AsSpan(last)];
     }
 
+    /// <summary>The same for several ordered, disjoint cells, each moved by a distance, in one pass.</summary>
+    public Cell[] Replace(Cell[] cells, List<Cell> written, long distance)
+    {
+        _merged.Clear();
+        int next = 0;
+        long done = long.MinValue;
+        for (int index = 0; index <= written.Count; index++)
+        {
+            long start = index < written.Count ? written[index].Offset + distance : long.MaxValue;
+            for (; next < cells.Length && cells[next].Offset < start; next++)
+            {
+                (long from, long to) = (Math.Max(done, cells[next].Offset), Math.Min(start, cells[next].End));
+                if (from < to)
+                {
+                    _merged.Add(Slice(cells[next], from, to));
+                }
+
+                if (cells[next].End > start)
+                {
+                    break;
+                }
+            }
+
+            if (index < written.Count)
+            {
+                _merged.Add(written[index] with { Offset = start });
+                done = start + written[index].Bytes;
+            }
+        }
+
+        return [.. _merged];
+    }
+
     public Term ValueOf(Cell cell) => cell.IsSpan ? ReadSource(cell.Value, (int)cell.Bytes) : cell.Value;
 
     public Cell Slice(Cell cell, long start, long end)
     {
         long skipped = start - cell.Offset;
-        if (cell.IsSpan || end - start == cell.Bytes)
+        if (end - start == cell.Bytes)
         {
-            return new Cell(start, end - start, cell.IsSpan ? Advance(cell.Value, skipped) : cell.Value, cell.IsSpan);
+            return cell;
+        }
+
+        if (cell.IsSpan)
+        {
+            return new Cell(start, end - start, Advance(cell.Value, skipped), IsSpan: true);
         }
 
         int bytes = (int)(end - start);

@@ -27,7 +27,7 @@ internal sealed partial class Memory
         {
             Escape(state, cell.Value);
         }
-        else if (!Contents.IsUniform(cell.Value) && BaseOf(cell.Value) is Term source)
+        else if (cell.Value.Sources.HasFlag(Sources.Input) && BaseOf(cell.Value) is Term source)
         {
             Expose(state, source, Exposure.ContentsEscaped);
         }
@@ -121,7 +121,7 @@ internal sealed partial class Memory
     /// <summary>The variables and contents in a value that are, or may be, pointers.</summary>
     public Term[] PointersIn(Term value)
     {
-        if (value.Slope is null)
+        if (value.Slope is null or { IsLeaf: true, IsPointer: false })
         {
             return [];
         }

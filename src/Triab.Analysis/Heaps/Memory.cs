@@ -92,6 +92,7 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
             return;
         }
 
+        Anchor(state, address.Base, value);
         if (value is Bundle || bytes > 8)
         {
             WriteBundle(state, address, bytes, value);
@@ -104,6 +105,35 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
         {
             WriteElement(state, ObjectAt(state, address.Base), address, bytes, value);
         }
+    }
+
+    /// <summary>Notes that a value is stored in a block.</summary>
+    public static void Anchor(State state, Term holder, Term value)
+    {
+        if (value.Slope is Variable { Role: VariableKind.Allocation } stored && state.Objects.Find(stored) is { IsAnchored: false } block
+            && (holder is not Variable { Sources: Sources.FreshAddress } || state.Objects.Find(holder) is { IsAnchored: true }))
+        {
+            state.Put(block with { IsAnchored = true });
+        }
+    }
+
+    /// <summary>A new block with the contents of an old one, as <c>realloc</c> makes. Nothing is moved from null.</summary>
+    public MemoryObject Moved(State state, MemoryObject block, Address old)
+    {
+        if (old.Base is null || solver.ValuesOf(state.Condition, old.Base) == ValueSet.Of(0))
+        {
+            return block;
+        }
+
+        MemoryObject source = ObjectAt(state, old.Base);
+        if (old.Index is not null || (old.Offset != 0 && source.Cells.Length + source.Elements.Length > 0))
+        {
+            Expose(state, old.Base, Exposure.ContentsEscaped);
+            return block with { Backing = symbols.Next(VariableKind.Unknown, ValueSet.All) };
+        }
+
+        Exposure exposure = source.Exposure == Exposure.None || block.Exposure != Exposure.None ? block.Exposure : Exposure.ContentsEscaped;
+        return block with { Backing = Contents.Advance(source.Backing, old.Offset), Cells = source.Cells, Elements = source.Elements, Exposure = exposure };
     }
 
     public void WriteCell(State state, Term address, Cell cell)
@@ -123,6 +153,19 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
 
         Element[] elements = block.Elements.Length == 0 ? [] : ElementsAfterWrite(state, block, new Address(address, null, cell.Offset), cell.Bytes);
         state.Put(ObjectAt(state, address) with { Cells = Contents.Replace(block.Cells, cell), Elements = elements });
+    }
+
+    /// <summary>Writes cells that are ordered and disjoint, with offsets that count from the target.</summary>
+    public void Paste(State state, Address target, List<Cell> cells)
+    {
+        if (cells.Count < 2 || target.Index is not null || target.Base is null
+            || ObjectAt(state, target.Base) is not { Elements: [], Lifetime: Lifetime.Live } block || block.Cells.Length + cells.Count > MostCells)
+        {
+            cells.ForEach(cell => Paste(state, target, cell));
+            return;
+        }
+
+        state.Put(block with { Cells = Contents.Replace(block.Cells, cells, target.Offset) });
     }
 
     /// <summary>Sets a range to a source, as in a span.</summary>
@@ -192,7 +235,7 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
         ValueSet lengths = solver.ValuesOf(state.Condition, bytes);
         if (lengths.IsSingle)
         {
-            Cut(state, source, Math.Clamp(lengths.Min, 0, Cell.Endless)).ForEach(cell => Paste(state, target, cell));
+            Paste(state, target, Cut(state, source, Math.Clamp(lengths.Min, 0, Cell.Endless)));
             return;
         }
 

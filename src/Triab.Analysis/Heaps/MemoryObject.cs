@@ -74,6 +74,9 @@ internal sealed record MemoryObject(Term Base, Term Backing)
 
     public Exposure Exposure { get; init; }
 
+    /// <summary>It has been stored in memory that outlives the function. This only makes it less of a reason to keep paths apart.</summary>
+    public bool IsAnchored { get; init; }
+
     public Term? Size { get; init; }
 
     /// <summary>The allocator's family; once freed, the deallocator's. Null if it is not known.</summary>

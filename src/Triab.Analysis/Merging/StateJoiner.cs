@@ -12,16 +12,22 @@ namespace Triab.Analysis.Merging;
 /// </summary>
 internal sealed class StateJoiner(Executor executor)
 {
+    /// <summary>Further values that differ are forgotten outright: the history does not say what they were.</summary>
+    private const int MostBindings = 12;
+
     private readonly TermFactory _terms = executor.Terms;
     private readonly Memory _memory = executor.Memory;
     private readonly List<Binding> _bindings = [];
     private readonly List<Term> _lost = [];
     private readonly List<Cell> _lostCells = [];
+    private readonly List<Cell> _cells = [];
     private readonly List<Difference<MemoryObject>> _differences = [];
     private State _left = new(0);
     private State _right = new(0);
+    private Term? _base;
     private bool _onlyIfEqual;
     private bool _differs;
+    private bool _forgot;
 
     /// <summary>True if the last join was refused only because it needed a clause.</summary>
     public bool DifferedOnlyInCondition { get; private set; }
@@ -35,7 +41,7 @@ internal sealed class StateJoiner(Executor executor)
     private State? Join(State left, State right, LiveValue[] live, bool onlyIfEqual, bool plainly)
     {
         (_left, _right, _onlyIfEqual, _differs) = (left, right, onlyIfEqual, false);
-        DifferedOnlyInCondition = false;
+        DifferedOnlyInCondition = _forgot = false;
         _bindings.Clear();
         _lost.Clear();
         _lostCells.Clear();
@@ -48,6 +54,14 @@ internal sealed class StateJoiner(Executor executor)
         }
 
         State joined = left.Fork();
+        foreach ((int register, Definition definition) in live)
+        {
+            if (left[register] != right[register])
+            {
+                joined[register] = JoinValues(left[register], right[register], definition.Type.Kind == TypeKind.Pointer);
+            }
+        }
+
         if (!JoinObjects(joined))
         {
             return null;
@@ -59,14 +73,6 @@ internal sealed class StateJoiner(Executor executor)
             return null;
         }
 
-        foreach ((int register, Definition definition) in live)
-        {
-            if (left[register] != right[register])
-            {
-                joined[register] = JoinValues(left[register], right[register], definition.Type.Kind == TypeKind.Pointer);
-            }
-        }
-
         joined.Exception = left.Exception is null || right.Exception is null ? left.Exception : JoinValues(left.Exception, right.Exception, true);
         joined.Condition = executor.Solver.Join(left.Condition, right.Condition, _bindings, out bool isExact);
         if (onlyIfEqual && (_differs || !isExact))
@@ -74,9 +80,9 @@ internal sealed class StateJoiner(Executor executor)
             return null;
         }
 
-        executor.Steps += 4 + _differences.Count;
+        executor.Steps += 8 + (2 * _differences.Count);
         joined.History = left.History == right.History && _bindings.Count == 0 ? left.History : new Junction(left.History, right.History, [.. _bindings]);
-        joined.Doubts |= right.Doubts | (isExact && _lost.Count + _lostCells.Count == 0 ? Doubts.None : Doubts.Approximate);
+        joined.Doubts |= right.Doubts | (isExact && !_forgot && _lost.Count + _lostCells.Count == 0 ? Doubts.None : Doubts.Approximate);
         joined.AllocationFailed &= right.AllocationFailed;
         _lost.ForEach(value => Lose(joined, value));
         _lostCells.ForEach(cell => _memory.Release(joined, cell));
@@ -191,7 +197,12 @@ internal sealed class StateJoiner(Executor executor)
         }
 
         Variable variable = _terms.Fresh(VariableKind.Forgotten, ValueSet.Between(Math.Min(left.Min, right.Min), Math.Max(left.Max, right.Max)));
-        _bindings.Add(new Binding(variable, left, right));
+        _forgot |= _bindings.Count == MostBindings;
+        if (!_forgot)
+        {
+            _bindings.Add(new Binding(variable, left, right));
+        }
+
         return variable;
     }
 
@@ -262,17 +273,23 @@ internal sealed class StateJoiner(Executor executor)
 
         _differs |= left.Exposure != right.Exposure && address is Variable && Math.Max((int)left.Exposure, (int)right.Exposure) > 1;
         Term? size = left.Size is null || right.Size is null ? null : Common(left.Size, right.Size);
-        bool sameBacking = left.Backing.SameAs(right.Backing);
+        bool sameBacking = left.Backing.SameAs(right.Backing) || (left.Backing.UndefinedBits & right.Backing.UndefinedBits) == -1;
         _differs |= !sameBacking;
         if (_onlyIfEqual && _differs)
         {
             return left;
         }
 
+        foreach (MemoryObject side in sameBacking || !left.IsAllocation ? [] : (ReadOnlySpan<MemoryObject>)[left, right])
+        {
+            _lostCells.Add(new Cell(0, 0, side.Backing, IsSpan: true));
+        }
+
+        _base = address;
         Term backing = sameBacking ? left.Backing : _terms.Fresh(VariableKind.Forgotten, ValueSet.All);
-        Cell[] cells = JoinCells(left, right, sameBacking);
+        Cell[] cells = JoinCells(left, right, sameBacking, backing);
         Element[] elements = JoinElements(left, right);
-        return left with { Backing = backing, Cells = cells, Elements = elements, Exposure = exposure, Size = size };
+        return left with { Backing = backing, Cells = cells, Elements = elements, Exposure = exposure, Size = size, IsAnchored = left.IsAnchored && right.IsAnchored };
     }
 
     /// <summary>True if the pointer is null on a side, or is read through one that is. What happens to its block is then moot.</summary>
@@ -289,14 +306,17 @@ internal sealed class StateJoiner(Executor executor)
         return false;
     }
 
-    private Cell[] JoinCells(MemoryObject left, MemoryObject right, bool sameBacking)
+    private Cell[] JoinCells(MemoryObject left, MemoryObject right, bool sameBacking, Term backing)
     {
         if (left.Cells == right.Cells)
         {
             return left.Cells;
         }
 
-        List<Cell> cells = [];
+        List<Cell> cells = _cells;
+        cells.Clear();
+        Term? blank = sameBacking ? null : backing;
+        executor.Steps += (left.Cells.Length + right.Cells.Length) / 8;
         int mine = 0;
         int theirs = 0;
         while ((mine < left.Cells.Length || theirs < right.Cells.Length) && !(_onlyIfEqual && _differs))
@@ -307,12 +327,24 @@ internal sealed class StateJoiner(Executor executor)
             Cell? second = theirs < right.Cells.Length ? right.Cells[theirs] : null;
             long start = Math.Max(done, Math.Min(first?.Offset ?? long.MaxValue, second?.Offset ?? long.MaxValue));
             long end = Math.Min(NextEdge(first, start), NextEdge(second, start));
-            cells.Add(JoinStretch(Stretch(left, first, start, end), Stretch(right, second, start, end), sameBacking));
+            Cell one = Stretch(left, first, start, end);
+            Cell other = Stretch(right, second, start, end);
+            Cell cell = JoinStretch(one, other, sameBacking) ?? Blank(one, other, ref blank);
+            if (cell.IsSpan && cells.Count > 0 && cells[^1] is { IsSpan: true } last && last.End == start && last.Value.Slope == cell.Value.Slope
+                && cell.Value.Slope == blank && blank is not null)
+            {
+                cells[^1] = last with { Bytes = end - last.Offset };
+            }
+            else
+            {
+                cells.Add(cell);
+            }
+
             mine += first?.End <= end ? 1 : 0;
             theirs += second?.End <= end ? 1 : 0;
         }
 
-        cells.RemoveAll(cell => cell.Value == _terms.One && cell.IsSpan && !sameBacking);
+        cells.RemoveAll(cell => !sameBacking && cell.IsSpan && cell.Value.Slope == backing);
         return [.. cells];
     }
 
@@ -322,25 +354,46 @@ internal sealed class StateJoiner(Executor executor)
         ? _memory.Contents.Slice(cell.Value, start, end)
         : new Cell(start, end - start, _memory.Contents.Advance(block.Backing, start), IsSpan: true);
 
-    private Cell JoinStretch(Cell left, Cell right, bool sameBacking)
+    /// <summary>Null if the stretch is not worth a variable: neither side holds a number or a pointer that a test could tell apart.</summary>
+    private Cell? JoinStretch(Cell left, Cell right, bool sameBacking)
     {
-        if (left.IsSpan && left.SameAs(right))
+        if (left.SameAs(right) && left.Value == right.Value)
         {
             return left;
         }
 
-        if (left.Bytes <= 8 && (sameBacking ? !(left.IsSpan && right.IsSpan) : !left.IsSpan && !right.IsSpan))
+        if (left.Bytes > 8 || (sameBacking ? left.IsSpan && right.IsSpan : left.IsSpan || right.IsSpan))
         {
-            Term value = JoinValues(_memory.Contents.ValueOf(left), _memory.Contents.ValueOf(right), isPointer: false);
-            return new Cell(left.Offset, left.Bytes, value, IsSpan: false);
+            return left.SameAs(right) ? left : null;
         }
 
-        _differs = true;
-        _lostCells.Add(left);
-        _lostCells.Add(right);
+        Term first = _memory.Contents.ValueOf(left);
+        Term second = _memory.Contents.ValueOf(right);
+        static bool IsVague(Term value) => value.Sources.HasFlag(Sources.Forgotten) && value is not Variable;
+        bool worthKeeping = _bindings.Count < MostBindings && !IsVague(first) && !IsVague(second);
+        Term? value = worthKeeping ? JoinValues(first, second, isPointer: false) : Common(first, second);
+        return value is null ? null : new Cell(left.Offset, left.Bytes, value, IsSpan: false);
+    }
 
-        // Under a new backing the stretch needs no cell. It is marked here, and removed once the walk is done.
-        return new Cell(left.Offset, left.Bytes, sameBacking && !_onlyIfEqual ? _terms.Fresh(VariableKind.Forgotten, ValueSet.All) : _terms.One, true);
+    // All such stretches of one block share a source, so that neighbours become one span.
+    private Cell Blank(Cell left, Cell right, ref Term? source)
+    {
+        _differs = _forgot = true;
+        if (_onlyIfEqual)
+        {
+            return left;
+        }
+
+        foreach (Cell cell in (ReadOnlySpan<Cell>)[left, right])
+        {
+            if (cell.IsSpan ? cell.Value.Slope != _base && cell.Value.Sources == Sources.Input : cell.Value.Slope is { IsPointer: true } or Sum)
+            {
+                _lostCells.Add(cell);
+            }
+        }
+
+        source ??= _terms.Fresh(VariableKind.Forgotten, ValueSet.All);
+        return new Cell(left.Offset, left.Bytes, _terms.Add(source, left.Offset), IsSpan: true);
     }
 
     private Element[] JoinElements(MemoryObject left, MemoryObject right)
@@ -351,19 +404,53 @@ internal sealed class StateJoiner(Executor executor)
         }
 
         List<Element> elements = [];
-        foreach (Element element in left.Elements.Concat(right.Elements))
+        foreach (Element element in left.Elements)
         {
-            bool IsAtSamePlace(Element other) => other.Index == element.Index && other.Offset == element.Offset && other.Bytes == element.Bytes;
-            Term? ValueIn(MemoryObject block) => Array.Find(block.Elements, IsAtSamePlace).Value;
-            if (elements.Exists(IsAtSamePlace) || (!element.IsWritten && ValueIn(left) != ValueIn(right)))
+            Term? other = ValueAt(right.Elements, element);
+            if (other is not null && Common(element.Value, other) is Term common)
             {
-                continue;
+                elements.Add(element with { Value = common });
             }
+            else if (element.IsWritten)
+            {
+                elements.Add(Blank(element, other));
+            }
+        }
 
-            Term Unknown() => _onlyIfEqual ? _terms.Bundle([]) : _terms.Fresh(VariableKind.Forgotten, ValueSet.OfWidth(8 * element.Bytes));
-            elements.Add(element with { Value = JoinValues(ValueIn(left) ?? Unknown(), ValueIn(right) ?? Unknown(), isPointer: false) });
+        foreach (Element element in right.Elements)
+        {
+            if (element.IsWritten && ValueAt(left.Elements, element) is null)
+            {
+                elements.Add(Blank(element, null));
+            }
         }
 
         return [.. elements.Take(Memory.MostElements)];
+    }
+
+    private static Term? ValueAt(Element[] elements, Element place)
+    {
+        foreach (Element element in elements)
+        {
+            if (element.Index == place.Index && element.Offset == place.Offset && element.Bytes == place.Bytes)
+            {
+                return element.Value;
+            }
+        }
+
+        return null;
+    }
+
+    private Element Blank(Element element, Term? other)
+    {
+        _differs = _forgot = true;
+        if (_onlyIfEqual)
+        {
+            return element;
+        }
+
+        _lost.Add(element.Value);
+        _lost.Add(other ?? element.Value);
+        return element with { Value = _terms.Fresh(VariableKind.Forgotten, ValueSet.OfWidth(8 * element.Bytes)) };
     }
 }

@@ -6,6 +6,14 @@ using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Merging;
 
+/// <summary>The numbers of states above which those of the same shape, status or ownership merge, and at last any.</summary>
+internal readonly record struct PathLimits(int Shape, int Status, int Ownership, int Most)
+{
+    private const int FewestOwners = 5;
+
+    public static PathLimits Of(int paths) => new((paths + 2) / 3, ((2 * paths) + 2) / 3, Math.Max(paths, 3), Math.Max(paths, FewestOwners));
+}
+
 /// <summary>
 /// Keeps the number of paths within a limit by merging, never by dropping. Equal states merge first, at no loss.
 /// After that, states merge that agree on less and less, and those that own different blocks merge last.
@@ -13,7 +21,7 @@ namespace Triab.Analysis.Merging;
 internal sealed class StateReducer(Executor executor, StateJoiner joiner)
 {
     /// <summary>The most states among which every pair is tried for equality.</summary>
-    private const int MostCompared = 48;
+    private const int MostCompared = 24;
 
     /// <summary>What two states must agree on to merge, from the most to the least.</summary>
     private enum Likeness
@@ -29,24 +37,22 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
     }
 
     /// <param name="isStatus">Tells the values that become the function's result.</param>
-    public void Reduce(List<State> states, LiveValue[] live, int limit, Func<Definition, bool> isStatus)
+    public void Reduce(List<State> states, LiveValue[] live, PathLimits limits, Func<Definition, bool> isStatus)
     {
         if (states.Count <= MostCompared)
         {
             MergeEqual(states, live);
         }
 
-        MergeAlike(states, live, (limit + 2) / 3, state => Signature(state, live, Likeness.Shape, isStatus));
-        MergeAlike(states, live, limit, state => Signature(state, live, Likeness.Status, isStatus));
-        MergeAlike(states, live, limit, state => Signature(state, live, Likeness.Ownership, isStatus));
-
-        int hardLimit = limit + (limit / 2);
-        if (states.Count > hardLimit)
+        MergeAlike(states, live, limits.Shape, state => Signature(state, live, Likeness.Shape, isStatus));
+        MergeAlike(states, live, limits.Status, state => Signature(state, live, Likeness.Status, isStatus));
+        MergeAlike(states, live, limits.Ownership, state => Signature(state, live, Likeness.Ownership, isStatus));
+        if (states.Count > limits.Most)
         {
-            List<State> ranked = [.. states.OrderByDescending(state => state.ObjectsTagged(MemoryObject.ResourceTag).Count)];
-            State rest = ranked.Skip(hardLimit - 1).Aggregate((left, right) => joiner.Join(left, right, live));
+            List<State> ranked = [.. states.OrderByDescending(state => Interest(state, live))];
+            State rest = ranked.Skip(limits.Most - 1).Aggregate((left, right) => joiner.Join(left, right, live));
             states.Clear();
-            states.AddRange(ranked.Take(hardLimit - 1));
+            states.AddRange(ranked.Take(limits.Most - 1));
             states.Add(rest);
         }
     }
@@ -132,7 +138,10 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
 
         foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag | (likeness == Likeness.Shape ? MemoryObject.NearTag : 0)))
         {
-            if ((block.Tags & MemoryObject.ResourceTag) != 0 || (block.Exposure >= Exposure.Escaped && !block.IsStack))
+            bool matters = (block.Tags & MemoryObject.ResourceTag) != 0
+                ? likeness == Likeness.Shape || IsUnsettled(state, block)
+                : block.Exposure >= Exposure.Escaped && block.Base.Sources == Sources.Input;
+            if (matters)
             {
                 Mix((block.Base.Id * 4L) + (int)block.Lifetime);
             }
@@ -149,6 +158,29 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
         return hash;
     }
 
+    /// <summary>How much a state has that can still go wrong. Above all that is a freed block that a live value points at.</summary>
+    private static int Interest(State state, LiveValue[] live) =>
+        state.ObjectsTagged(MemoryObject.ResourceTag).Count(block => IsUnsettled(state, block))
+        + (4 * live.Count(value => BlockOf(state, state[value.Register]) is Term start && state.Objects.Find(start) is { Lifetime: Lifetime.Freed }));
+
+    /// <summary>False for a block that has been put away, and for a freed one whose field has been set again or freed in turn.</summary>
+    private static bool IsUnsettled(State state, MemoryObject block)
+    {
+        if (block.Base is not Content { Address: Term field })
+        {
+            return !block.IsAnchored;
+        }
+
+        if (field.Slope is null || state.Objects.Find(field.Slope) is not MemoryObject holder)
+        {
+            return true;
+        }
+
+        int cell = Contents.FirstAfter(holder.Cells, field.Constant);
+        return holder.Lifetime == Lifetime.Live && holder.Backing == holder.Base
+            && (cell == holder.Cells.Length || holder.Cells[cell].Offset > field.Constant);
+    }
+
     /// <summary>The base of a pointer whose identity a merge should keep: a local block, a function, or anything freed.</summary>
     private static Term? BlockOf(State state, Term value)
     {
@@ -158,6 +190,6 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
         }
 
         return start is Variable { Role: VariableKind.Stack } or Variable { Meaning: Function }
-            || state.Objects.Find(start) is { IsOwned: true } or { Lifetime: Lifetime.Freed } ? start : null;
+            || state.Objects.Find(start) is { IsOwned: true, IsAnchored: false } or { Lifetime: Lifetime.Freed } ? start : null;
     }
 }

@@ -53,25 +53,7 @@ internal static partial class Effects
     /// <summary>The new block that is the result starts as a copy of an argument's, if that is not null.</summary>
     public static Effect MovesFrom(int argument) => call =>
     {
-        Address old = call.AddressOf(argument);
-        if (old.Base is null || call.Executor.IsNull(call.State, old.Base))
-        {
-            return true;
-        }
-
-        MemoryObject source = call.Memory.ObjectAt(call.State, old.Base);
-        MemoryObject block = call.Memory.ObjectAt(call.State, call.Result!);
-        if (old is { Index: null, Offset: 0 })
-        {
-            Exposure exposure = source.Exposure == Exposure.None ? Exposure.None : Exposure.ContentsEscaped;
-            call.State.Put(block with { Backing = source.Backing, Cells = source.Cells, Elements = source.Elements, Exposure = exposure });
-        }
-        else
-        {
-            call.Memory.Expose(call.State, old.Base, Exposure.ContentsEscaped);
-            call.State.Put(block with { Backing = call.Unknown(ValueSet.All) });
-        }
-
+        call.State.Put(call.Memory.Moved(call.State, call.Memory.ObjectAt(call.State, call.Result!), call.AddressOf(argument)));
         return true;
     };
 

@@ -7,8 +7,8 @@ namespace Triab.Analysis.Summaries;
 /// <summary>Gathers, while a function runs, what its callers will have to check: the abduced part of its summary.</summary>
 internal sealed class Obligations(Executor executor)
 {
-    private const int MostRequirements = 40;
-    private const int MostPathsPerValue = 3;
+    private const int MostRequirements = 14;
+    private const int MostPathsPerValue = 2;
     private const int MostTriesPerValue = 12;
     private const int MostFaults = 6;
     private const int MostCalledPointers = 6;

@@ -31,18 +31,9 @@ internal sealed class OutcomeEffects
         state.Exception = _exception;
         foreach (Change change in _changes)
         {
-            if (change.IsNew)
+            if (change.Made is not null)
             {
-                state.Put(change.Callee with
-                {
-                    Base = change.Pointer,
-                    Backing = change.Backing,
-                    Size = change.Size,
-                    Cells = [],
-                    Elements = [],
-                    Created = _view.Lift(change.Callee.Created),
-                    Ended = _view.Lift(change.Callee.Ended),
-                });
+                state.Put(change.Made);
             }
             else if (change.Callee.Exposure != Exposure.None)
             {
@@ -74,12 +65,28 @@ internal sealed class OutcomeEffects
     {
         _executor.Steps += 1 + block.Cells.Length;
         List<Cell> cells = new(block.Cells.Length);
+        Term pointer = _view.Map(block.Base);
         Term backing = _view.Map(block.Backing);
-        bool isNew = block.Base is Variable { Role: not (VariableKind.Parameter or VariableKind.Global) };
-        if (isNew && block.Backing.Sources.HasFlag(Sources.Input))
+        Term? size = block.Size is null ? null : _view.Map(block.Size);
+        MemoryObject? made = null;
+        if (block.Base is Variable { Role: not (VariableKind.Parameter or VariableKind.Global) })
         {
-            // A reallocated block starts as a copy of the caller's.
-            cells.AddRange(_memory.Cut(before, _memory.Resolve(before, backing), Cell.Endless));
+            made = block with
+            {
+                Base = pointer,
+                Backing = backing,
+                Size = size,
+                Cells = [],
+                Elements = [],
+                IsAnchored = false,
+                Created = _view.Lift(block.Created),
+                Ended = _view.Lift(block.Ended),
+            };
+            if (block.Backing.Sources.HasFlag(Sources.Input))
+            {
+                made = made with { Backing = _executor.Symbols.Next(VariableKind.Undefined, ValueSet.All, made.Created) };
+                made = _memory.Moved(before, made, _memory.Resolve(before, backing));
+            }
         }
 
         foreach (Cell cell in block.Cells)
@@ -101,7 +108,7 @@ internal sealed class OutcomeEffects
             Index = _view.Map(element.Index),
             Value = _executor.Bounded(before, _view.Map(element.Value), 8 * element.Bytes),
         });
-        return new Change(block, _view.Map(block.Base), isNew, backing, block.Size is null ? null : _view.Map(block.Size), cells, elements);
+        return new Change(block, pointer, made, backing, size, cells, elements);
     }
 
     private void Write(State state, Change change)
@@ -117,29 +124,35 @@ internal sealed class OutcomeEffects
             Rebase(state, change, address);
         }
 
-        foreach (Cell cell in change.Cells)
+        if (!change.IsNew && _memory.ObjectAt(state, address.Base) is { Cells.Length: > 0 } block)
         {
-            // A forgotten value may be the one that was there before.
-            bool mayKeep = !change.IsNew && cell.Value.Slope is Variable { Role: VariableKind.Forgotten or VariableKind.Unknown };
-            Address target = address with { Offset = address.Offset + cell.Offset };
-            if (mayKeep && cell.IsSpan)
-            {
-                _memory.Forget(state, target, cell.Bytes);
-                continue;
-            }
-
-            if (mayKeep && cell.Value.Sources == Sources.Forgotten && cell.Bytes == _executor.PointerBytes)
-            {
-                _memory.Escape(state, _memory.Read(state, target, (int)cell.Bytes));
-            }
-
-            _memory.Paste(state, address, cell);
+            ReleaseWhatMayRemain(state, change, block, address);
         }
 
+        _memory.Paste(state, address, change.Cells);
+        change.Cells.ForEach(cell => Memory.Anchor(state, address.Base, cell.Value));
         foreach (Element element in change.Elements)
         {
             Term pointer = _executor.Terms.Add(_executor.Terms.Add(change.Pointer, element.Index), element.Offset);
             _memory.Write(state, _memory.Resolve(state, pointer), element.Bytes, element.Value);
+        }
+    }
+
+    // A value that the callee's analysis forgot may be the pointer that was there before.
+    private void ReleaseWhatMayRemain(State state, Change change, MemoryObject block, Address address)
+    {
+        foreach (Cell cell in change.Cells)
+        {
+            if (cell.Value.Slope is not Variable { Role: var role } || !(role == VariableKind.Forgotten || (role == VariableKind.Unknown && cell.IsSpan)))
+            {
+                continue;
+            }
+
+            (long start, long end) = address.Index is null ? (address.Offset + cell.Offset, address.Offset + cell.End) : (-Cell.Endless, Cell.Endless);
+            for (int index = Contents.FirstAfter(block.Cells, start); index < block.Cells.Length && block.Cells[index].Offset < end; index++)
+            {
+                _memory.Release(state, block.Cells[index]);
+            }
         }
     }
 
@@ -162,5 +175,8 @@ internal sealed class OutcomeEffects
         }
     }
 
-    private sealed record Change(MemoryObject Callee, Term Pointer, bool IsNew, Term Backing, Term? Size, List<Cell> Cells, Element[] Elements);
+    private sealed record Change(MemoryObject Callee, Term Pointer, MemoryObject? Made, Term Backing, Term? Size, List<Cell> Cells, Element[] Elements)
+    {
+        public bool IsNew => Made is not null;
+    }
 }

@@ -10,14 +10,16 @@ namespace Triab.Analysis.Summaries;
 /// <summary>Turns a function's exits into a summary: drops what no caller can see, merges, and copies the rest out.</summary>
 internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
 {
-    private const int MostEffects = 20;
-    private const int MostCellsPerEffect = 32;
-    private const int MostFacts = 20;
+    private const int LightSummary = 40;
+    private const int MostEffects = 10;
+    private const int MostCellsPerEffect = 40;
+    private const int MostFacts = 14;
     private const int MostConditions = 10;
     private const int MostFootprints = 12;
 
     private readonly Memory _memory = executor.Memory;
     private readonly Export _export = new();
+    private readonly Dictionary<string, Variable> _results = [];
 
     public Summary Build(Activation activation, Obligations obligations, int limit, bool isComplete)
     {
@@ -27,9 +29,13 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         foreach (bool threw in (ReadOnlySpan<bool>)[false, true])
         {
             List<State> states = [.. activation.Exits.Where(exit => exit.State.Exception is not null == threw).Select(Leave)];
-            reducer.Reduce(states, live, 4 * limit, _ => true);
+            reducer.Reduce(states, live, PathLimits.Of(4 * limit), _ => true);
             states.ForEach(HideLocals);
-            reducer.Reduce(states, live, threw ? 2 : limit, _ => true);
+
+            // Every call pays for every outcome, so only light ones stay apart without a reason.
+            bool isLight = !threw && states.Sum(WeightOf) <= LightSummary;
+            int kept = isLight ? limit : 1;
+            reducer.Reduce(states, live, new PathLimits(kept, kept, limit, limit), _ => true);
             states.ForEach(HideLocals);
             outcomes.AddRange(states.Select(state => OutcomeOf(state, function.ReturnType.Kind != TypeKind.Void)));
         }
@@ -58,7 +64,38 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         State state = exit.State.WithRegisters(1);
         state[0] = exit.Result ?? executor.Terms.Zero;
         HideBlocks(state);
+        NameResult(state);
         return state;
+    }
+
+    private static int WeightOf(State state) =>
+        state.ObjectsTagged(MemoryObject.AnyTag).Sum(block => 1 + block.Cells.Length + block.Elements.Length + (block.Backing == block.Base ? 0 : 1));
+
+    // A new block that only the result points at gets one name on all paths, so that paths which allocate in different places can merge.
+    private void NameResult(State state)
+    {
+        if (state[0].Slope is not Variable { Role: VariableKind.Allocation } address || state.Objects.Find(address) is not { IsOwned: true } block)
+        {
+            return;
+        }
+
+        List<Term> leaves = [];
+        foreach (Term value in state.ObjectsTagged(MemoryObject.AnyTag).SelectMany(Memory.ValuesIn))
+        {
+            value.CollectLeaves(leaves);
+        }
+
+        if (!leaves.Contains(address))
+        {
+            if (!_results.TryGetValue(block.Family ?? "", out Variable? name))
+            {
+                _results[block.Family ?? ""] = name = executor.Terms.Fresh(VariableKind.Allocation, ValueSet.All);
+            }
+
+            state.Remove(address);
+            state.Put(block with { Base = name });
+            state[0] = executor.Terms.Add(name, state[0].Constant);
+        }
     }
 
     private void HideLocals(State state)
@@ -74,6 +111,13 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             fact.Subject.CollectLeaves(leaves);
             bool isVisible = leaves.TrueForAll(leaf => leaf.Sources is Sources.Input or Sources.None || visible.Contains(leaf));
             bool tells = fact.IsStated || (fact.Subject.Sources != Sources.Input && fact.Values != fact.Subject.Range);
+            if (fact.Subject is Variable { Role: VariableKind.Forgotten } && fact.Subject != state[0].Slope && fact.Values.Contains(0))
+            {
+                // The bounds of a merged value in memory are seldom worth their cost.
+                state.Condition = state.Condition.Without(fact.Subject);
+                continue;
+            }
+
             if (isVisible && tells && kept++ < MostFacts)
             {
                 continue;
@@ -89,6 +133,13 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     {
         executor.Symbols.BeginVisit();
         List<MemoryObject> blocks = state.ObjectsTagged(MemoryObject.AnyTag);
+        foreach (MemoryObject block in blocks.Where(block => block is { Lifetime: Lifetime.Live, Base: Content } && IsBelowOverwritten(state, block.Base)))
+        {
+            Hide(state, _memory.ObjectAt(state, block.Base));
+            state.Remove(block.Base);
+        }
+
+        blocks = state.ObjectsTagged(MemoryObject.AnyTag);
         List<MemoryObject> shared = [.. blocks.Where(IsCallers).OrderBy(block => block.Lifetime == Lifetime.Freed ? 0 : 1).ThenBy(block => block.Base.Size)];
         foreach (MemoryObject block in shared.Where(block => block.Cells.Length + block.Elements.Length > 0 || block.Backing != block.Base).Skip(MostEffects))
         {
@@ -107,6 +158,21 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         }
 
         return visible;
+    }
+
+    // The caller overwrites all that such a block's holder reaches, and that includes the block.
+    private static bool IsBelowOverwritten(State state, Term address)
+    {
+        for (Term? step = address; step is Content content;)
+        {
+            step = Memory.BaseOf(content.Address);
+            if (step is not null && state.Objects.Find(step) is { Exposure: Exposure.Overwritten })
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static bool IsCallers(MemoryObject block) =>

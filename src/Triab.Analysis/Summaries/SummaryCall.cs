@@ -14,8 +14,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
     private readonly State _state = site.State;
     private readonly Memory _memory = executor.Memory;
 
-    /// <summary>True if the call breaks what the summary takes for granted: it passes aliases, or a known function to call.</summary>
-    public bool IsSpecialCase()
+    /// <summary>True if the caller knows a function that the summary treats as unknown.</summary>
+    public bool PassesKnownFunction()
     {
         foreach (Term pointer in summary.CalledPointers)
         {
@@ -28,6 +28,12 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             obligations.AddCalledPointer(target);
         }
 
+        return false;
+    }
+
+    /// <summary>True if bytes that the summary takes to be separate are the same here, and it changes them.</summary>
+    public bool PassesAliases()
+    {
         Footprint[] footprints = summary.Footprints;
         Address[] addresses = Array.ConvertAll(footprints, footprint => _memory.Resolve(_state, _view.Map(footprint.Base)));
         for (int first = 0; first < footprints.Length; first++)
