@@ -101,6 +101,11 @@ internal sealed class CheckPolicy : Policy
             return;
         }
 
+        if (site.Callee!.IsVariadic && !Effects.TakesVariableArguments(site.Callee.Parameters.Count)(new ModelCall(_executor, site)))
+        {
+            return;
+        }
+
         var call = new SummaryCall(_executor, _obligations, site, summary);
         if ((call.PassesKnownFunction() && CanInline(site.Callee!, LargestInlined))
             || (Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && call.PassesAliases()))

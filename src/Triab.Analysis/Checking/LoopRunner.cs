@@ -3,6 +3,7 @@ using Triab.Analysis.Heaps;
 using Triab.Analysis.Merging;
 using Triab.Analysis.Programs;
 using Triab.Ir;
+using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Checking;
 
@@ -87,7 +88,22 @@ internal sealed class LoopRunner(Executor executor, Policy policy, Widening wide
     {
         executor.RunBlock(loop.Start, states, edges);
         executor.RunBlocks(loop.Start + 1, loop.End);
-        return TakeHeader(activation, loop);
+        List<State> again = TakeHeader(activation, loop);
+        again.ForEach(ForgetDrainedFields);
+        return again;
+    }
+
+    // A loop that hands the first element to unknown code, frees it and reads the same field again has had it unlinked.
+    private void ForgetDrainedFields(State state)
+    {
+        executor.Symbols.BeginVisit();
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.DerivedTag))
+        {
+            if (block is { Lifetime: Lifetime.Freed, Exposure: Exposure.Overwritten, Base: Content pointer })
+            {
+                executor.Memory.ForgetSource(state, pointer);
+            }
+        }
     }
 
     private List<State> TakeHeader(Activation activation, Loop loop)

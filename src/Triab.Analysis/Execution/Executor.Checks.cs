@@ -153,6 +153,7 @@ internal sealed partial class Executor
 
         if (address.Index is null)
         {
+            Memory.NoteUnlinked(state, address.Base);
             Event freed = EventOf(state, use with { IsSpeculative = use.IsSpeculative || TestsCounter(state) });
             End(state, block with { Family = family, FreedAt = address.Offset }, Lifetime.Freed, freed);
         }

@@ -278,7 +278,15 @@ internal sealed partial class Executor
 
     private Variable DeclareSlot(State state, StackSlot slot)
     {
-        Term size = Terms.Scale(Evaluate(state, slot.Count), slot.ElementBytes);
+        // The length of a variable array is widened without its sign, while its indices keep theirs.
+        Term count = Evaluate(state, slot.Count);
+        if (count is Operation { Operator: Operator.And, Right: Number mask } widened && (mask.Constant & (mask.Constant + 1)) == 0
+            && Solver.ValuesOf(state.Condition, widened.Left).IsSubsetOf(ValueSet.Between(0, mask.Constant)))
+        {
+            count = widened.Left;
+        }
+
+        Term size = Terms.Scale(count, slot.ElementBytes);
         return DeclareStack(state, slot, slot, size, Terms.Fresh(VariableKind.Undefined, ValueSet.All, slot.Variable));
     }
 

@@ -114,6 +114,35 @@ internal sealed partial class Memory
         }
     }
 
+    /// <summary>
+    /// A block that is about to be freed may have been unlinked through a back pointer of its own, as list macros do.
+    /// That pointer is an alias of the field which the block was read from, so the field is no longer known.
+    /// </summary>
+    public void NoteUnlinked(State state, Term address)
+    {
+        bool IsLink(MemoryObject block) =>
+            block.Base is Content link && link.Address.Slope == address && Array.Exists(block.Cells, cell => cell.Value.Slope is Content or null);
+        if (address is Content content && state.ObjectsTagged(MemoryObject.DerivedTag).Exists(block => IsLink(block) && MayHold(block, content)))
+        {
+            ForgetSource(state, content);
+        }
+    }
+
+    /// <summary>Forgets the field that a pointer was read from, if it still holds that pointer.</summary>
+    public void ForgetSource(State state, Content pointer)
+    {
+        Address field = Resolve(state, pointer.Address);
+        if (field.Base is not null && Read(state, field, pointer.Bytes) == pointer)
+        {
+            Write(state, field, pointer.Bytes, symbols.Next(VariableKind.Forgotten, pointer.Range));
+            state.Doubts |= Doubts.Approximate;
+        }
+    }
+
+    // A pointer into the holder writes at offset 0; a pointer to the holder writes at the field's own offset.
+    private static bool MayHold(MemoryObject block, Content pointer) =>
+        Array.Exists(block.Cells, cell => cell.Bytes == pointer.Bytes && (cell.Offset == 0 || cell.Offset == pointer.Address.Constant));
+
     /// <summary>Every value that a block holds: its cells, its elements and the source of its other bytes.</summary>
     public static IEnumerable<Term> ValuesIn(MemoryObject block) =>
         block.Cells.Select(cell => cell.Value).Concat(block.Elements.Select(element => element.Value)).Append(block.Backing);

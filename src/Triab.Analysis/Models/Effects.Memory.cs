@@ -77,36 +77,32 @@ internal static partial class Effects
     };
 
     /// <summary>A <c>printf</c> format: the arguments after it that a literal format prints with <c>%s</c> are read.</summary>
-    public static Effect Formats(int format) => call =>
+    public static Effect Formats(int format) => call => ReadString(call, format) && ConversionsOf(call, format).TrueForAll(conversion =>
+        conversion.Letter switch
+        {
+            's' => PrintString(call, conversion.Argument),
+            'n' => WritesUpTo(conversion.Argument, Bytes(8))(call),
+            _ => true,
+        });
+
+    /// <summary>
+    /// The variable arguments of a function with a body, which its summary does not follow. If the last named argument is a
+    /// literal format, what that prints as a string is only read. Anything else is taken as unknown code takes it.
+    /// </summary>
+    public static Effect TakesVariableArguments(int named) => call =>
     {
-        if (!ReadString(call, format))
+        List<(int Argument, char Letter)> conversions = named > 0 ? ConversionsOf(call, named - 1) : [];
+        for (int argument = named; argument < call.Site.Arguments.Length; argument++)
         {
-            return false;
-        }
-
-        string text = LiteralAt(call, format);
-        int argument = format + 1;
-        for (int index = text.IndexOf('%'); index >= 0 && !text.Contains('$'); index = text.IndexOf('%', index + 1))
-        {
-            int length = text.AsSpan(index + 1).IndexOfAnyExcept(FormatOptions);
-            if (length < 0)
+            bool isLocal = call.AddressOf(argument).Base is Variable { Role: VariableKind.Stack };
+            if (isLocal || !conversions.Contains((argument, 's')))
             {
-                break;
+                call.Memory.Expose(call.State, call[argument], isLocal ? Exposure.Overwritten : Exposure.Escaped);
             }
-
-            ReadOnlySpan<char> options = text.AsSpan(index + 1, length);
-            argument += options.Count('*');
-            index += length + 1;
-
-            // The GNU library prints a null string, and a precision of zero reads nothing.
-            bool readsString = text[index] == 's' && !options.Contains('.') && argument < call.Site.Arguments.Length;
-            if ((readsString && !(IsLiveOrNull(call, argument) && UnlessNull(argument, ReadsStrings(argument))(call)))
-                || (text[index] == 'n' && !WritesUpTo(argument, Bytes(8))(call)))
+            else if (!IsLiveOrNull(call, argument))
             {
                 return false;
             }
-
-            argument += text[index] is '%' or 'm' ? 0 : 1;
         }
 
         return true;
@@ -137,6 +133,36 @@ internal static partial class Effects
         pointer.IsPointer |= pointer.IsLeaf;
         return pointer;
     };
+
+    /// <summary>The letter that formats each argument. A string with a precision, which may read nothing, has <c>.</c> instead.</summary>
+    private static List<(int Argument, char Letter)> ConversionsOf(ModelCall call, int format)
+    {
+        List<(int Argument, char Letter)> conversions = [];
+        string text = LiteralAt(call, format);
+        int argument = format + 1;
+        for (int index = text.Contains('$') ? -1 : text.IndexOf('%'); index >= 0; index = text.IndexOf('%', index + 1))
+        {
+            int length = text.AsSpan(index + 1).IndexOfAnyExcept(FormatOptions);
+            ReadOnlySpan<char> options = text.AsSpan(index + 1, Math.Max(length, 0));
+            argument += options.Count('*');
+            index += length + 1;
+            if (length < 0 || argument >= call.Site.Arguments.Length || (length > 0 && !char.IsAsciiLetter(text[index])))
+            {
+                break;
+            }
+
+            if (text[index] is not ('%' or 'm'))
+            {
+                conversions.Add((argument++, text[index] == 's' && options.Contains('.') ? '.' : text[index]));
+            }
+        }
+
+        return conversions;
+    }
+
+    // The GNU library prints a null string.
+    private static bool PrintString(ModelCall call, int argument) =>
+        IsLiveOrNull(call, argument) && UnlessNull(argument, ReadsStrings(argument))(call);
 
     private static long TargetBytes(ModelCall call, int argument) =>
         call.Site.Call.Arguments[argument] is Offset { SelectsField: true, TargetBytes: > 0 } field ? field.TargetBytes : Cell.Endless;

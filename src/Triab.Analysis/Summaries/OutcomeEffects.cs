@@ -50,8 +50,15 @@ internal sealed class OutcomeEffects
         {
             if (!change.IsNew && change.Callee is { Lifetime: Lifetime.Freed, Ended: Event freed } block)
             {
-                Use use = _view.Within(freed, block.Base) with { IsSpeculative = freed.IsSpeculative && _view.IsSpeculative };
-                if (!_executor.Free(state, _executor.Terms.Add(change.Pointer, block.FreedAt), block.Family, use))
+                bool isDoubtful = _view.GuessesArgument || (freed.IsSpeculative && !_view.IsProven);
+                Use use = _view.Within(freed, block.Base) with { IsSpeculative = isDoubtful };
+                if (isDoubtful && freed is { IsSpeculative: true, Inner.IsSpeculative: true })
+                {
+                    // Two callers in a row have not settled it, so it is no longer followed.
+                    state.Doubts |= Doubts.Approximate;
+                    _memory.Escape(state, change.Pointer);
+                }
+                else if (!_executor.Free(state, _executor.Terms.Add(change.Pointer, block.FreedAt), block.Family, use))
                 {
                     return false;
                 }

@@ -81,6 +81,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             }
 
             _view.IsSpeculative = !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Guesses) != 0);
+            _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Guesses) == 0;
+            _view.GuessesArgument = !established && GuessesArgument(outcome.Facts, conditions);
             var effects = new OutcomeEffects(executor, _view, _state, outcome);
             if (Assuming(outcome.Facts, conditions) is not State state)
             {
@@ -102,6 +104,20 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         }
 
         return fitted;
+    }
+
+    private bool GuessesArgument(Fact[] facts, Term[] conditions)
+    {
+        for (int index = 0; index < facts.Length; index++)
+        {
+            if (facts[index] is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } } fact
+                && conditions[index] != executor.Terms.One && (fact.Values.IsSingle || summary.Outcomes.Length == 2))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>The facts as conditions of the caller, or null if it contradicts one.</summary>
