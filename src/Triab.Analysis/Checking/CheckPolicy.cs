@@ -132,7 +132,7 @@ internal sealed class CheckPolicy : Policy
     {
         _obligations.AddCalledPointer(target);
         IReadOnlyList<Function> targets = _context.Hooks.TargetsOf(site.Call);
-        if (targets.Count > 0 && targets.All(ManagesMemory))
+        if (targets.Count == 1 || (targets.Count > 0 && targets.All(ManagesMemory)))
         {
             site.State.Doubts |= Doubts.Hook;
             _executor.Call(site with { Callee = targets.MinBy(function => function.DefinitionCount) }, results);
@@ -203,7 +203,7 @@ internal sealed class CheckPolicy : Policy
 
         Term excess = _executor.Excess(block, address, bytes);
         long most = _executor.Solver.ValuesOfMultiple(state.Condition, excess).Max;
-        if (most != bytes.Constant || excess.Max == most)
+        if (most != bytes.Constant || excess.Max == most || !OneTestBounds(state, excess, most))
         {
             return true;
         }
@@ -216,6 +216,23 @@ internal sealed class CheckPolicy : Policy
         }
 
         return true;
+    }
+
+    private bool OneTestBounds(State state, Term excess, long most)
+    {
+        const int RecentSteps = 40;
+        Step? step = state.History;
+        for (int count = 0; count < RecentSteps && step is not null; count++, step = step.Previous)
+        {
+            PathCondition alone = default;
+            if (step is Decision { At: Branch, IsStated: true } test && (test.Condition.Mentions & excess.Mentions) != 0
+                && _executor.Solver.Assume(ref alone, test.Condition) && _executor.Solver.ValuesOfMultiple(alone, excess).Max == most)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private bool CanInline(Function callee, int largest) =>

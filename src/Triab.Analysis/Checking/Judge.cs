@@ -1,6 +1,5 @@
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
-using Triab.Analysis.Programs;
 using Triab.Analysis.Summaries;
 using Triab.Ir;
 using Triab.Logic.Pure;
@@ -38,7 +37,7 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         }
 
         // A fault that can be neither shown nor passed to callers is not worth a search.
-        if (!reportsLatent && (state.Doubts & Guesses) != 0 && IsLatent(fault))
+        if (!reportsLatent && (state.Doubts & Guesses) != 0 && Plausibility.IsLatent(function, fault, isGuessed: true))
         {
             return Certainty.Latent;
         }
@@ -49,7 +48,8 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         }
 
         fault = WithNullTest(fault, path);
-        bool isLatent = IsLatent(fault) || IsUnlikely(path);
+        bool isLatent = Plausibility.IsLatent(function, fault, isGuessed: (state.Doubts & Guesses) != 0)
+            || new Plausibility(_review.Value, fault, path).IsUnlikely();
         if (isLatent && (state.Doubts & Guesses) == 0 && fault.Origin is not { Kind: EventKind.Call, Inner: null } && !fault.Site.IsSpeculative)
         {
             obligations.AddFault(fault, state.Condition);
@@ -135,31 +135,6 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
 
         // Only a join's bindings make it null: it was null on one side, and a later test picked that side.
         return fault with { Origin = new Event(EventKind.Call, function, fault.Site.At, fault.Site.Time) { IsSpeculative = true } };
-    }
-
-    private static bool IsUnlikely(SinglePath path) =>
-        path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } }) || PathReview.ContradictsItself(path);
-
-    private bool IsLatent(Fault fault)
-    {
-        if (LinkedProgram.IsSystemCode(function))
-        {
-            return true;
-        }
-
-        switch (fault.Rule)
-        {
-            case Rule.NullDereference when fault.Origin?.Innermost.Kind == EventKind.AllocationFailed:
-                return false;
-            case Rule.NullDereference:
-                return fault.Origin?.IsSpeculative == true || fault.Site.IsSpeculative;
-            case Rule.UseAfterFree or Rule.DoubleFree:
-                return fault.Origin?.IsSpeculative == true;
-            case Rule.UninitializedRead or Rule.OutOfBounds or Rule.UseAfterScope:
-                return fault.Site.IsSpeculative;
-            default:
-                return false;
-        }
     }
 
     private sealed class Case

@@ -97,11 +97,11 @@ internal sealed class LoopRunner(Executor executor, Policy policy, Widening wide
     private void ForgetDrainedFields(State state)
     {
         executor.Symbols.BeginVisit();
-        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.DerivedTag))
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag))
         {
-            if (block is { Lifetime: Lifetime.Freed, Exposure: Exposure.Overwritten, Base: Content pointer })
+            if (block is { Lifetime: Lifetime.Freed, Exposure: Exposure.Overwritten, Base: Content or Variable { Role: VariableKind.Forgotten } })
             {
-                executor.Memory.ForgetSource(state, pointer);
+                executor.Memory.ForgetSource(state, block.Base);
             }
         }
     }

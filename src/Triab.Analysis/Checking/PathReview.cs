@@ -1,18 +1,23 @@
 using Triab.Analysis.Heaps;
+using Triab.Analysis.Programs;
 using Triab.Graphs;
 using Triab.Ir;
-using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Checking;
 
 /// <summary>Questions about the branches on a path through one function.</summary>
 internal sealed class PathReview
 {
+    private const int LongestExit = 6;
+
+    private readonly BlockOrder _order;
     private readonly Dictionary<Instruction, Block> _blocks = [];
     private readonly DominatorTree _postDominators;
 
     public PathReview(Function function)
     {
+        _order = new BlockOrder(function);
+
         // A block that aborts is no way out, so a failed assertion does not make the rest of the function conditional.
         int exit = function.Blocks.Count;
         List<(int From, int To)> reversed = [];
@@ -39,36 +44,53 @@ internal sealed class PathReview
         && !_postDominators.Dominates(block.Index, _blocks[decision.At].Index);
 
     /// <summary>
-    /// True if the path takes one source condition both ways, where only what unknown code may have written tells the two apart.
-    /// Such code seldom changes a flag between two tests of it.
+    /// True if the branch picks out the code that holds the instruction, as an <c>if</c> round it or a <c>case</c> does.
+    /// A test whose other arm only cleans up and leaves does not: the code after it is the function's normal course.
     /// </summary>
-    public static bool ContradictsItself(SinglePath path)
+    public bool Selects(Decision decision, Instruction instruction)
     {
-        var seen = new Dictionary<string, Decision>(StringComparer.Ordinal);
-        foreach (Decision decision in path.Steps.OfType<Decision>())
+        if (!Guards(decision, instruction))
         {
-            if (decision.At is not Branch branch || SourceNames.DescribeCondition(branch.Condition, decision.Target == 0) is not string text)
-            {
-                continue;
-            }
-
-            if (SourceNames.DescribeCondition(branch.Condition, decision.Target != 0) is string opposite
-                && seen.TryGetValue(opposite, out Decision? earlier) && earlier.At != branch && ReadsUnknownMemory(decision.Condition)
-                && !text.Contains('…', StringComparison.Ordinal))
-            {
-                return true;
-            }
-
-            seen[text] = decision;
+            return false;
         }
 
-        return false;
+        Block from = _blocks[decision.At];
+        Block taken = from.Successors[decision.Target];
+        int meeting = _postDominators.ImmediateDominator(from.Index);
+        HashSet<Block> otherArm = [.. from.Successors.Where(block => block != taken && block.Index != meeting)];
+        var pending = new Stack<Block>(otherArm);
+        while (pending.TryPop(out Block? block))
+        {
+            foreach (Block next in block.Successors.Where(next => next.Index != meeting && next != from && otherArm.Add(next)))
+            {
+                pending.Push(next);
+            }
+        }
+
+        if (otherArm.Contains(_blocks[instruction]))
+        {
+            return false;
+        }
+
+        // After `if (failed) { ...; return; }` comes a block that the other arm could have fallen into, but does not.
+        bool leaves = decision.At is Branch && otherArm.Count is > 0 and <= LongestExit && !IsElse(taken) && !IsElse(from.Successors[1 - decision.Target]);
+        return !leaves;
     }
 
-    private static bool ReadsUnknownMemory(Term condition)
+    /// <summary>True if the branch leaves a loop before its first round.</summary>
+    public bool SkipsLoop(Decision decision, SinglePath path)
     {
-        List<Term> leaves = [];
-        condition.CollectLeaves(leaves);
-        return leaves.Exists(leaf => leaf is Content && (leaf.Sources & (Sources.Unknown | Sources.Forgotten)) != 0);
+        if (decision.At is not Branch)
+        {
+            return false;
+        }
+
+        Block header = _blocks[decision.At];
+        int position = _order.PositionOf(header);
+        return _order.LoopAt(position) is Loop loop && !loop.Holds(_order.PositionOf(header.Successors[decision.Target]))
+            && !path.Steps.Exists(step => step is Decision earlier && earlier.At == decision.At && earlier.Time < decision.Time);
     }
+
+    private static bool IsElse(Block block) =>
+        block.Name.StartsWith("if.else", StringComparison.Ordinal) || block.Name.StartsWith("cond.false", StringComparison.Ordinal);
 }

@@ -120,28 +120,37 @@ internal sealed partial class Memory
     /// </summary>
     public void NoteUnlinked(State state, Term address)
     {
-        bool IsLink(MemoryObject block) =>
-            block.Base is Content link && link.Address.Slope == address && Array.Exists(block.Cells, cell => cell.Value.Slope is Content or null);
-        if (address is Content content && state.ObjectsTagged(MemoryObject.DerivedTag).Exists(block => IsLink(block) && MayHold(block, content)))
+        if (address is Variable { Role: not VariableKind.Forgotten })
         {
-            ForgetSource(state, content);
+            return;
+        }
+
+        // A pointer into the holder writes at offset 0; a pointer to the holder writes at the field's own offset.
+        long field = (address as Content)?.Address.Constant ?? 0;
+        bool IsLink(MemoryObject block) => block.Base is Content link && link.Address.Slope == address
+            && Array.Exists(block.Cells, cell => cell.Bytes == link.Bytes && (cell.Offset == 0 || cell.Offset == field || address is Variable));
+        if (state.ObjectsTagged(MemoryObject.DerivedTag).Exists(IsLink))
+        {
+            ForgetSource(state, address);
         }
     }
 
     /// <summary>Forgets the field that a pointer was read from, if it still holds that pointer.</summary>
-    public void ForgetSource(State state, Content pointer)
+    public void ForgetSource(State state, Term pointer)
     {
-        Address field = Resolve(state, pointer.Address);
-        if (field.Base is not null && Read(state, field, pointer.Bytes) == pointer)
+        List<(Address Field, int Bytes)> fields = pointer is Content content ? [(Resolve(state, content.Address), content.Bytes)] : [];
+        foreach (MemoryObject block in pointer is Variable ? state.ObjectsTagged(MemoryObject.AnyTag) : [])
         {
-            Write(state, field, pointer.Bytes, symbols.Next(VariableKind.Forgotten, pointer.Range));
+            fields.AddRange(block.Cells.Where(cell => cell.Value == pointer && !cell.IsSpan)
+                .Select(cell => (new Address(block.Base, null, cell.Offset), (int)cell.Bytes)));
+        }
+
+        foreach ((Address field, int bytes) in fields.Where(each => Read(state, each.Field, each.Bytes) == pointer))
+        {
+            Write(state, field, bytes, symbols.Next(VariableKind.Forgotten, pointer.Range));
             state.Doubts |= Doubts.Approximate;
         }
     }
-
-    // A pointer into the holder writes at offset 0; a pointer to the holder writes at the field's own offset.
-    private static bool MayHold(MemoryObject block, Content pointer) =>
-        Array.Exists(block.Cells, cell => cell.Bytes == pointer.Bytes && (cell.Offset == 0 || cell.Offset == pointer.Address.Constant));
 
     /// <summary>Every value that a block holds: its cells, its elements and the source of its other bytes.</summary>
     public static IEnumerable<Term> ValuesIn(MemoryObject block) =>

@@ -135,7 +135,7 @@ internal sealed class StateJoiner(Executor executor)
 
     // Of two null pointers, keep the one whose origin would be reported.
     private static int Telling(Number number) =>
-        number.Origin is not Event origin ? 0 : origin.IsSpeculative ? 1 : origin.Innermost.Kind == EventKind.AllocationFailed ? 3 : 2;
+        number.Origin is not Event origin ? 0 : origin.Innermost.Kind == EventKind.AllocationFailed ? 3 : origin.IsSpeculative ? 1 : 2;
 
     private Term JoinValues(Term left, Term right, bool isPointer)
     {

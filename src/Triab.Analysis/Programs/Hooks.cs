@@ -46,15 +46,29 @@ internal sealed class Hooks
         }
 
         List<Function>?[] held = Propagate();
-        foreach (Call call in indirect)
+        List<Function> TargetsAt(Call call) =>
+            _nodes.TryGetValue(SourceOf(call.Callee)!, out int node) && held[node] is { Count: <= MostTargets } functions ? functions : [];
+
+        HashSet<string> allocatorTables = [];
+        foreach (Call call in indirect.Where(call => TargetsAt(call) is [_, ..] targets && targets.All(each => Wraps(each, managesMemory, WrapperDepth))))
         {
-            if (_nodes.TryGetValue(SourceOf(call.Callee)!, out int node) && held[node] is { Count: <= MostTargets } functions
-                && functions.TrueForAll(function => Wraps(function, managesMemory, WrapperDepth)))
+            _targets[call] = TargetsAt(call);
+            allocatorTables.UnionWith(SourceOf(call.Callee) is Field { Struct: string table } ? [table] : []);
+        }
+
+        // An allocator's other methods, such as the size of a block, go with it.
+        foreach (Call call in indirect.Where(call => SourceOf(call.Callee) is Field { Struct: string table } && allocatorTables.Contains(table)))
+        {
+            if (TargetsAt(call) is [Function only] && IsAccessor(only))
             {
-                _targets[call] = functions;
+                _targets[call] = [only];
             }
         }
     }
+
+    /// <summary>A small function that calls nothing and writes nothing.</summary>
+    private static bool IsAccessor(Function function) => function.IsDefined && function.DefinitionCount <= LargestWrapper
+        && !function.Blocks.SelectMany(block => block.Body).Any(instruction => instruction is Call or Store);
 
     /// <summary>What the program ever stores where this call takes its target from, if all of that looks like an allocator.</summary>
     public IReadOnlyList<Function> TargetsOf(Call call) => _targets.TryGetValue(call, out List<Function>? targets) ? targets : [];
@@ -146,7 +160,7 @@ internal sealed class Hooks
             }
             else if (type.Fields.FirstOrDefault(field => field.BitOffset <= offset * 8 && offset * 8 < field.BitOffset + field.Bits) is { } field)
             {
-                place = (field.Name, field.BitOffset, type.Bytes);
+                place = new Field($"{type.Bytes} {type.Fields[0].Name}", field.Name);
                 offset -= field.BitOffset / 8;
                 type = field.Type;
             }
@@ -180,4 +194,7 @@ internal sealed class Hooks
 
         return held;
     }
+
+    /// <param name="Struct">Its size and first field, which typedefs and qualifiers do not change.</param>
+    private sealed record Field(string Struct, string Name);
 }

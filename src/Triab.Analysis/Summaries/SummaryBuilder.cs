@@ -63,6 +63,12 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     {
         State state = exit.State.WithRegisters(1);
         state[0] = exit.Result ?? executor.Terms.Zero;
+        if (state[0] is Number { Constant: 0, Origin: Event { Inner: null } } && state.AllocationFailed && LastFailure(state.History) is Event failure)
+        {
+            // `if (!p) return NULL` passes the failure on.
+            state[0] = executor.Terms.Number(0, failure);
+        }
+
         HideBlocks(state);
         NameResult(state);
         return state;
@@ -133,7 +139,7 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     {
         executor.Symbols.BeginVisit();
         List<MemoryObject> blocks = state.ObjectsTagged(MemoryObject.AnyTag);
-        foreach (MemoryObject block in blocks.Where(block => block is { Lifetime: Lifetime.Live, Base: Content } && IsBelowOverwritten(state, block.Base)))
+        foreach (MemoryObject block in blocks.Where(block => block is { Lifetime: Lifetime.Live, Base: Content } && IsImplied(state, block)))
         {
             Hide(state, _memory.ObjectAt(state, block.Base));
             state.Remove(block.Base);
@@ -160,13 +166,22 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         return visible;
     }
 
-    // The caller overwrites all that such a block's holder reaches, and that includes the block.
-    private static bool IsBelowOverwritten(State state, Term address)
+    // A caller that overwrites a block, or lets it escape, does the same to all that it reaches. Forgetting a field lets it escape too.
+    private static bool IsImplied(State state, MemoryObject block)
     {
-        for (Term? step = address; step is Content content;)
+        bool onlyEscaped = block is { Cells: [], Elements: [], Alias: null } && block.Backing == block.Base;
+        for (Term? step = block.Base; step is Content content;)
         {
             step = Memory.BaseOf(content.Address);
-            if (step is not null && state.Objects.Find(step) is { Exposure: Exposure.Overwritten })
+            if (step is null || state.Objects.Find(step) is not MemoryObject holder)
+            {
+                continue;
+            }
+
+            int index = Contents.FirstAfter(holder.Cells, content.Address.Constant);
+            bool isForgotten = content.Address.Slope == step && index < holder.Cells.Length
+                && holder.Cells[index] is { Value.Slope: Variable { Role: VariableKind.Forgotten } } cell && cell.Offset <= content.Address.Constant;
+            if (holder.Exposure == Exposure.Overwritten || (onlyEscaped && (isForgotten || holder.Exposure != Exposure.None)))
             {
                 return true;
             }

@@ -111,7 +111,7 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         for (int index = 0; index < facts.Length; index++)
         {
             if (facts[index] is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } } fact
-                && conditions[index] != executor.Terms.One && (fact.Values.IsSingle || summary.Outcomes.Length == 2))
+                && conditions[index] != executor.Terms.One && (fact.Values.IsSingle || summary.Outcomes.Length == 2 || (fact.Values.Contains(0) && !fact.Values.Contains(1))))
             {
                 return true;
             }
