@@ -43,9 +43,9 @@ public static class Doctor
 
     private static Diagnosis[] TryCompiling(Clang clang, CancellationToken cancellation)
     {
-        DirectoryInfo scratch = Directory.CreateTempSubdirectory("triab-");
+        using var scratch = new TemporaryDirectory();
         string runtimes = $"libclang-rt-{clang.Major}-dev";
-        bool Runs(string program, params string[] arguments) => OutputOf(program, arguments, scratch.FullName, cancellation) is not null;
+        bool Runs(string program, params string[] arguments) => OutputOf(program, arguments, scratch.Root, cancellation) is not null;
 
         Diagnosis Headers(string name, string language, string header, string package) =>
             Runs(clang.Path, "-fsyntax-only", "-x", language, "-include", header, "empty.c")
@@ -53,25 +53,18 @@ public static class Doctor
                 : new(name, IsWell: false, IsRequired: language == "c", $"<{header}> does not compile. {Install(package)}");
 
         Diagnosis Sanitizer(string name, string flag, string faults) =>
-            Runs(clang.Path, flag, "empty.c", "-o", name) && Runs(Path.Combine(scratch.FullName, name))
+            Runs(clang.Path, flag, "empty.c", "-o", name) && Runs(scratch.PathOf(name))
                 ? new(name, IsWell: true, IsRequired: false, $"a program built with {flag} runs")
                 : new(name, IsWell: false, IsRequired: false, $"Needed only to replay witnesses of {faults}. {Install(runtimes)}");
 
-        try
-        {
-            File.WriteAllText(Path.Combine(scratch.FullName, "empty.c"), "int main(void) { return 0; }\n");
-            return
-            [
-                Headers("C headers", "c", "stdlib.h", "libc6-dev"),
-                Headers("C++ headers", "c++", "new", "g++"),
-                Sanitizer("AddressSanitizer", "-fsanitize=address", "most faults"),
-                Sanitizer("MemorySanitizer", "-fsanitize=memory", "uninitialized reads"),
-            ];
-        }
-        finally
-        {
-            scratch.Delete(recursive: true);
-        }
+        File.WriteAllText(scratch.PathOf("empty.c"), "int main(void) { return 0; }\n");
+        return
+        [
+            Headers("C headers", "c", "stdlib.h", "libc6-dev"),
+            Headers("C++ headers", "c++", "new", "g++"),
+            Sanitizer("AddressSanitizer", "-fsanitize=address", "most faults"),
+            Sanitizer("MemorySanitizer", "-fsanitize=memory", "uninitialized reads"),
+        ];
     }
 
     private static Diagnosis FindZ3(CancellationToken cancellation)

@@ -59,6 +59,11 @@ public sealed class CheckFaultTests : IDisposable
         Assert.Contains("\"executionSuccessful\": false", outcome.Output);
     }
 
+    [Theory]
+    [InlineData("TMPDIR=$PWD/gone $TRIAB doctor", "Set TMPDIR to a writable directory")]
+    [InlineData("$TRIAB explain 1<good.c", "cannot write to standard output: Bad file descriptor")]
+    public void AnUnusableEnvironmentIsExplained(string script, string message) => AssertRefused(_sandbox.Shell(script), message);
+
     [Fact]
     public void AFileNamedLikeAnOptionIsAnInput()
     {

@@ -36,7 +36,7 @@ internal sealed class StandardOutput : Stream
         {
             throw new InputException("standard output was closed before the result was complete. Read all of it, or write it to a file.");
         }
-        catch (IOException fault)
+        catch (Exception fault) when (AtomicFile.IsWriteFault(fault))
         {
             throw new InputException(
                 $"cannot write to standard output: {AtomicFile.ReasonOf(fault)}. Free some space or send it elsewhere.");
@@ -78,9 +78,9 @@ internal sealed class StandardOutput : Stream
             _pipe.Write(buffer[..count]);
             return count;
         }
-        catch (IOException fault) when (fault.HResult != BrokenPipe)
+        catch (Exception fault) when (AtomicFile.IsWriteFault(fault) && fault.HResult != BrokenPipe)
         {
-            // A full pipe that does not block. The console stream knows how to wait for it.
+            // A full pipe that does not block. The console stream waits for it, and reports any other fault again.
             return 0;
         }
     }

@@ -6,7 +6,7 @@ namespace Triab.Workspace;
 internal sealed class TranscodedFiles : IDisposable
 {
     private readonly SortedDictionary<string, string> _copies = new(StringComparer.Ordinal);
-    private string? _directory;
+    private TemporaryDirectory? _directory;
 
     public bool AddIfWide(string path)
     {
@@ -15,8 +15,8 @@ internal sealed class TranscodedFiles : IDisposable
             return false;
         }
 
-        _directory ??= Directory.CreateTempSubdirectory("triab-").FullName;
-        string copy = Path.Combine(_directory, _copies.Count.ToString());
+        _directory ??= new TemporaryDirectory();
+        string copy = _directory.PathOf(_copies.Count.ToString());
         File.WriteAllBytes(copy, UserFile.ReadUtf8(path).Span);
         _copies.Add(path, copy);
         return true;
@@ -45,7 +45,7 @@ internal sealed class TranscodedFiles : IDisposable
             return [];
         }
 
-        string overlay = Path.Combine(_directory, "overlay.json");
+        string overlay = _directory.PathOf("overlay.json");
         using FileStream file = File.Create(overlay);
         using var json = new Utf8JsonWriter(file);
         json.WriteStartObject();
@@ -69,11 +69,5 @@ internal sealed class TranscodedFiles : IDisposable
         return ["-ivfsoverlay", overlay];
     }
 
-    public void Dispose()
-    {
-        if (_directory is not null)
-        {
-            Directory.Delete(_directory, recursive: true);
-        }
-    }
+    public void Dispose() => _directory?.Dispose();
 }

@@ -39,14 +39,20 @@ public static class AtomicFile
         {
             throw new InputException($"cannot write {path}: permission denied. Choose another place, or change the permissions.");
         }
-        catch (IOException fault)
+        catch (Exception fault) when (IsWriteFault(fault))
         {
             throw new InputException($"cannot write {path}: {ReasonOf(fault)}. Free some space or choose another place.");
         }
     }
 
+    /// <summary>.NET reports a file that outgrows its limit as an argument out of range.</summary>
+    public static bool IsWriteFault(Exception fault) =>
+        fault is IOException or UnauthorizedAccessException
+        || (fault is ArgumentOutOfRangeException && fault.Message.Contains("file length", StringComparison.Ordinal));
+
     /// <summary>The system's words for a fault, without the path that .NET appends.</summary>
-    public static string ReasonOf(IOException fault) => fault.Message.Split(" : '")[0].TrimEnd('.');
+    public static string ReasonOf(Exception fault) =>
+        fault is ArgumentOutOfRangeException ? "File too large" : (fault.InnerException ?? fault).Message.Split(" : '")[0].TrimEnd('.');
 
     private static void Replace(string target, Action<Stream> write)
     {
