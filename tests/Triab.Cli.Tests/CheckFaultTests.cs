@@ -115,7 +115,8 @@ public sealed class CheckFaultTests : IDisposable
     [Fact]
     public void ACrashingClangCostsOneFile() =>
         AssertRefused(
-            _sandbox.Triab("check", ".", "--clang", ClangThatOnOneFile("kill -SEGV $$")), "odd.c: clang crashed", "1 file analysed, 1 skipped");
+            _sandbox.Triab("check", ".", "--clang", ClangThatOnOneFile("kill -SEGV $$")),
+            "odd.c: clang crashed", "1 file analysed, 1 skipped");
 
     [Fact]
     public void AHangingClangCostsOneFile()

@@ -46,6 +46,16 @@ public sealed class TriageTests
         Assert.Equal(2, report.Findings.Single().Place.Line);
     }
 
+    [Fact]
+    public void OfTwoFindingsAtOnePlaceTheAddedOneIsNewThoughCitedLinesMoved()
+    {
+        static Project With(params string[] messages) =>
+            messages.Aggregate(new Project().Add("a.c", "return;"), (project, text) => project.ReportAt(project.At("a.c", "return"), text));
+
+        string baseline = With("`p1` from line 3").Written(SarifReport.Write);
+        Assert.Equal("`p2` from line 3", With("`p2` from line 3", "`p1` from line 4").Build(baseline).Findings.Single().Finding.Message);
+    }
+
     [Theory]
     [InlineData("[]", "is not a SARIF report")]
     [InlineData("""{"runs": [{"tool": {"driver": {"name": "Triab"}}, "results": [{}]}]}""", "is not a SARIF report")]

@@ -108,7 +108,8 @@ public sealed class CompilingTests : IDisposable
     {
         string[] sources = [_scratch.Write("tree/a.c", ""), _scratch.Write("tree/sub/b.cpp", "")];
         Array.ForEach(
-            ["tree/.git/c.c", "tree/._a.c", "tree/CMakeFiles/id.c", "tree/a.ll", "tree/a.h", "outside.c"], name => _scratch.Write(name, ""));
+            ["tree/.git/c.c", "tree/._a.c", "tree/CMakeFiles/id.c", "tree/a.ll", "tree/a.h", "outside.c"],
+            name => _scratch.Write(name, ""));
         File.CreateSymbolicLink(_scratch.PathOf("tree/z.c"), "a.c");
         Directory.CreateSymbolicLink(_scratch.PathOf("tree/again"), "sub");
         Directory.CreateSymbolicLink(_scratch.PathOf("tree/sub/up"), "../..");

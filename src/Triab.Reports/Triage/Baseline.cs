@@ -1,10 +1,11 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Triab.Ir;
 
 namespace Triab.Reports;
 
 /// <summary>The findings of an earlier SARIF report, which are not to be reported again.</summary>
-public sealed class Baseline
+public sealed partial class Baseline
 {
     public const string HowToMake = "Make a baseline with 'triab check ... --format sarif -o FILE'.";
 
@@ -53,7 +54,7 @@ public sealed class Baseline
     }
 
     private static Traits TraitsOf(ReportedFinding each, SourceSet sources) =>
-        new(each.Fingerprint.Hash, sources.UriOf(each.Place.Source), each.Fingerprint.Context, SarifReport.MessageOf(each));
+        new(each.Fingerprint.Hash, sources.UriOf(each.Place.Source), each.Fingerprint.Context, Wording(SarifReport.MessageOf(each)));
 
     private static IEnumerable<Traits> ReadRun(JsonElement run, string name)
     {
@@ -71,8 +72,14 @@ public sealed class Baseline
             result.GetProperty("locations")[0].GetProperty("physicalLocation")
                 .GetProperty("artifactLocation").GetProperty("uri").GetString(),
             fingerprints.TryGetProperty(Fingerprint.ContextKey, out JsonElement context) ? context.GetString() : null,
-            result.GetProperty("message").GetProperty("text").GetString());
+            Wording(result.GetProperty("message").GetProperty("text").GetString() ?? ""));
     }
+
+    /// <summary>A message without the line numbers that it cites, which move.</summary>
+    private static string Wording(string message) => CitedLine().Replace(message, "");
+
+    [GeneratedRegex(@"(line |:)\d+")]
+    private static partial Regex CitedLine();
 
     private sealed record Traits(string? Hash, string? Uri, string? Context, string? Message);
 }
