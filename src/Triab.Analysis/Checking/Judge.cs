@@ -128,7 +128,7 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
             executor.Solver.Assume(ref condition, decision.Condition);
             if (executor.Solver.ValuesOf(condition, pointer) == ValueSet.Of(0))
             {
-                EventKind kind = decision.At is Terminator ? EventKind.NullTested : EventKind.Call;
+                EventKind kind = decision is { At: Terminator, Condition: Member test } && test.Subject == pointer ? EventKind.NullTested : EventKind.Call;
                 return fault with { Origin = new Event(kind, function, decision.At, decision.Time) { IsSpeculative = kind == EventKind.Call } };
             }
         }

@@ -19,6 +19,9 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
     public static bool IsLatent(Function function, Fault fault, bool isGuessed) => LinkedProgram.IsSystemCode(function) || fault.Rule switch
     {
         Rule.NullDereference when fault.Origin?.Innermost.Kind == EventKind.AllocationFailed => false,
+
+        // The same call again in a later round: it has moved on to another element, by a write that was not followed.
+        Rule.NullDereference when fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && origin.Time != fault.Site.Time => true,
         Rule.NullDereference => fault.Site.IsSpeculative || (fault.Origin?.IsSpeculative ?? (isGuessed && fault.Value is Number)),
         Rule.UseAfterFree or Rule.DoubleFree => fault.Origin?.IsSpeculative == true,
 
@@ -92,7 +95,7 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
             return false;
         }
 
-        HashSet<Term> tested = LeavesOf(_tests.Where(IsCause).Select(test => test.Condition));
+        HashSet<Term> tested = LeavesOf(_tests.Where(test => IsCause(test) && (test == first || test.Time <= since)).Select(test => test.Condition));
         return _tests.Exists(test => test.Time > Math.Max(first.Time, since) && !LeavesOf([test.Condition]).IsSubsetOf(tested) && Selects(test));
     }
 

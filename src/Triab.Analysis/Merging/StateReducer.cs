@@ -121,6 +121,10 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
                 // The compiler's own flags say where control goes next, or what must be destroyed.
                 Mix(value.Constant + 8);
             }
+            else if (likeness != Likeness.Ownership && value is Number { Origin: Event { Innermost.Kind: EventKind.AllocationFailed } })
+            {
+                Mix(5);
+            }
             else if (BlockOf(state, value) is Term block)
             {
                 Mix(-block.Id);

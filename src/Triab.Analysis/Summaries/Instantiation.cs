@@ -19,9 +19,6 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
     /// <summary>The outcome has an exact condition, and the caller meets it.</summary>
     public bool IsProven { get; set; }
 
-    /// <summary>The outcome needs a flag or a size to have a value that the caller is not known to pass.</summary>
-    public bool GuessesArgument { get; set; }
-
     /// <summary>The callee's event as a use within this call.</summary>
     public Use Within(Event inner, Term? concerning = null)
     {

@@ -26,7 +26,8 @@ internal sealed class OutcomeEffects
     public Term? Result { get; }
 
     /// <summary>False if a free faults.</summary>
-    public bool Apply(State state)
+    /// <param name="isGuess">Tells the blocks, in the callee's terms, whose free the caller has no reason to expect.</param>
+    public bool Apply(State state, Predicate<Term> isGuess)
     {
         state.Exception = _exception;
         foreach (Change change in _changes)
@@ -50,7 +51,7 @@ internal sealed class OutcomeEffects
         {
             if (!change.IsNew && change.Callee is { Lifetime: Lifetime.Freed, Ended: Event freed } block)
             {
-                bool isDoubtful = _view.GuessesArgument || (freed.IsSpeculative && !_view.IsProven);
+                bool isDoubtful = (freed.IsSpeculative && !_view.IsProven) || isGuess(block.Base);
                 Use use = _view.Within(freed, block.Base) with { IsSpeculative = isDoubtful };
                 if (isDoubtful && freed is { IsSpeculative: true, Inner.IsSpeculative: true })
                 {

@@ -29,6 +29,7 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         foreach (bool threw in (ReadOnlySpan<bool>)[false, true])
         {
             List<State> states = [.. activation.Exits.Where(exit => exit.State.Exception is not null == threw).Select(Leave)];
+            isComplete &= threw || !Pools.RemovePoolPaths(executor, function, states);
             reducer.Reduce(states, live, PathLimits.Of(4 * limit), _ => true);
             states.ForEach(HideLocals);
 

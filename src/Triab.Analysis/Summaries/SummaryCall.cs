@@ -7,7 +7,7 @@ namespace Triab.Analysis.Summaries;
 /// <summary>Applies a callee's summary to one path by bi-abduction: what the caller lacks it comes to require, and the rest is the frame.</summary>
 internal sealed class SummaryCall(Executor executor, Obligations obligations, CallSite site, Summary summary)
 {
-    private const Doubts Guesses = Doubts.UnknownResult | Doubts.Approximate | Doubts.Widened;
+    private const Doubts Inexact = Doubts.UnknownResult | Doubts.Approximate | Doubts.Widened;
     private const int LargestCondition = 64;
 
     private readonly Instantiation _view = new(executor, site, summary);
@@ -80,9 +80,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
                 continue;
             }
 
-            _view.IsSpeculative = !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Guesses) != 0);
-            _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Guesses) == 0;
-            _view.GuessesArgument = !established && GuessesArgument(outcome.Facts, conditions);
+            _view.IsSpeculative = !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Inexact) != 0);
+            _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Inexact) == 0;
             var effects = new OutcomeEffects(executor, _view, _state, outcome);
             if (Assuming(outcome.Facts, conditions) is not State state)
             {
@@ -96,7 +95,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
                 executor.FailAllocation(state, _view.Within(failure));
             }
 
-            if (effects.Apply(state))
+            List<Fact> Unmet() => [.. outcome.Facts.Where((_, index) => conditions[index] != executor.Terms.One)];
+            if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet())))
             {
                 executor.Set(state, site.Call, effects.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type));
                 results.Add(state);
@@ -104,20 +104,6 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         }
 
         return fitted;
-    }
-
-    private bool GuessesArgument(Fact[] facts, Term[] conditions)
-    {
-        for (int index = 0; index < facts.Length; index++)
-        {
-            if (facts[index] is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } } fact
-                && conditions[index] != executor.Terms.One && (fact.Values.IsSingle || summary.Outcomes.Length == 2 || (fact.Values.Contains(0) && !fact.Values.Contains(1))))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>The facts as conditions of the caller, or null if it contradicts one.</summary>

@@ -1,0 +1,46 @@
+using Triab.Analysis.Heaps;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Summaries;
+
+/// <summary>Tells a free that a caller must reckon with from one that happens only in a state the caller knows it is not in.</summary>
+internal static class Guesses
+{
+    /// <summary>True for a fact that a flag is set, or that a count or mode has some value other than zero.</summary>
+    public static bool IsSpecialState(Fact fact) =>
+        fact.IsStated && !fact.Values.Contains(0)
+        && (fact.Subject is Operation { Operator: Operator.And, Right: Number } masked ? masked.Left : fact.Subject)
+            is { IsLeaf: true, IsPointer: false, Sources: not Sources.None };
+
+    /// <summary>True for a fact that picks an unusual value of a flag or size argument, such as zero.</summary>
+    public static bool IsSpecialArgument(Fact fact) =>
+        fact is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } }
+        && (fact.Values.IsSingle || !fact.Values.Contains(1));
+
+    /// <param name="unmet">The outcome's facts that the caller has not established.</param>
+    public static bool IsDoubtfulFree(Summary summary, Outcome outcome, Term block, List<Fact> unmet)
+    {
+        bool Keeps(Outcome other) => other.Exception is null
+            && !Array.Exists(other.Effects, effect => effect.Base == block && effect.Lifetime == Lifetime.Freed)
+            && !Array.Exists(other.Facts, fact => fact.Values == ValueSet.Of(0) && IsOnPathTo(fact.Subject, block));
+
+        bool ShowsInResult(Outcome other) => outcome.Result is not null && !ResultsOf(outcome).Overlaps(ResultsOf(other));
+
+        return Array.Exists(summary.Outcomes, other => other != outcome && Keeps(other)
+            && (unmet.Exists(IsSpecialArgument) || (!ShowsInResult(other) && unmet.Exists(IsSpecialState))));
+    }
+
+    private static bool IsOnPathTo(Term pointer, Term block)
+    {
+        Term? step = block;
+        while (step != pointer && step is Content content)
+        {
+            step = content.Address.Slope;
+        }
+
+        return step == pointer;
+    }
+
+    private static ValueSet ResultsOf(Outcome outcome) =>
+        Array.Find(outcome.Facts, fact => fact.Subject == outcome.Result)?.Values ?? outcome.Result?.Range ?? ValueSet.All;
+}

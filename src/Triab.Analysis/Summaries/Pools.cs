@@ -1,0 +1,54 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Summaries;
+
+/// <summary>
+/// An allocator that keeps a pool is still an allocator. The paths on which it takes a block from its pool, or gives one back,
+/// are left out of its summary: callers cannot tell them from the heap's, and would see a leak or miss a free on them.
+/// </summary>
+internal static class Pools
+{
+    /// <param name="states">Those that return, each with its result in register 0.</param>
+    /// <returns>True if any were removed.</returns>
+    public static bool RemovePoolPaths(Executor executor, Function function, List<State> states)
+    {
+        int before = states.Count;
+        if (function.ReturnType.Kind == TypeKind.Void)
+        {
+            RemoveReturnsToPool(executor, states);
+        }
+        else if (states.Exists(state => state[0].Slope is Term result && state.Objects.Find(result) is { IsOwned: true, IsAnchored: false }))
+        {
+            states.RemoveAll(state => IsTakenFromPool(executor, state));
+        }
+
+        return states.Count < before;
+    }
+
+    private static void RemoveReturnsToPool(Executor executor, List<State> states)
+    {
+        static bool TestsArgument(State state) =>
+            state.Condition.Stated().Exists(fact => fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false });
+
+        List<MemoryObject> freed = [.. states.Where(state => !TestsArgument(state) && !state.Condition.Stated().Exists(Guesses.IsSpecialState))
+            .SelectMany(state => state.ObjectsTagged(MemoryObject.ResourceTag))
+            .Where(block => block is { Base: Variable { Role: VariableKind.Parameter }, Ended.IsSpeculative: false })];
+        foreach (Term pointer in freed.Select(block => block.Base).Distinct())
+        {
+            states.RemoveAll(state => state.Objects.Find(pointer) is not { Lifetime: Lifetime.Freed }
+                && !executor.IsNull(state, pointer) && !TestsArgument(state) && !TestsOtherPointer(state, pointer));
+        }
+    }
+
+    // As in `if (!owner) return;`, which a caller can see for itself.
+    private static bool TestsOtherPointer(State state, Term pointer) =>
+        state.Condition.Stated().Exists(fact => fact.Subject is Variable && fact.Subject != pointer && fact.Values.IsSingle);
+
+    // The result was read from a field that now holds the next block of a list.
+    private static bool IsTakenFromPool(Executor executor, State state) =>
+        state[0] is Content { Sources: Sources.Input } taken
+        && executor.Memory.Read(state, executor.Memory.Resolve(state, taken.Address), taken.Bytes) is Content next && next.Address.Slope == taken;
+}
