@@ -11,6 +11,9 @@ Subcommand[] commands =
     new SolveCommand(),
 
     // Comparing programs
+    new SliceCommand(),
+    new DiffCommand(),
+    new MergeCommand(),
 
     // Rewriting and inspecting
     new OptCommand(),

@@ -169,6 +169,9 @@ public sealed class Load(IrType type, Value address) : Instruction(Opcode.Load, 
     public bool IsVolatile { get; init; }
 
     public bool IsAtomic { get; init; }
+
+    /// <summary>If atomic: the memory order, and the operation that this is half of. Only equality means anything.</summary>
+    public string? Ordering { get; init; }
 }
 
 public sealed class Store(Value address, Value stored) : Instruction(Opcode.Store, IrType.Void, [address, stored])
@@ -180,6 +183,9 @@ public sealed class Store(Value address, Value stored) : Instruction(Opcode.Stor
     public bool IsVolatile { get; init; }
 
     public bool IsAtomic { get; init; }
+
+    /// <summary>If atomic: the memory order, and the operation that this is half of. Only equality means anything.</summary>
+    public string? Ordering { get; init; }
 }
 
 /// <summary>A direct or indirect call. Intrinsics such as <c>llvm.memcpy</c> are calls of declared functions.</summary>

@@ -70,6 +70,8 @@ public sealed class Global(Module module, string name, Linkage linkage) : Symbol
 
     public bool IsConstant { get; set; }
 
+    public bool IsThreadLocal { get; set; }
+
     public SourceType? SourceType { get; set; }
 
     /// <summary>Null for a declaration.</summary>

@@ -46,6 +46,9 @@ public sealed class Parameter(IrType type, string name) : Definition(type)
 
     public ParameterTraits Traits { get; init; }
 
+    /// <summary>A variable of <c>.tri</c> that is an input only because it is read before it is assigned.</summary>
+    public bool IsImplicit { get; init; }
+
     /// <summary>The bytes known to be accessible behind the pointer (<c>byval</c>, <c>sret</c>, <c>dereferenceable</c>), or 0.</summary>
     public long PointeeBytes { get; init; }
 

@@ -8,6 +8,12 @@ namespace Triab.Cli;
 /// <summary>What <c>dump</c> was asked for, whichever form it shows.</summary>
 internal sealed record DumpRequest(Invocation Invocation, string Path, string? FunctionName)
 {
+    public string[] Inputs { get; init; } = [];
+
+    public string[]? Observed { get; init; }
+
+    public int MaxLength { get; init; }
+
     /// <summary>The function that <c>--function</c> names, with its overloads, or else every defined function.</summary>
     public List<Function> Select(Module module)
     {
@@ -33,6 +39,7 @@ internal sealed class DumpCommand : Subcommand
     [
         ("ssa", "the IR that is analysed", request => ShowIr(request, isPrepared: true)),
         ("ir", "the IR as it was read", request => ShowIr(request, isPrepared: false)),
+        ("prg", "the program representation graph of a structured scalar function", GraphDump.Show),
         ("stack", "the stack at each point, as opt orders it (also for .sil)", StackDump.Show),
     ];
 
@@ -43,20 +50,46 @@ internal sealed class DumpCommand : Subcommand
 
     private readonly Option<string?> _function = new("--function") { Description = "Show this function only.", HelpName = "NAME" };
 
+    private readonly Option<string[]> _inputs = ProgramOptions.Inputs();
+
+    private readonly Option<string[]> _observe = ProgramOptions.Observe("For prg: an output variable. Otherwise the result, or all.");
+
+    private readonly Option<int> _length = new("--max-length")
+    {
+        Description = "For prg: the most elements of each sequence.",
+        HelpName = "N",
+        DefaultValueFactory = _ => GraphDump.DefaultLength,
+    };
+
     public DumpCommand()
         : base("dump", "Print a file's intermediate forms.", "dot")
     {
         Add(_file);
         Add(_form);
         Add(_function);
+        Add(_inputs);
+        Add(_observe);
+        Add(_length);
     }
 
     public override IReadOnlyList<string> Examples =>
         ["triab dump examples/c/list.c --show ssa", "triab dump examples/c/list.c --format dot | dot -Tsvg > list.svg"];
 
-    public override ExitStatus Run(Invocation invocation) =>
-        Array.Find(Forms, form => form.Name == invocation.Get(_form))
-            .Show(new DumpRequest(invocation, invocation.Get(_file), invocation.Get(_function)));
+    public override ExitStatus Run(Invocation invocation)
+    {
+        if (invocation.Get(_form) != "prg" && new Option[] { _inputs, _observe, _length }.FirstOrDefault(invocation.WasGiven) is { } stray)
+        {
+            throw new InputException($"{stray.Name} is for the representation graph. Add --show prg.");
+        }
+
+        var request = new DumpRequest(invocation, invocation.Get(_file), invocation.Get(_function))
+        {
+            Inputs = invocation.Get(_inputs) ?? [],
+            Observed = ProgramOptions.Observed(invocation.Get(_observe)),
+            MaxLength = invocation.Get(_length),
+        };
+        return Array.Find(Forms, form => form.Name == invocation.Get(_form)).Show(request);
+    }
 
     private static ExitStatus ShowIr(DumpRequest request, bool isPrepared)
     {

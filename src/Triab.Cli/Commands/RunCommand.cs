@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json;
 using Triab.Analysis.Concrete;
 using Triab.Formats.Tri;
@@ -26,7 +25,7 @@ internal sealed class RunCommand : Subcommand
         Description = "The outcome algebra. Otherwise the first of det, prob and nondet in which the program has a meaning.",
     }.AcceptOnlyFromAmong([.. OutcomeAlgebra.All.Select(algebra => algebra.Name)]);
 
-    private readonly Option<string[]> _inputs = new("--set") { Description = "An input's value. Repeatable.", HelpName = "NAME=VALUE" };
+    private readonly Option<string[]> _inputs = ProgramOptions.Inputs();
 
     private readonly Option<long> _steps = new("--max-steps")
     {
@@ -105,23 +104,7 @@ internal sealed class RunCommand : Subcommand
     private static long[] ReadInputs(Function entry, string[] settings)
     {
         List<string> names = [.. entry.Parameters.Select(parameter => parameter.Name)];
-        Dictionary<string, long> values = [];
-        foreach (string setting in settings)
-        {
-            if (setting.Split('=', StringSplitOptions.TrimEntries) is not [var name, var text] || ParseValue(text) is not { } value)
-            {
-                throw new InputException($"--set {setting}: expected NAME=VALUE with a 64-bit integer, null, true or false");
-            }
-
-            if (!names.Contains(name))
-            {
-                string known = names.Count == 0 ? "it has none" : $"its inputs are {string.Join(", ", names)}";
-                throw new InputException($"--set {setting}: '{name}' is not an input of {entry.Name}; {known}");
-            }
-
-            values[name] = value;
-        }
-
+        Dictionary<string, long> values = ProgramOptions.ReadInputs(settings, names, entry.Name);
         if (entry.Parameters.Find(parameter => !values.ContainsKey(parameter.Name)) is { Variable.Location: var at } missing)
         {
             string flags = string.Join(' ', names.Except(values.Keys).Select(name => $"--set {name}=VALUE"));
@@ -130,13 +113,6 @@ internal sealed class RunCommand : Subcommand
 
         return [.. names.Select(name => values[name])];
     }
-
-    private static long? ParseValue(string text) => text switch
-    {
-        "null" or "false" => 0,
-        "true" => 1,
-        _ => long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value) ? value : null,
-    };
 
     private static string NameOf(OutcomeTag tag) => tag.ToString().ToLowerInvariant();
 

@@ -37,8 +37,7 @@ internal sealed partial class FunctionReader
 
         _lexer.Expect(',');
         Value address = _values.ReadPointer();
-        SkipOrdering();
-        return _body.Add(new Load(type.Register, address) { IsVolatile = isVolatile, IsAtomic = isAtomic });
+        return _body.Add(new Load(type.Register, address) { IsVolatile = isVolatile, IsAtomic = isAtomic, Ordering = ReadOrdering() });
     }
 
     private Store ReadStore()
@@ -47,8 +46,7 @@ internal sealed partial class FunctionReader
         Value stored = _values.ReadTyped().Value;
         _lexer.Expect(',');
         Value address = _values.ReadPointer();
-        SkipOrdering();
-        return _body.Add(new Store(address, stored) { IsVolatile = isVolatile, IsAtomic = isAtomic });
+        return _body.Add(new Store(address, stored) { IsVolatile = isVolatile, IsAtomic = isAtomic, Ordering = ReadOrdering() });
     }
 
     private Load ReadAtomicUpdate()
@@ -58,8 +56,8 @@ internal sealed partial class FunctionReader
         Value address = _values.ReadPointer();
         _lexer.Expect(',');
         Value operand = _values.ReadTyped().Value;
-        SkipOrdering();
-        Load old = _body.Add(new Load(operand.Type, address) { IsVolatile = isVolatile, IsAtomic = true });
+        string ordering = $"atomicrmw {ReadOrdering()}";
+        Load old = _body.Add(new Load(operand.Type, address) { IsVolatile = isVolatile, IsAtomic = true, Ordering = ordering });
         _body.Add(new Store(address, Updated(operation, old, operand)) { IsVolatile = isVolatile, IsAtomic = true });
         return old;
     }
@@ -97,6 +95,7 @@ internal sealed partial class FunctionReader
     /// <summary>A weak exchange is read as a strong one: it may fail for no reason, but callers then only try again.</summary>
     private Insert ReadCompareExchange()
     {
+        string strength = _lexer.Word.Text == "weak" ? "weak" : "strong";
         bool isVolatile = SkipFlags().IsVolatile;
         Value address = _values.ReadPointer();
         _lexer.Expect(',');
@@ -104,21 +103,22 @@ internal sealed partial class FunctionReader
         (LlvmType type, Value expected) = _values.ReadTyped();
         _lexer.Expect(',');
         Value desired = _values.ReadTyped().Value;
-        SkipOrdering();
+        string ordering = $"cmpxchg {strength} {ReadOrdering()}";
         if (type.Shape is not (Shape.Integer or Shape.Pointer) || desired.Type != expected.Type)
         {
             throw _lexer.Error(start, "'cmpxchg' needs two integers or two pointers of one type");
         }
 
-        Load old = _body.Add(new Load(type.Register, address) { IsVolatile = isVolatile, IsAtomic = true });
+        Load old = _body.Add(new Load(type.Register, address) { IsVolatile = isVolatile, IsAtomic = true, Ordering = ordering });
         Compare succeeded = _body.Add(new Compare(Comparison.Equal, old, expected));
         _body.Add(new Store(address, _body.Add(new Select(succeeded, desired, old))) { IsVolatile = isVolatile, IsAtomic = true });
         LlvmType pair = _types.StructOf(type, _types.Bool);
         return _body.Add(new Insert(_body.Add(new Insert(pair.Constant(0), old, 0)), succeeded, (int)pair.Offsets[1]));
     }
 
-    private void SkipOrdering()
+    private string? ReadOrdering()
     {
+        int start = _lexer.Start;
         if (_lexer.Take("syncscope"))
         {
             _lexer.SkipGroup();
@@ -128,5 +128,7 @@ internal sealed partial class FunctionReader
         {
             _lexer.Next();
         }
+
+        return _lexer.Start == start ? null : _lexer.TextSince(start);
     }
 }

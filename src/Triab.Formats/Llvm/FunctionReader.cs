@@ -165,8 +165,7 @@ internal sealed partial class FunctionReader
             case "cmpxchg":
                 return ReadCompareExchange();
             case "fence":
-                SkipOrdering();
-                return _body.Add(new Unknown(IrType.Void, opcode, []));
+                return _body.Add(new Unknown(IrType.Void, $"{opcode} {ReadOrdering()}", []));
             case "freeze":
                 Value frozen = _values.ReadTyped().Value;
                 return frozen is Undefined ? _body.Add(new Unknown(frozen.Type, opcode, [])) : frozen;

@@ -57,10 +57,11 @@ internal sealed class ModuleReader
         _lexer.Expect('=');
         bool hasInitializer = _lexer.Word.Text is not ("external" or "extern_weak");
         Linkage linkage = LinkageOf(_lexer.Word.Text);
-        bool isSetElsewhere = false;
+        (bool isSetElsewhere, bool isThreadLocal) = (false, false);
         while (_lexer.AtModifier || _lexer.Mark == '(')
         {
             isSetElsewhere |= _lexer.Word.Text == "externally_initialized";
+            isThreadLocal |= _lexer.Word.Text == "thread_local";
             _lexer.SkipGroup();
         }
 
@@ -91,6 +92,7 @@ internal sealed class ModuleReader
             {
                 Bytes = isOpen ? null : type.Bytes,
                 IsConstant = kind == "constant" && !isSetElsewhere,
+                IsThreadLocal = isThreadLocal,
             };
             _module.Globals.Add(Declared(global, name, start));
             _globals.Add((global, type, hasInitializer, _lexer.PreviousEnd));

@@ -60,7 +60,8 @@ internal sealed class TriProcedureBuilder(TriModuleBuilder module, TriProcedure 
     private Store Receive(string name)
     {
         StackSlot slot = _variables[name];
-        var parameter = new Parameter(Word, name) { Variable = slot.Variable };
+        bool isImplicit = function.Parameters.Count >= procedure.Parameters.Length;
+        var parameter = new Parameter(Word, name) { Variable = slot.Variable, IsImplicit = isImplicit };
         function.Parameters.Add(parameter);
         return Located(new Store(slot, parameter));
     }
@@ -251,16 +252,7 @@ internal sealed class TriProcedureBuilder(TriModuleBuilder module, TriProcedure 
             return Emit(new Compare(Comparison.NotEqual, Evaluate(condition), Number(0)));
         }
 
-        Comparison comparison = binary.Operator switch
-        {
-            TriOperator.Equal => Comparison.Equal,
-            TriOperator.NotEqual => Comparison.NotEqual,
-            TriOperator.Less => Comparison.SignedLess,
-            TriOperator.LessOrEqual => Comparison.SignedLessOrEqual,
-            TriOperator.Greater => Comparison.SignedGreater,
-            _ => Comparison.SignedGreaterOrEqual,
-        };
-        return Emit(new Compare(comparison, Evaluate(binary.Left), Evaluate(binary.Right)));
+        return Emit(new Compare(binary.Operator.Comparison(), Evaluate(binary.Left), Evaluate(binary.Right)));
     }
 
     private Value Evaluate(TriExpression expression) => expression switch
@@ -274,18 +266,8 @@ internal sealed class TriProcedureBuilder(TriModuleBuilder module, TriProcedure 
         _ => Widen(Truth(expression)),
     };
 
-    private Binary Arithmetic(TriBinary binary)
-    {
-        BinaryOperator op = binary.Operator switch
-        {
-            TriOperator.Add => BinaryOperator.Add,
-            TriOperator.Subtract => BinaryOperator.Subtract,
-            TriOperator.Multiply => BinaryOperator.Multiply,
-            TriOperator.Divide => BinaryOperator.SignedDivide,
-            _ => BinaryOperator.SignedRemainder,
-        };
-        return Emit(new Binary(op, Evaluate(binary.Left), Evaluate(binary.Right)));
-    }
+    private Binary Arithmetic(TriBinary binary) =>
+        Emit(new Binary(binary.Operator.Arithmetic(), Evaluate(binary.Left), Evaluate(binary.Right)));
 
     private Load ShortCircuit(TriExpression condition)
     {

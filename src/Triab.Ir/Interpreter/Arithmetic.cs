@@ -3,7 +3,7 @@ using static Triab.Ir.Interpreter.ConcreteValue;
 namespace Triab.Ir.Interpreter;
 
 /// <summary>Operations on registers. Overflow wraps, and a shift by the width or more gives an undefined value.</summary>
-internal static class Arithmetic
+public static class Arithmetic
 {
     public static ConcreteValue Apply(Binary binary, ConcreteValue left, ConcreteValue right)
     {

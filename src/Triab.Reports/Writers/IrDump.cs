@@ -42,7 +42,7 @@ public static class IrDump
         output.Write("}\n");
     }
 
-    private static string EscapeDot(string text) => TerminalText.Escape(text).Replace("\\", "\\\\").Replace("\"", "\\\"");
+    public static string EscapeDot(string text) => TerminalText.Escape(text).Replace("\\", "\\\\").Replace("\"", "\\\"");
 
     private static void WriteBlock(Utf8JsonWriter json, Block block)
     {

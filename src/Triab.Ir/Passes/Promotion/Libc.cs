@@ -2,8 +2,8 @@ using System.Collections.Frozen;
 
 namespace Triab.Ir.Passes.Promotion;
 
-/// <summary>What the C and POSIX standards promise about library functions, as far as promotion needs it.</summary>
-internal static class Libc
+/// <summary>What the C and POSIX standards promise about library functions, as far as promotion and slicing need it.</summary>
+public static class Libc
 {
     // These neither keep nor free their arguments, and their result may point into the first.
     private static readonly FrozenSet<string> ReturnFirst = Words("""

@@ -1,0 +1,210 @@
+using Triab.Ir;
+
+namespace Triab.Dependence.Diffing;
+
+/// <summary>Where the source computes a vertex, or assigns the constant <paramref name="Part"/> that flows into it.</summary>
+internal readonly record struct Site(int Vertex, SourceLocation At, int Part = ValueGraph.None);
+
+/// <param name="Events">All that the function can be seen to do: return, call, fail, or loop for ever, each under its control.</param>
+internal sealed record Behaviour(List<int> Events, List<Site> Sites);
+
+/// <summary>Adds one function to a <see cref="ValueGraph"/>. This part follows the control flow.</summary>
+/// <remarks>
+/// Memory is a few more variables: all shared memory, the history of calls alone (only a call can make an access invalid, or end
+/// the program before it), and one for each private slot.
+/// </remarks>
+internal sealed partial class BehaviourBuilder
+{
+    private const int Shared = 0;
+    private const int History = 1;
+
+    private readonly ValueGraph _graph;
+    private readonly MemoryTerms _memory;
+    private readonly Function _function;
+    private readonly ProgramVersion _version;
+    private readonly LoopNest _nest;
+    private readonly Gates _gates;
+    private readonly PrivateSlots _slots;
+    private readonly Dictionary<StackSlot, int> _stateOfSlot;
+    private readonly int[] _vertexOf;
+    private readonly Loop[] _loopOf;
+    private readonly int[][] _statesAfter;
+    private readonly Dictionary<Loop, int[]> _statesAtHead = [];
+    private readonly Dictionary<(int Vertex, int Control), SourceLocation> _events = [];
+    private readonly List<Site> _sites = [];
+    private int[] _states = [];
+    private Block _block;
+
+    private BehaviourBuilder(ValueGraph graph, MemoryTerms memory, Function function, ProgramVersion version, LoopNest nest)
+    {
+        (_graph, _memory, _function, _version, _nest, _block) = (graph, memory, function, version, nest, function.Blocks[0]);
+        _gates = new Gates(graph, nest);
+        _slots = new PrivateSlots(function);
+        _stateOfSlot = _slots.All.Index().ToDictionary(each => each.Item, each => History + 1 + each.Index);
+        _vertexOf = new int[function.DefinitionCount];
+        _loopOf = new Loop[function.DefinitionCount];
+        _statesAfter = new int[function.Blocks.Count][];
+    }
+
+    /// <summary>The result is void if the graph is exhausted afterwards.</summary>
+    public static Behaviour Build(ValueGraph graph, MemoryTerms memory, Function function, ProgramVersion version, LoopNest nest) =>
+        new BehaviourBuilder(graph, memory, function, version, nest).Build();
+
+    private Behaviour Build()
+    {
+        FindScopeMarkers();
+        foreach (Block block in _nest.Order.TakeWhile(_ => !_graph.IsExhausted))
+        {
+            _block = block;
+            _gates.FindControl(block);
+            Enter(block);
+            foreach (Instruction instruction in block.Body.Append(block.Terminator))
+            {
+                Define(instruction, Translate(instruction));
+            }
+
+            _statesAfter[block.Index] = _states;
+            _graph.Spend(_states.Length);
+        }
+
+        foreach (Loop loop in _nest.Loops.TakeWhile(_ => !_graph.IsExhausted))
+        {
+            Close(loop);
+        }
+
+        List<int> events = [];
+        foreach (((int vertex, int control), SourceLocation at) in _events.Where(each => !IsImplied(each.Key.Vertex, each.Key.Control)))
+        {
+            events.Add(_graph.AddControlled("event", vertex, control));
+            _sites.Add(new Site(events[^1], at));
+        }
+
+        return new Behaviour(events, _sites);
+    }
+
+    /// <summary>An access that may fail adds nothing if the same one is made under a weaker condition.</summary>
+    private bool IsImplied(int vertex, int control)
+    {
+        for (int outer = _graph[control].Control; outer != ValueGraph.None && !_graph.IsExhausted; outer = _graph[outer].Control)
+        {
+            _graph.Spend(1);
+            if (_events.ContainsKey((vertex, outer)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void Define(Instruction instruction, int vertex)
+    {
+        (_vertexOf[instruction.Id], _loopOf[instruction.Id]) = (vertex, _nest.LoopOf(_block));
+        if (vertex != ValueGraph.None && instruction is not Phi)
+        {
+            _sites.Add(new Site(_graph.WithoutNegation(vertex), instruction.Location));
+        }
+    }
+
+    private void Enter(Block block)
+    {
+        if (block.Index == 0)
+        {
+            _states = [_graph.Add("memory"), _graph.Add("history"), .. _slots.All.Select(_ => _graph.Add("unwritten"))];
+            return;
+        }
+
+        Loop context = _nest.LoopBefore(block);
+        Func<Func<Block, int>, int> merge = _gates.Merger(block, overBackEdges: false);
+        _states = [.. Enumerable.Range(0, _states.Length).Select(state => merge(source => StateAfter(source, state, context)))];
+        bool isHeader = _nest.IsHeader(block);
+        foreach (Phi phi in block.Phis)
+        {
+            int merged = merge(source => Incoming(phi, block, source, context));
+            Define(phi, isHeader ? Open(merged) : merged);
+            foreach (Copy copy in phi.Operands.OfType<Copy>().Where(copy => copy.Source is Constant))
+            {
+                _sites.Add(new Site(_vertexOf[phi.Id], copy.Location, Part: ValueOf(copy.Source)));
+            }
+        }
+
+        if (isHeader)
+        {
+            Loop loop = _nest.LoopOf(block);
+            int[] heads = _statesAtHead[loop] = [.. loop.Blocks.SelectMany(StatesWrittenIn).Distinct().Order()];
+            foreach (ref int head in heads.AsSpan())
+            {
+                int state = head;
+                head = _states[state] = Open(_states[state]);
+                _stateOfHead[head] = state;
+            }
+        }
+    }
+
+    private int Open(int outer)
+    {
+        int head = _graph.Reserve("phi_Enter", _nest.LoopOf(_block).Depth);
+        _graph.Complete(head, outer);
+        return head;
+    }
+
+    private void Close(Loop loop)
+    {
+        _block = loop.Header;
+        _gates.Complete(loop);
+        Func<Func<Block, int>, int> merge = _gates.Merger(_block, overBackEdges: true);
+        void Complete(int head, Func<Block, int> supply) => _graph.Complete(head, _graph[head].Inputs[0], merge(supply));
+
+        _block.Phis.ForEach(phi => Complete(_vertexOf[phi.Id], source => Incoming(phi, loop.Header, source, loop)));
+        Array.ForEach(_statesAtHead[loop], head => Complete(head, source => StateAfter(source, _stateOfHead[head], loop)));
+        int repeats = _gates.Repeats(loop);
+        if (!IsCounted(_graph[repeats].Inputs[0], loop.Depth))
+        {
+            Happen(repeats, _block.Terminator);
+        }
+
+        // No return sees what such a loop stores, but another thread or a signal handler may.
+        if (_graph[repeats].Inputs[0] == _graph.True)
+        {
+            Array.ForEach(Array.FindAll(_statesAtHead[loop], head => _stateOfHead[head] == Shared),
+                head => Happen(head, _block.Terminator));
+        }
+    }
+
+    /// <summary>A counter that steps by one towards a fixed bound gets there.</summary>
+    private bool IsCounted(int repeats, int depth)
+    {
+        bool Steps(int counter, int bound, string step) => _graph[bound].Depth < depth
+            && _graph[counter] is { Inputs: [_, int next] } head && head.Label == $"phi_Enter {depth}"
+            && _graph[next] is { Inputs: [_, _] } sum
+            && sum.Label.Split(' ') is [nameof(Opcode.Binary), var type, nameof(BinaryOperator.Add), _]
+            && sum.Inputs.Contains(counter) && sum.Inputs.Any(input => _graph[input].Label == $"{type} {step}");
+
+        return _graph[repeats] is { Label: nameof(Comparison.SignedLess) or nameof(Comparison.UnsignedLess), Inputs: [int low, int high] }
+            && (Steps(low, high, "1") || Steps(high, low, "-1"));
+    }
+
+    private int StateAfter(Block source, int state, Loop context) =>
+        _gates.Lift(_statesAfter[source.Index][state], _nest.LoopOf(source), context);
+
+    private int Incoming(Phi phi, Block block, Block source, Loop context) =>
+        ValueOf(phi.Operands[block.Predecessors.IndexOf(source)], context);
+
+    private int ValueOf(Value value) => ValueOf(value, _nest.LoopOf(_block));
+
+    private int ValueOf(Value value, Loop context) => value switch
+    {
+        StackSlot slot when _vertexOf[slot.Id] == ValueGraph.None => AddressOf(slot),
+        Instruction instruction => _gates.Lift(_vertexOf[instruction.Id], _loopOf[instruction.Id], context),
+        Parameter parameter => _memory.Root(ProgramVersion.LabelOf(parameter, _function), Origin.Parameter),
+        SymbolAddress { Type.Kind: TypeKind.Pointer } address =>
+            _memory.Offset(_memory.Root(_version.LabelOf(address.Symbol), Origin.Global), address.Offset),
+        _ => _graph.Add(_version.LabelOf(value, _function.Module)),
+    };
+
+    private int Happen(int vertex, Instruction cause)
+    {
+        _events.TryAdd((vertex, _gates.ControlOf(_block)), cause.Location);
+        return vertex;
+    }
+}

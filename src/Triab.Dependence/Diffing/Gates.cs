@@ -1,0 +1,182 @@
+using Triab.Ir;
+using static Triab.Dependence.Diffing.ValueGraph;
+
+namespace Triab.Dependence.Diffing;
+
+/// <summary>
+/// Turns control flow into vertices: which value reaches a join, whether a loop goes round again, and whether a block runs.
+/// </summary>
+/// <remarks>
+/// A path that passes through an inner loop is followed through that loop's last round only. That round takes no back edge, so
+/// every question is one about an acyclic graph, however the loop is left.
+/// </remarks>
+internal sealed class Gates
+{
+    private readonly ValueGraph _graph;
+    private readonly LoopNest _nest;
+    private readonly Dictionary<Loop, int> _repeats;
+
+    /// <summary>By block: the test for each target but the one taken when all fail. At most one test holds.</summary>
+    private readonly (int Target, int Test)[][] _tests;
+
+    /// <summary>By block: the least loop depth that a path from it gets to, up to its first back edge.</summary>
+    private readonly int[] _escape;
+    private readonly int[] _controls;
+
+    public Gates(ValueGraph graph, LoopNest nest)
+    {
+        (_graph, _nest) = (graph, nest);
+        _repeats = nest.Loops.ToDictionary(loop => loop, loop => graph.Reserve("while", loop.Depth));
+        _tests = new (int, int)[nest.Order.Length][];
+        _escape = new int[nest.Order.Length];
+        _controls = new int[nest.Order.Length];
+        foreach (Block block in Enumerable.Reverse(nest.Order))
+        {
+            _escape[block.Index] = block.Successors.Select(target => Escape(block, target)).DefaultIfEmpty(0).Min();
+        }
+    }
+
+    public int Repeats(Loop loop) => _repeats[loop];
+
+    public int ControlOf(Block block) => _controls[block.Index];
+
+    public void SetTests(Block block, (int Target, int Test)[] tests) => _tests[block.Index] = tests;
+
+    /// <summary>A value made in one loop, as code in another sees it.</summary>
+    public int Lift(int value, Loop from, Loop to)
+    {
+        for (Loop around = from.Around(to); from != around; from = from.Parent!)
+        {
+            value = _graph.Exit(_repeats[from], value);
+        }
+
+        return value;
+    }
+
+    /// <summary>Gives a function that merges what the block's predecessors supply: those on back edges, or all the others.</summary>
+    public Func<Func<Block, int>, int> Merger(Block join, bool overBackEdges)
+    {
+        List<Block> sources = [.. join.Predecessors.Where(source => _nest.IsBackEdge(source, join) == overBackEdges).Distinct()];
+        Loop context = overBackEdges ? _nest.LoopOf(join) : _nest.LoopBefore(join);
+        List<Block>? region = null;
+        return supply =>
+        {
+            Dictionary<Block, int> supplied = sources.ToDictionary(source => source, supply);
+            int first = supplied[sources[0]];
+            if (supplied.Values.All(value => value == first))
+            {
+                return first;
+            }
+
+            region ??= Region(overBackEdges ? join : _nest.DominatorOf(join), sources);
+            return Decide(region, context, (source, target) => target == join ? supplied.GetValueOrDefault(source, None) : None);
+        };
+    }
+
+    /// <summary>Needs the tests of all blocks before this one.</summary>
+    public void FindControl(Block block)
+    {
+        if (block.Predecessors.Count == 0)
+        {
+            _controls[block.Index] = _graph.Start;
+            return;
+        }
+
+        Loop context = _nest.LoopBefore(block);
+        Block top = _nest.DominatorOf(block);
+        while (_nest.LoopOf(top) != context)
+        {
+            top = _nest.DominatorOf(top);
+        }
+
+        List<Block> region = Region(top, block.Predecessors.FindAll(source => !_nest.IsBackEdge(source, block)));
+        int gate = Decide(region, context, (source, target) => target == block ? _graph.True : Elsewhere(source, target, context));
+        int control = When(gate == None ? _graph.False : gate, _controls[top.Index]);
+        _controls[block.Index] = _nest.IsHeader(block) ? _graph.AddControlled("rounds", _repeats[_nest.LoopOf(block)], control) : control;
+    }
+
+    /// <summary>Needs the tests of all blocks of the loop.</summary>
+    public void Complete(Loop loop)
+    {
+        // Inner loops belong to the region whole, since their later blocks may leave this loop.
+        List<Block> region = [.. loop.Blocks.OrderByDescending(_nest.PositionOf)];
+        int repeats = Decide(region, loop,
+            (_, target) => target == loop.Header ? _graph.True : loop.Contains(_nest.LoopOf(target)) ? None : _graph.False);
+        _graph.Complete(_repeats[loop], repeats);
+    }
+
+    private int Escape(Block source, Block target)
+    {
+        int depth = _nest.LoopOf(source).Around(_nest.LoopOf(target)).Depth;
+        return _nest.IsBackEdge(source, target) ? depth : Math.Min(depth, _escape[target.Index]);
+    }
+
+    /// <summary>An edge that leaves a region misses its goal, unless it leads only to another round of an inner loop.</summary>
+    private int Elsewhere(Block source, Block target, Loop context)
+    {
+        Loop loop = _nest.LoopOf(source);
+        return loop != context && Escape(source, target) >= loop.Depth ? None : _graph.False;
+    }
+
+    /// <summary>One control vertex per conjunct, so that nested tests and their conjunction agree.</summary>
+    private int When(int gate, int control)
+    {
+        while (_graph.AsIf(gate) is var (test, whenTrue, whenFalse) && (whenTrue == _graph.False || whenFalse == _graph.False))
+        {
+            control = _graph.AddControlled("when", whenFalse == _graph.False ? test : _graph.Not(test), control);
+            gate = whenFalse == _graph.False ? whenTrue : whenFalse;
+        }
+
+        return gate == _graph.True ? control : _graph.AddControlled("when", gate, control);
+    }
+
+    /// <summary>The blocks on forward paths from a dominator to any of the ends, last first.</summary>
+    private List<Block> Region(Block top, List<Block> ends)
+    {
+        HashSet<Block> blocks = [top];
+        var work = new Stack<Block>(ends);
+        while (!_graph.IsExhausted && work.TryPop(out Block? block))
+        {
+            _graph.Spend(1);
+            if (blocks.Add(block))
+            {
+                block.Predecessors.FindAll(source => !_nest.IsBackEdge(source, block)).ForEach(work.Push);
+            }
+        }
+
+        return [.. blocks.OrderByDescending(_nest.PositionOf)];
+    }
+
+    /// <param name="leave">The result of a path that leaves the region by the given edge.</param>
+    private int Decide(List<Block> region, Loop context, Func<Block, Block, int> leave)
+    {
+        if (_graph.IsExhausted)
+        {
+            return _graph.False;
+        }
+
+        // The target of a back edge has no result yet, as it comes later in the region.
+        var results = new Dictionary<Block, int>();
+        foreach (Block block in region)
+        {
+            int Follow(int edge) =>
+                results.TryGetValue(block.Successors[edge], out int known) ? known : leave(block, block.Successors[edge]);
+
+            int otherwise = Follow(block.Terminator is Switch ? 0 : block.Successors.Length - 1);
+            int result = otherwise;
+            foreach ((int target, int test) in _tests[block.Index])
+            {
+                int taken = Follow(target);
+                if (taken != otherwise && taken != None)
+                {
+                    result = result == None ? taken : _graph.If(Lift(test, _nest.LoopOf(block), context), taken, result);
+                }
+            }
+
+            _graph.Spend(block.Successors.Length);
+            results[block] = result;
+        }
+
+        return results[region[^1]];
+    }
+}
