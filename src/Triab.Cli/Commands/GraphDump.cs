@@ -148,17 +148,17 @@ internal static class GraphDump
     private static void WriteJson(Utf8JsonWriter json, List<Shown> graphs)
     {
         json.WriteStartObject();
-        json.WriteObjects("functions", graphs,
-        shown => {
+        json.WriteObjects("functions", graphs, shown =>
+        {
             json.WriteString("name", shown.Graph.Name);
-            json.WriteObjects("vertices", shown.Graph.Vertices,
-            vertex => {
+            json.WriteObjects("vertices", shown.Graph.Vertices, vertex =>
+            {
                 json.WriteNumber("id", vertex.Id);
                 json.WriteString("kind", vertex.KindName);
                 json.WriteString("text", vertex.Text);
                 json.WriteNumber("line", vertex.Line);
-                json.WriteObjects("control", ControlsOf(vertex),
-                edge => {
+                json.WriteObjects("control", ControlsOf(vertex), edge =>
+                {
                     json.WriteNumber("from", edge.Parent.Id);
                     json.WriteBoolean("branch", edge.Branch);
                 });

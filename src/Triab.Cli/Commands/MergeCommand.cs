@@ -78,8 +78,8 @@ internal sealed class MergeCommand : Subcommand
     {
         json.WriteStartObject();
         json.WriteString("program", result.Program is null ? null : TriPrinter.Print(result.Program));
-        json.WriteObjects("interference", result.Interferences,
-        each => {
+        json.WriteObjects("interference", result.Interferences, each =>
+        {
             json.WriteString("procedure", each.Procedure);
             json.WriteString("reason", each.Reason);
             json.WriteNumbers("a", each.LinesOfA.Select(line => (long)line));

@@ -120,8 +120,8 @@ internal sealed class SliceCommand : Subcommand
     {
         json.WriteStartObject();
         json.WriteNumbers("lines", files[0].Lines.Select(line => (long)line));
-        json.WriteObjects("otherFiles", files.Skip(1),
-        file => {
+        json.WriteObjects("otherFiles", files.Skip(1), file =>
+        {
             json.WriteString("file", file.Source.Name);
             json.WriteNumbers("lines", file.Lines.Select(line => (long)line));
         });
