@@ -36,6 +36,8 @@ internal sealed class CheckPolicy : Policy
     private readonly LoopRunner _loops;
     private readonly Obligations _obligations;
     private readonly Judge _judge;
+    private readonly ExitReview _exits;
+    private readonly NullTests _nullTests;
     private readonly Func<Definition, bool> _isStatus;
     private readonly long _budget;
     private readonly HashSet<LiveValue[]> _seenJoins = [];
@@ -53,6 +55,8 @@ internal sealed class CheckPolicy : Policy
         _loops = new LoopRunner(_executor, this, new Widening(_executor, joiner));
         _obligations = new Obligations(_executor);
         _judge = new Judge(_executor, function, _obligations, context.Options.ReportLatent);
+        _exits = new ExitReview(_executor, function, _judge);
+        _nullTests = new NullTests(function);
         _isStatus = StatusOf(function);
         _budget = context.Options.Budgets.StepsPerFunction + ((long)StepsPerInstruction * function.DefinitionCount);
     }
@@ -67,11 +71,8 @@ internal sealed class CheckPolicy : Policy
     public FunctionResult Analyse()
     {
         Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
-        foreach (Exit exit in activation.Exits)
-        {
-            _judge.ExamineExit(exit);
-            _executor.EndStack(exit);
-        }
+        _exits.Examine(activation.Exits);
+        activation.Exits.ForEach(_executor.EndStack);
 
         bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
         Summary summary = new SummaryBuilder(_executor, _reducer).Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
@@ -84,6 +85,11 @@ internal sealed class CheckPolicy : Policy
     {
         _seenJoins.Add(live);
         PathLimits limits = IsOverBudget ? new PathLimits(1, 1, 2, 3) : PathLimits.Of(Math.Max(1, _context.Options.Budgets.PathsPerBlock / (1 + Pressure)));
+        if (states.Count > limits.Status && _executor.Current.Caller is null)
+        {
+            states.ForEach(state => _exits.CollectLost(state, live));
+        }
+
         _reducer.Reduce(states, live, limits, _isStatus);
     }
 
@@ -159,6 +165,10 @@ internal sealed class CheckPolicy : Policy
         Term accessed = _executor.Terms.Add(pointer, _executor.Memory.OffsetOf(address));
         bool callerKnows = (accessed.Sources | bytes.Sources) == Sources.Input;
         bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
+        if (isFirst && pointer is Variable { Meaning: Parameter parameter } && _nullTests.Tests(parameter) && use.At is Load or Store)
+        {
+            ExamineAsNull(state, pointer, parameter, use);
+        }
 
         // A later field of the same struct needs nothing more, but a later element or a longer copy does.
         bool reachesFurther = !isFirst && callerKnows && pointer is Variable && (use.At is Call || use.Subject is Offset { SelectsField: false });
@@ -189,6 +199,18 @@ internal sealed class CheckPolicy : Policy
             {
                 _executor.Assume(state, _executor.Terms.In(index, ValueSet.Between(0, last)), instruction, stated: false);
             }
+        }
+    }
+
+    // The test may come later, or its arms may have merged without a trace.
+    private void ExamineAsNull(State state, Term pointer, Parameter parameter, in Use use)
+    {
+        State isNull = state.Fork();
+        if (_executor.Current.Caller is null && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), use.At))
+        {
+            Event site = _executor.EventOf(isNull, use);
+            Event? origin = _nullTests.TestAfter(parameter, use.At) is Instruction test ? new Event(EventKind.NullTested, _function, test, site.Time) : null;
+            _judge.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
         }
     }
 

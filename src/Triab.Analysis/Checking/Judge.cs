@@ -75,34 +75,6 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         return verdict.Certainty;
     }
 
-    /// <summary>Looks for the faults of leaving: blocks that are lost, and a result that points into the stack.</summary>
-    public void ExamineExit(Exit exit)
-    {
-        State state = exit.State;
-        Event Leaving() => executor.EventOf(state, new Use(state.Exception is null ? EventKind.Returned : EventKind.Raised, exit.At, null));
-
-        if (exit.Result is Term result && function.ReturnType.Kind == TypeKind.Pointer
-            && executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)
-        {
-            Examine(state, new Fault(Rule.UseAfterScope, Leaving(), local) { Block = executor.Memory.ObjectAt(state, local) });
-        }
-
-        // The variables of a .tri program are its result.
-        IEnumerable<Term> kept = function.Name == "main" ? exit.FinalValues : [];
-        List<MemoryObject> leaks = Reachability.Leaks(state, kept.Concat(new[] { exit.Result, state.Exception }.OfType<Term>()));
-        if (leaks.Count == 0)
-        {
-            return;
-        }
-
-        // Of a lost structure, only the block that holds the others is reported.
-        HashSet<Term> held = Reachability.From(state, leaks.SelectMany(block => Memory.ValuesIn(block).Where(value => value.Slope != block.Base)));
-        foreach (MemoryObject block in leaks.Where(block => !held.Contains(block.Base)).DefaultIfEmpty(leaks[0]))
-        {
-            Examine(state, new Fault(Rule.MemoryLeak, Leaving(), block.Base) { Block = block });
-        }
-    }
-
     public List<Report> Finish()
     {
         IEnumerable<Verdict> verdicts = _inOrder.Select(known => known.Best).OfType<Verdict>();
@@ -128,7 +100,7 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
             executor.Solver.Assume(ref condition, decision.Condition);
             if (executor.Solver.ValuesOf(condition, pointer) == ValueSet.Of(0))
             {
-                EventKind kind = decision is { At: Terminator, Condition: Member test } && test.Subject == pointer ? EventKind.NullTested : EventKind.Call;
+                EventKind kind = IsTestOf(decision, pointer) ? EventKind.NullTested : EventKind.Call;
                 return fault with { Origin = new Event(kind, function, decision.At, decision.Time) { IsSpeculative = kind == EventKind.Call } };
             }
         }
@@ -136,6 +108,11 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         // Only a join's bindings make it null: it was null on one side, and a later test picked that side.
         return fault with { Origin = new Event(EventKind.Call, function, fault.Site.At, fault.Site.Time) { IsSpeculative = true } };
     }
+
+    // The values of .tri are all integers.
+    private bool IsTestOf(Decision decision, Term pointer) =>
+        decision is { At: Branch { Condition: Value tested }, Condition: Member test } && test.Subject == pointer
+        && (tested is not Compare { Left.Type.Kind: TypeKind.Integer } || function.Module.Language == SourceLanguage.Tri);
 
     private sealed class Case
     {

@@ -18,7 +18,7 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
     /// <param name="isGuessed">The state has merged or forgotten something.</param>
     public static bool IsLatent(Function function, Fault fault, bool isGuessed) => LinkedProgram.IsSystemCode(function) || fault.Rule switch
     {
-        Rule.NullDereference when fault.Origin?.Innermost.Kind == EventKind.AllocationFailed => false,
+        Rule.NullDereference when fault.Origin?.Innermost.Kind == EventKind.AllocationFailed => fault.Origin.IsSpeculative,
 
         // The same call again in a later round: it has moved on to another element, by a write that was not followed.
         Rule.NullDereference when fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && origin.Time != fault.Site.Time => true,
@@ -42,6 +42,7 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
         return fault.Rule switch
         {
             Rule.NullDereference when fault.Origin is { Innermost.Kind: EventKind.AllocationFailed } failure => MayBeTestedByFlag(failure),
+            Rule.NullDereference when fault.Origin is Event origin && MayBeTestedByFlag(origin) => true,
             Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop(),
             Rule.OutOfBounds => !IsDirect(fault.Site.Subject, allowsIndex: false) && NeedsUnrelatedBranch(),
             _ => false,
@@ -104,8 +105,11 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
 
     /// <summary>A wrapper that fails may record that in a flag, which the caller tests in place of the pointer.</summary>
     private bool MayBeTestedByFlag(Event failure) => failure.Inner is not null && _tests.Exists(test =>
-        test.Time > failure.Time && LeavesOf([test.Condition]).Any(leaf => leaf is not Variable { Role: VariableKind.Parameter })
+        test.Time > failure.Time && LeavesOf([test.Condition]).Any(leaf => leaf is Content or Variable { Role: VariableKind.Forgotten } && !IsKnownBefore(leaf, failure))
         && review.Guards(test, fault.Site.At));
+
+    private bool IsKnownBefore(Term leaf, Event failure) =>
+        _tests.Exists(test => test.Time < failure.Time && test.At is Terminator && LeavesOf([test.Condition]).Contains(leaf));
 
     /// <summary>The access goes too far only if a test that is not about its offset lets it, as when a sentinel ends a loop.</summary>
     private bool NeedsUnrelatedBranch()

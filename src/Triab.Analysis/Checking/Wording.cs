@@ -26,6 +26,8 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
     {
         Rule.NullDereference => $"{Access(site)}, but {NullPointer()}",
         Rule.UseAfterFree => $"{Access(site)} after {Freeing(cause)}",
+        Rule.DoubleFree when site.Kind == EventKind.Returned =>
+            $"{Pointer(cause!) ?? "a field"} is left dangling after {Freeing(cause)}, and the next call frees it again",
         Rule.DoubleFree => $"{Pointer(site) ?? "a block"} is freed again{Within(site)} after {Freeing(cause)}",
         Rule.InvalidFree => InvalidFree(),
         Rule.MemoryLeak => $"{Allocation()} is {(site.Kind == EventKind.Raised ? "lost when an exception leaves here" : "not freed before this return")}",
@@ -44,6 +46,7 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
         {
             (_, true) when fault.Rule == Rule.UninitializedRead => Uninitialized(happened),
             (EventKind.Freed, true) => $"{Pointer(happened) ?? "the block"} is freed{(fault.Rule == Rule.DoubleFree ? " again" : "")}",
+            (EventKind.Returned, _) when fault.Rule == Rule.DoubleFree => "the function returns without setting the field again",
             (EventKind.Returned, _) => fault.Rule == Rule.MemoryLeak ? "the function returns, and nothing points at the block" : "its address is returned",
             (EventKind.Raised, _) => fault.Rule == Rule.Error ? "`error()` is reached" : "an exception leaves the function",
             (_, true) => Access(happened),
@@ -135,6 +138,8 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
         return cause?.Innermost.Kind switch
         {
             EventKind.AllocationFailed or EventKind.Failed => $"{pointer} is null if {CalleeOf(cause) ?? "the allocation"}{Line(cause)} fails",
+            EventKind.NullTested when cause.Time == site.Time && cause.At.Location.Line > site.At.Location.Line =>
+                $"{pointer} is only tested for null{Line(cause)}",
             EventKind.NullTested => $"the test{Line(cause)} found {pointer} null",
             _ => $"{pointer} is null",
         };

@@ -36,7 +36,8 @@ internal static class Reachability
     }
 
     /// <summary>The heap blocks that nothing holds once the stack is gone and only <paramref name="results"/> remain.</summary>
-    public static List<MemoryObject> Leaks(State state, IEnumerable<Term> results)
+    /// <param name="keepsStack">The function has not returned yet, so what its locals hold is still held.</param>
+    public static List<MemoryObject> Leaks(State state, IEnumerable<Term> results, bool keepsStack = false)
     {
         List<MemoryObject> owned = state.ObjectsTagged(MemoryObject.ResourceTag).FindAll(block => block.IsOwned);
         if (owned.Count == 0)
@@ -47,7 +48,7 @@ internal static class Reachability
         List<Term> roots = [.. results];
         foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag))
         {
-            if (!(block.IsAllocation || block.IsStack) || block.Exposure != Exposure.None)
+            if (!(block.IsAllocation || (block.IsStack && !keepsStack)) || block.Exposure != Exposure.None)
             {
                 roots.AddRange(Memory.ValuesIn(block));
             }

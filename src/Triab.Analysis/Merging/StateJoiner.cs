@@ -369,6 +369,13 @@ internal sealed class StateJoiner(Executor executor)
 
         Term first = _memory.Contents.ValueOf(left);
         Term second = _memory.Contents.ValueOf(right);
+        if (_left.AllocationFailed && _right.AllocationFailed && !_onlyIfEqual && left.IsSpan != right.IsSpan && (left.IsSpan ? second : first) is Number { Constant: 1 })
+        {
+            // An allocator that sets a flag when it fails is taken to set it always, as its callers take it.
+            _differs = _forgot = true;
+            return left.IsSpan ? right : left;
+        }
+
         static bool IsVague(Term value) => value.Sources.HasFlag(Sources.Forgotten) && value is not Variable;
         bool worthKeeping = _bindings.Count < MostBindings && !IsVague(first) && !IsVague(second);
         Term? value = worthKeeping ? JoinValues(first, second, isPointer: false) : Common(first, second);

@@ -16,6 +16,7 @@ internal static class RuntimeModels
         Model.Of("llvm.trap. llvm.debugtrap. llvm.ubsantrap.", NeverReturns),
         Model.Of("llvm.va_start. llvm.va_copy.", WritesUpTo(0, Bytes(VaListBytes))),
         Model.Of("llvm.va_end. llvm.stacksave. llvm.stackrestore. llvm.prefetch. llvm.invariant. llvm.objectsize. llvm.var.annotation."),
+        Model.Of("setjmp _setjmp sigsetjmp __sigsetjmp", Overwrites(0), MayReturnAgain),
         Model.Of("llvm.is.constant.", Returns(0)),
         Model.Of("llvm.ptr.annotation. llvm.launder.invariant.group.", Returns(Arg(0))),
         Model.Of("llvm.umul.with.overflow. llvm.smul.with.overflow.", WithOverflow((terms, left, right) => terms.Apply(Operator.Multiply, left, right))),
@@ -27,6 +28,13 @@ internal static class RuntimeModels
         Model.Of(TriPrimitives.Error, call => call.Executor.Fail(
             call.State, new Fault(Rule.Error, call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Raised)), null))),
     ];
+
+    // The second return comes after code that this path has not run.
+    private static bool MayReturnAgain(ModelCall call)
+    {
+        call.State.Doubts |= Doubts.Approximate;
+        return true;
+    }
 
     // Unlike C's, this free faults on null.
     private static bool FreesCell(ModelCall call)

@@ -50,9 +50,16 @@ internal sealed class Hooks
             _nodes.TryGetValue(SourceOf(call.Callee)!, out int node) && held[node] is { Count: <= MostTargets } functions ? functions : [];
 
         HashSet<string> allocatorTables = [];
-        foreach (Call call in indirect.Where(call => TargetsAt(call) is [_, ..] targets && targets.All(each => Wraps(each, managesMemory, WrapperDepth))))
+        foreach (Call call in indirect)
         {
-            _targets[call] = TargetsAt(call);
+            // A stand-in that does nothing, as for testing failures, does not count against the role.
+            List<Function> targets = TargetsAt(call).FindAll(function => !IsAccessor(function));
+            if (targets.Count == 0 || !targets.TrueForAll(function => Wraps(function, managesMemory, WrapperDepth)))
+            {
+                continue;
+            }
+
+            _targets[call] = targets;
             allocatorTables.UnionWith(SourceOf(call.Callee) is Field { Struct: string table } ? [table] : []);
         }
 

@@ -16,6 +16,9 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
     /// <summary>Whether the outcome being applied is a guess at what the caller's inputs are.</summary>
     public bool IsSpeculative { get; set; }
 
+    /// <summary>The caller meets the outcome's condition, as far as that is known.</summary>
+    public bool IsEstablished { get; set; }
+
     /// <summary>The outcome has an exact condition, and the caller meets it.</summary>
     public bool IsProven { get; set; }
 
@@ -28,7 +31,10 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
         return site.UseOf(argument, inner.Kind) with { Inner = inner };
     }
 
-    public Event? Lift(Event? inner) => inner is null ? null : executor.EventOf(site.State, Within(inner) with { IsSpeculative = IsSpeculative });
+    public Event? Lift(Event? inner) => Lift(inner, IsSpeculative);
+
+    public Event? Lift(Event? inner, bool isSpeculative) =>
+        inner is null ? null : executor.EventOf(site.State, Within(inner) with { IsSpeculative = isSpeculative });
 
     public Term ConditionOf(Fact fact) => Terms.In(Map(fact.Subject), fact.Values);
 
@@ -43,7 +49,17 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
         }
     }
 
-    protected override Term MapNumber(Number number) => Terms.Number(number.Constant, Lift(number.Origin as Event));
+    protected override Term MapNumber(Number number)
+    {
+        // Any allocation can fail. Only a function that may as well return what it already has gives its caller a way to know better.
+        if (number.Origin is Event { Innermost.Kind: EventKind.AllocationFailed } failure)
+        {
+            bool mayBeCached = Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
+            return Terms.Number(number.Constant, Lift(failure, !IsProven && (failure.IsSpeculative || (mayBeCached && IsSpeculative))));
+        }
+
+        return Terms.Number(number.Constant, Lift(number.Origin as Event));
+    }
 
     protected override Term MapVariable(Variable variable) => variable switch
     {

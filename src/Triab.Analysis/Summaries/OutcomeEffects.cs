@@ -88,7 +88,7 @@ internal sealed class OutcomeEffects
                 Elements = [],
                 IsAnchored = false,
                 Created = _view.Lift(block.Created),
-                Ended = _view.Lift(block.Ended),
+                Ended = _view.Lift(block.Ended, block.Ended?.IsSpeculative == true || !_view.IsEstablished),
             };
             if (block.Backing.Sources.HasFlag(Sources.Input))
             {

@@ -22,7 +22,7 @@ internal static class Pools
         }
         else if (states.Exists(state => state[0].Slope is Term result && state.Objects.Find(result) is { IsOwned: true, IsAnchored: false }))
         {
-            states.RemoveAll(state => IsTakenFromPool(executor, state));
+            states.RemoveAll(state => IsTakenFromPool(executor, state) || IsMadeUnseen(state));
         }
 
         return states.Count < before;
@@ -46,6 +46,10 @@ internal static class Pools
     // As in `if (!owner) return;`, which a caller can see for itself.
     private static bool TestsOtherPointer(State state, Term pointer) =>
         state.Condition.Stated().Exists(fact => fact.Subject is Variable && fact.Subject != pointer && fact.Values.IsSingle);
+
+    // Where the analysis lost track of the result, it is most likely a new block too.
+    private static bool IsMadeUnseen(State state) =>
+        state[0] is { IsLeaf: true, IsPointer: true, Sources: Sources.Unknown or Sources.Forgotten } && state.Condition.About(state[0]) is not { Values.IsSingle: true };
 
     // The result was read from a field that now holds the next block of a list.
     private static bool IsTakenFromPool(Executor executor, State state) =>

@@ -64,12 +64,7 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     {
         State state = exit.State.WithRegisters(1);
         state[0] = exit.Result ?? executor.Terms.Zero;
-        if (state[0] is Number { Constant: 0, Origin: Event { Inner: null } } && state.AllocationFailed && LastFailure(state.History) is Event failure)
-        {
-            // `if (!p) return NULL` passes the failure on.
-            state[0] = executor.Terms.Number(0, failure);
-        }
-
+        Failures.Attribute(executor, state);
         HideBlocks(state);
         NameResult(state);
         return state;
@@ -224,19 +219,12 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         Term? exception = state.Exception is null ? null : _export.Map(state.Exception);
         return new Outcome(Copy(state.Condition.All()), effects, hasResult ? _export.Map(state[0]) : null, exception, state.Doubts)
         {
-            AllocationFailure = state.AllocationFailed ? LastFailure(state.History) : null,
+            AllocationFailure = state.AllocationFailed ? Failures.Last(state.History) : FailureIn(state[0]),
         };
     }
 
-    private static Event? LastFailure(Step? step)
-    {
-        while (step is not (null or Passage { Event.Innermost.Kind: EventKind.AllocationFailed }))
-        {
-            step = step.Previous;
-        }
-
-        return (step as Passage)?.Event;
-    }
+    private static Event? FailureIn(Term result) =>
+        result is Number { Origin: Event { Innermost.Kind: EventKind.AllocationFailed } failure } ? failure : null;
 
     private Requirement RequirementOf(Obligations.Need need)
     {

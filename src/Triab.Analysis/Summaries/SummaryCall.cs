@@ -80,7 +80,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
                 continue;
             }
 
-            _view.IsSpeculative = !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Inexact) != 0);
+            _view.IsSpeculative = !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Inexact) != 0 && !IsFailedConstruction(outcome));
+            _view.IsEstablished = established;
             _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Inexact) == 0;
             var effects = new OutcomeEffects(executor, _view, _state, outcome);
             if (Assuming(outcome.Facts, conditions) is not State state)
@@ -98,6 +99,11 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             List<Fact> Unmet() => [.. outcome.Facts.Where((_, index) => conditions[index] != executor.Terms.One)];
             if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet())))
             {
+                if (outcome.Result is null && _view.IsSpeculative)
+                {
+                    ExcuseReleased(state);
+                }
+
                 executor.Set(state, site.Call, effects.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type));
                 results.Add(state);
             }
@@ -105,6 +111,27 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
 
         return fitted;
     }
+
+    // A caller that hands a block to a function which may free it, and learns nothing back, has done its part.
+    private void ExcuseReleased(State state)
+    {
+        foreach (Outcome outcome in summary.Outcomes)
+        {
+            foreach (MemoryObject block in outcome.Effects)
+            {
+                if (block is { Base: Variable { Role: VariableKind.Parameter }, Lifetime: Lifetime.Freed }
+                    && !Array.Exists(outcome.Facts, fact => fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false }))
+                {
+                    _memory.Escape(state, _view.Map(block.Base));
+                }
+            }
+        }
+    }
+
+    // A function that makes a block returns null when the world fails it, which every caller must expect. A lookup does not.
+    private bool IsFailedConstruction(Outcome outcome) => outcome.Result is Number { Constant: 0 } && Array.TrueForAll(summary.Outcomes, other =>
+        other.Result is Number { Constant: 0 } || other.Result?.Slope is Variable { Role: VariableKind.Allocation })
+        && Array.Exists(summary.Outcomes, other => other.Result is not Number);
 
     /// <summary>The facts as conditions of the caller, or null if it contradicts one.</summary>
     private Term[]? Fit(Fact[] facts, out bool established)

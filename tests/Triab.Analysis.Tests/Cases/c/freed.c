@@ -200,3 +200,60 @@ void *resize_or_free_ok(void *block, size_t size) {
 void resize_to_nothing_bad(void *block) {
     if (!resize(block, 0)) free(block); // expect: double-free
 }
+
+int replace_name_bad(struct node *node, size_t size) {
+    free(node->name);
+    char *name = calloc(size, 1);
+    if (!name)
+        return -1; // expect: double-free
+    node->name = name;
+    return 0;
+}
+int replace_name_ok(struct node *node, size_t size) {
+    free(node->name);
+    node->name = calloc(size, 1);
+    return node->name ? 0 : -1;
+}
+
+struct pool { struct node *spare; char *start, *end; };
+
+static struct node *pool_take(struct pool *pool) {
+    struct node *node = pool->spare;
+    if (!node) return malloc(sizeof *node);
+    pool->spare = node->next;
+    return node;
+}
+static void pool_give(struct pool *pool, struct node *node) {
+    if ((char *)node >= pool->start && (char *)node < pool->end) {
+        node->next = pool->spare;
+        pool->spare = node;
+    } else {
+        free(node);
+    }
+}
+
+void pooled_bad(struct pool *pool, struct node *node) {
+    pool_give(pool, node);
+    pool_give(pool, node); // expect: double-free
+}
+void pooled_ok(struct pool *pool) {
+    struct node *node = pool_take(pool);
+    if (node) pool_give(pool, node);
+}
+
+struct sink { int is_broken; char *held; };
+
+// Frees its argument only in a state that the caller may know it is not in.
+static void hand_over(struct sink *sink, char *text) {
+    if (sink->is_broken) free(text);
+    else sink->held = text;
+}
+char special_state_ok(struct sink *sink, char *text) {
+    hand_over(sink, text);
+    return *text;
+}
+char special_state_bad(struct sink *sink, char *text) {
+    sink->is_broken = 1;
+    hand_over(sink, text);
+    return *text; // expect: use-after-free
+}

@@ -135,3 +135,52 @@ void empty_copy_ok(char *target, size_t size) {
     const char *source = size ? "x" : NULL;
     memcpy(target, source, size ? 1 : 0);
 }
+
+int tested_too_late_bad(struct item *item) {
+    int key = item->key; // expect: null-dereference (conditional)
+    if (!item)
+        return -1;
+    return key;
+}
+int tested_too_late_ok(struct item *item) {
+    if (!item)
+        return -1;
+    return item->key;
+}
+
+static void complain(void) {}
+
+int only_logged_bad(struct item *item) {
+    if (!item)
+        complain();
+    return item->key; // expect: null-dereference
+}
+
+// The caller may know that a mode other than 0 comes with an item.
+int tied_by_invariant_ok(struct item *item, int mode) {
+    int total = 0;
+    if (item)
+        total = 1;
+    if (mode == 2)
+        total += item->key;
+    return total;
+}
+
+static int item_new(struct item **out) {
+    *out = NULL;
+    struct item *item = calloc(1, sizeof *item);
+    if (item == NULL || rand() == 0) {
+        free(item);
+        return -1;
+    }
+    *out = item;
+    return 0;
+}
+int failed_constructor_bad(struct item **list) {
+    if (item_new(list) < 0)
+        return (*list)->key; // expect: null-dereference
+    return 0;
+}
+int failed_constructor_ok(struct item **list) {
+    return item_new(list) < 0 ? -1 : (*list)->key;
+}

@@ -1,0 +1,98 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Programs;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Checking;
+
+/// <summary>Finds the faults of leaving a function: blocks that are lost, and pointers that are left dangling.</summary>
+internal sealed class ExitReview(Executor executor, Function function, Judge judge)
+{
+    private const int MostLostPerAllocation = 3;
+
+    private readonly List<(State State, MemoryObject Block)> _lost = [];
+
+    /// <summary>Sets aside the blocks that a path has already lost, so that they survive a merge and do not keep paths apart.</summary>
+    public void CollectLost(State state, LiveValue[] live)
+    {
+        IEnumerable<Term> held = live.Select(value => state[value.Register]).Concat(state.Exception is Term thrown ? [thrown] : []);
+        List<MemoryObject> leaks = Reachability.Leaks(state, held, keepsStack: true);
+        foreach (MemoryObject block in Outermost(state, leaks))
+        {
+            if (_lost.Count(known => known.Block.Created?.At == block.Created?.At) < MostLostPerAllocation)
+            {
+                _lost.Add((state.Fork(), block));
+            }
+        }
+
+        leaks.ForEach(block => state.Put(block with { Exposure = Exposure.Escaped }));
+    }
+
+    public void Examine(List<Exit> exits)
+    {
+        HashSet<Instruction?> reported = [];
+        foreach (Exit exit in exits)
+        {
+            State state = exit.State;
+            if (exit.Result is Term result && function.ReturnType.Kind == TypeKind.Pointer
+                && executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)
+            {
+                judge.Examine(state, new Fault(Rule.UseAfterScope, Leaving(state, exit.At), local) { Block = executor.Memory.ObjectAt(state, local) });
+            }
+
+            // The variables of a .tri program are its result.
+            IEnumerable<Term> kept = function.Name == "main" ? exit.FinalValues : [];
+            foreach (MemoryObject block in Outermost(state, Reachability.Leaks(state, kept.Concat(new[] { exit.Result, state.Exception }.OfType<Term>()))))
+            {
+                reported.Add(ExamineLeak(state, exit.At, block) ? block.Created?.At : null);
+            }
+
+            ExamineFreedFields(exit, exits);
+        }
+
+        // A function that never returns ends the process, and loses nothing.
+        if (exits.Find(exit => exit.At is Return) is Exit last)
+        {
+            _lost.FindAll(lost => !reported.Contains(lost.Block.Created?.At)).ForEach(lost => ExamineLeak(lost.State, last.At, lost.Block));
+        }
+    }
+
+    /// <summary>Of a lost structure, only the block that holds the others is reported.</summary>
+    private static List<MemoryObject> Outermost(State state, List<MemoryObject> leaks)
+    {
+        // A block that was put away is usually lost only to the analysis: a merge dropped the write that freed or moved it.
+        leaks = (state.Doubts & Doubts.Approximate) == 0 ? leaks : leaks.FindAll(block => !block.IsAnchored);
+        if (leaks.Count < 2)
+        {
+            return leaks;
+        }
+
+        HashSet<Term> held = Reachability.From(state, leaks.SelectMany(block => Memory.ValuesIn(block).Where(value => value.Slope != block.Base)));
+        return [.. leaks.Where(block => !held.Contains(block.Base)).DefaultIfEmpty(leaks[0])];
+    }
+
+    private Event Leaving(State state, Instruction at) =>
+        executor.EventOf(state, new Use(state.Exception is null ? EventKind.Returned : EventKind.Raised, at, null));
+
+    private bool ExamineLeak(State state, Instruction at, MemoryObject block) =>
+        judge.Examine(state, new Fault(Rule.MemoryLeak, Leaving(state, at), block.Base) { Block = block }) < Certainty.Latent;
+
+    // A function that frees a field's block to put a new one there, but returns in between, frees the old one again on its next call.
+    private void ExamineFreedFields(Exit exit, List<Exit> exits)
+    {
+        Term? ValueOf(State state, Content field) => executor.Memory.Resolve(state, field.Address) is { Base: Term holder, Index: null } address
+            && executor.Memory.ObjectAt(state, holder).Lifetime == Lifetime.Live
+            ? executor.Memory.Read(state, address, field.Bytes)
+            : null;
+
+        foreach (MemoryObject block in exit.State.ObjectsTagged(MemoryObject.ResourceTag))
+        {
+            if (block is { Base: Content field, Ended: { IsSpeculative: false } freed } && ValueOf(exit.State, field) == field
+                && exits.Exists(other => other.State.Objects.Find(field)?.Ended?.At == freed.At && ValueOf(other.State, field)?.Sources == Sources.FreshAddress))
+            {
+                judge.Examine(exit.State, new Fault(Rule.DoubleFree, Leaving(exit.State, exit.At), field) { Origin = freed, Block = block });
+            }
+        }
+    }
+}
