@@ -112,6 +112,7 @@ internal sealed class CheckPolicy : Policy
             return;
         }
 
+        _endedPaths |= !summary.IsComplete;
         var call = new SummaryCall(_executor, _obligations, site, summary);
         if ((call.PassesKnownFunction() && CanInline(site.Callee!, LargestInlined))
             || (Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && call.PassesAliases()))

@@ -45,18 +45,22 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
             Rule.NullDereference when fault.Origin is Event origin && MayBeTestedByFlag(origin) => true,
             Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop(),
             Rule.OutOfBounds => !IsDirect(fault.Site.Subject, allowsIndex: false) && NeedsUnrelatedBranch(),
+            Rule.MemoryLeak => HingesOnForgottenField(),
             _ => false,
         };
     }
 
-    private static bool IsRegister(Value? value)
+    private static bool IsRegister(Value? value) => Stem(value) is Phi or Undefined;
+
+    /// <summary>The variable, load or call that a simple expression starts from.</summary>
+    private static Value? Stem(Value? value)
     {
         while (value is Compare or Cast or Binary or Offset or Copy)
         {
             value = ((Instruction)value).Operands[0];
         }
 
-        return value is Phi or Undefined;
+        return value;
     }
 
     /// <summary>True for an address within a named array, or a new block, that no variable pointer has passed through.</summary>
@@ -107,6 +111,11 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
     private bool MayBeTestedByFlag(Event failure) => failure.Inner is not null && _tests.Exists(test =>
         test.Time > failure.Time && LeavesOf([test.Condition]).Any(leaf => leaf is Content or Variable { Role: VariableKind.Forgotten } && !IsKnownBefore(leaf, failure))
         && review.Guards(test, fault.Site.At));
+
+    /// <summary>The last test reads a field whose value a callee's summary gave up, so nothing says that it can go this way.</summary>
+    private bool HingesOnForgottenField() =>
+        _tests.FindLast(test => test.At is Branch && test.Time > (fault.Block!.Created?.Time ?? 0)) is { At: Branch branch } last
+        && last.Condition.Sources == Sources.Forgotten && Stem(branch.Condition) is Load { Address: Offset };
 
     private bool IsKnownBefore(Term leaf, Event failure) =>
         _tests.Exists(test => test.Time < failure.Time && test.At is Terminator && LeavesOf([test.Condition]).Contains(leaf));

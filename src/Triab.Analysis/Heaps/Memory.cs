@@ -110,7 +110,7 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
     /// <summary>Notes that a value is stored in a block.</summary>
     public static void Anchor(State state, Term holder, Term value)
     {
-        if (value.Slope is Variable { Role: VariableKind.Allocation } stored && state.Objects.Find(stored) is { IsAnchored: false } block
+        if (value.Sources.HasFlag(Sources.FreshAddress) && BaseOf(value) is Variable { Role: VariableKind.Allocation } stored && state.Objects.Find(stored) is { IsAnchored: false } block
             && (holder is not Variable { Sources: Sources.FreshAddress } || state.Objects.Find(holder) is { IsAnchored: true }))
         {
             state.Put(block with { IsAnchored = true });

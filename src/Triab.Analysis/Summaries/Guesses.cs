@@ -24,11 +24,11 @@ internal static class Guesses
             && !Array.Exists(other.Effects, effect => effect.Base == block && effect.Lifetime == Lifetime.Freed)
             && !Array.Exists(other.Facts, fact => fact.Values == ValueSet.Of(0) && IsOnPathTo(fact.Subject, block));
 
-        bool ShowsInResult(Outcome other) => outcome.Result is not null && !ResultsOf(outcome).Overlaps(ResultsOf(other));
-
         return Array.Exists(summary.Outcomes, other => other != outcome && Keeps(other)
-            && (unmet.Exists(IsSpecialArgument) || (!ShowsInResult(other) && unmet.Exists(IsSpecialState))));
+            && (unmet.Exists(IsSpecialArgument) || (!DifferInResult(outcome, other) && unmet.Exists(IsSpecialState))));
     }
+
+    public static bool DifferInResult(Outcome first, Outcome second) => !ResultsOf(first).Overlaps(ResultsOf(second));
 
     private static bool IsOnPathTo(Term pointer, Term block)
     {

@@ -22,10 +22,29 @@ internal static class Pools
         }
         else if (states.Exists(state => state[0].Slope is Term result && state.Objects.Find(result) is { IsOwned: true, IsAnchored: false }))
         {
-            states.RemoveAll(state => IsTakenFromPool(executor, state) || IsMadeUnseen(state));
+            List<State> removed = states.FindAll(state => IsTakenFromPool(executor, state) || IsMadeUnseen(state));
+            states.RemoveAll(removed.Contains);
+            StandIn(states, removed);
         }
 
         return states.Count < before;
+    }
+
+    /// <summary>Drops the facts that kept the remaining paths from the inputs of the removed ones.</summary>
+    private static void StandIn(List<State> states, List<State> removed)
+    {
+        foreach (Fact fact in removed.SelectMany(state => state.Condition.Stated()))
+        {
+            bool Excludes(State state) => state.Condition.About(fact.Subject) is Fact own && !own.Values.Overlaps(fact.Values);
+            if (states.TrueForAll(state => state[0] is Number || Excludes(state)))
+            {
+                foreach (State state in states.Where(Excludes))
+                {
+                    state.Condition = state.Condition.Without(fact.Subject);
+                    state.Doubts |= Doubts.Approximate;
+                }
+            }
+        }
     }
 
     private static void RemoveReturnsToPool(Executor executor, List<State> states)

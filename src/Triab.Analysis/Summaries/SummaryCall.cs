@@ -99,9 +99,9 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             List<Fact> Unmet() => [.. outcome.Facts.Where((_, index) => conditions[index] != executor.Terms.One)];
             if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet())))
             {
-                if (outcome.Result is null && _view.IsSpeculative)
+                if (!established || (outcome.Doubts & Inexact) != 0)
                 {
-                    ExcuseReleased(state);
+                    ExcuseReleased(state, outcome);
                 }
 
                 executor.Set(state, site.Call, effects.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type));
@@ -113,13 +113,13 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
     }
 
     // A caller that hands a block to a function which may free it, and learns nothing back, has done its part.
-    private void ExcuseReleased(State state)
+    private void ExcuseReleased(State state, Outcome taken)
     {
         foreach (Outcome outcome in summary.Outcomes)
         {
             foreach (MemoryObject block in outcome.Effects)
             {
-                if (block is { Base: Variable { Role: VariableKind.Parameter }, Lifetime: Lifetime.Freed }
+                if (block is { Base: Variable { Role: VariableKind.Parameter }, Lifetime: Lifetime.Freed } && !Guesses.DifferInResult(taken, outcome)
                     && !Array.Exists(outcome.Facts, fact => fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false }))
                 {
                     _memory.Escape(state, _view.Map(block.Base));
