@@ -7,6 +7,9 @@ Subcommand[] commands =
     new CheckCommand(),
 
     // The logic
+    new VerifyCommand(),
+    new OddsCommand(),
+    new SummarizeCommand(),
     new RunCommand(),
     new SolveCommand(),
 

@@ -18,9 +18,10 @@ public static class Totality
     }
 
     /// <summary>Throws <see cref="InputException"/> at the first choice that has no meaning.</summary>
-    public static void Check(Function entry, OutcomeAlgebra algebra)
+    public static void Check(Function entry, OutcomeAlgebra algebra, bool allocationsHaveRate = false)
     {
-        if (ChoicesOf(entry).Find(choice => algebra.Split(ProbabilityOf(choice)) is null) is not { } choice)
+        bool HasNoMeaning(Choice choice) => !(choice.IsAllocation && allocationsHaveRate) && algebra.Split(ProbabilityOf(choice)) is null;
+        if (ChoicesOf(entry).Find(HasNoMeaning) is not { } choice)
         {
             return;
         }

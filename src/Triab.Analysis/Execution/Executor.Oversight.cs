@@ -12,6 +12,18 @@ internal sealed partial class Executor
     /// <summary>Performs an instruction other than a call. False if the path ends there.</summary>
     public bool Perform(State state, Instruction instruction) => Execute(state, instruction);
 
+    /// <summary>True for a stack block of a call that is still running.</summary>
+    public bool IsOnStack(Term address)
+    {
+        Activation? activation = Current;
+        while (activation is not null && !activation.StackBlocks.Contains(address))
+        {
+            activation = activation.Caller;
+        }
+
+        return activation is not null;
+    }
+
     private List<State> RunOverseen(Instruction instruction, List<State> states)
     {
         List<State> results = new(states.Count);

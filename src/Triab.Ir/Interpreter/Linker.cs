@@ -61,7 +61,12 @@ internal sealed class Linker
 
         MemoryBlock block = memory.Add((symbol as Global)?.Bytes ?? 0, BlockKind.Opaque, origin: null);
         block.Symbol = symbol;
-        if (symbol is Global { Initializer: { } initializer } global)
+        if (symbol is Global { IsDefined: false, Name: "stdin" or "stdout" or "stderr" })
+        {
+            // The program only passes these on, to calls that the host carries out.
+            block.Kind = BlockKind.Constant;
+        }
+        else if (symbol is Global { Initializer: { } initializer } global)
         {
             block.Kind = global.IsConstant ? BlockKind.Constant : BlockKind.Global;
             initializer.Bytes.Span[..Math.Min(initializer.Bytes.Length, block.Size)].CopyTo(block.Bytes);

@@ -1,0 +1,100 @@
+using System.CommandLine;
+using System.Text.Json;
+using Triab.Analysis;
+using Triab.Ir;
+using Triab.Logic.Outcomes;
+using Triab.Reports;
+
+namespace Triab.Cli;
+
+internal sealed class OddsCommand : Subcommand
+{
+    private const int CasesShown = 24;
+    private const int LongestFractionBits = 128;
+
+    private readonly Argument<string[]> _files = LogicInputs.Files();
+    private readonly Option<string?> _function = new("--function") { Description = "The function to call. Otherwise main.", HelpName = "NAME" };
+    private readonly Option<string[]> _rates = LogicInputs.RatesOption();
+    private readonly Option<int> _rounds = LogicInputs.RoundsOption(Odds.DefaultRounds);
+
+    public OddsCommand()
+        : base("odds", "Compute exact bounds on the probability that a function succeeds, crashes or leaks.")
+    {
+        Add(_files);
+        Add(_function);
+        Add(_rates);
+        Add(_rounds);
+    }
+
+    public override IReadOnlyList<string> Examples =>
+        ["triab odds examples/tri/consensus.tri", "triab odds examples/logic/consensus.c --function vote --fail malloc=0.01"];
+
+    public override ExitStatus Run(Invocation invocation)
+    {
+        IReadOnlyList<Module> modules = LogicInputs.Load(invocation, invocation.Get(_files));
+        Function function = LogicInputs.Entry(modules, invocation.Get(_function), "--function");
+        Dictionary<string, FailureRate> rates = LogicInputs.Rates(modules, invocation.Get(_rates));
+        OddsResult result = Odds.Compute(modules, function, rates, LogicInputs.Rounds(invocation.Get(_rounds)), invocation.Cancellation);
+        if (invocation.WantsJson)
+        {
+            invocation.WriteJson(json => WriteJson(json, result));
+        }
+        else
+        {
+            invocation.Output.WriteLine(TerminalText.EscapeLines(string.Join('\n', LinesOf(result))));
+        }
+
+        return ExitStatus.Clean;
+    }
+
+    private static (string Name, Bounds Bounds)[] Parts(Chances chances) => [("ok", chances.Ok), ("error", chances.Error), ("leak", chances.Leak)];
+
+    private static string Show(Rational value) => value.Denominator.IsOne
+        ? $"{value}"
+        : value.Denominator.GetBitLength() > LongestFractionBits ? value.ToDecimalString() : $"{value} ({value.ToDecimalString()})";
+
+    private static string Show(Bounds bounds) => bounds.Min == bounds.Max ? Show(bounds.Min) : $"from {Show(bounds.Min)} to {Show(bounds.Max)}";
+
+    private static IEnumerable<string> LinesOf(OddsResult result)
+    {
+        foreach ((string precondition, Chances chances) in result.Cases.Take(CasesShown))
+        {
+            IEnumerable<string> figures = Parts(chances).Where(part => !part.Bounds.Max.IsZero).Select(part => $"{part.Name} {Show(part.Bounds)}");
+            yield return $"if {precondition}: {string.Join(", ", figures)}";
+        }
+
+        if (result.Cases.Count > CasesShown)
+        {
+            yield return $"... and {result.Cases.Count - CasesShown} more; --format json lists them all";
+        }
+
+        foreach (string line in LogicInputs.Notes(result.Gaps, result.Assumptions).Concat(Parts(result.Overall).Select(part => $"{part.Name,-5} {Show(part.Bounds)}")))
+        {
+            yield return line;
+        }
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, OddsResult result)
+    {
+        void WriteChances(Chances chances)
+        {
+            foreach ((string name, Bounds bounds) in Parts(chances))
+            {
+                json.WriteStartObject(name);
+                json.WriteString("min", bounds.Min.ToString());
+                json.WriteString("max", bounds.Max.ToString());
+                json.WriteEndObject();
+            }
+        }
+
+        json.WriteStartObject();
+        WriteChances(result.Overall);
+        LogicInputs.WriteObjects(json, "cases", result.Cases, each =>
+        {
+            json.WriteString("precondition", each.Precondition);
+            WriteChances(each.Chances);
+        });
+        LogicInputs.WriteNotes(json, result.Gaps, result.Assumptions);
+        json.WriteEndObject();
+    }
+}

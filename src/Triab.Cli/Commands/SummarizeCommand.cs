@@ -1,0 +1,122 @@
+using System.CommandLine;
+using System.Text.Json;
+using Triab.Analysis;
+using Triab.Ir;
+using Triab.Logic.Outcomes;
+using Triab.Reports;
+
+namespace Triab.Cli;
+
+internal sealed class SummarizeCommand : Subcommand
+{
+    private const int TriplesShown = 24;
+
+    private readonly Argument<string[]> _files = LogicInputs.Files();
+    private readonly Option<string?> _function = new("--function") { Description = "The function to summarise. Otherwise all.", HelpName = "NAME" };
+    private readonly Option<string> _effects = new Option<string>("--effects")
+    {
+        Description = "The outcome algebra. Otherwise nondet for C, and for .tri the first of det, prob and nondet that fits.",
+    }.AcceptOnlyFromAmong([.. OutcomeAlgebra.All.Select(algebra => algebra.Name)]);
+
+    private readonly Option<bool> _singlePath = new("--single-path") { Description = "Follow one side of each effect in each triple." };
+    private readonly Option<string[]> _rates = LogicInputs.RatesOption();
+    private readonly Option<int> _rounds = LogicInputs.RoundsOption(new SummaryOptions().Rounds);
+
+    public SummarizeCommand()
+        : base("summarize", "Print the preconditions of functions, each with all of its outcomes.")
+    {
+        Add(_files);
+        Add(_function);
+        Add(_effects);
+        Add(_singlePath);
+        Add(_rates);
+        Add(_rounds);
+    }
+
+    public override IReadOnlyList<string> Examples =>
+        ["triab summarize examples/tri/vector.tri --function push_back", "triab summarize examples/logic/consensus.c --fail malloc=0.01"];
+
+    public override ExitStatus Run(Invocation invocation)
+    {
+        IReadOnlyList<Module> modules = LogicInputs.Load(invocation, invocation.Get(_files));
+        var options = new SummaryOptions
+        {
+            Algebra = OutcomeAlgebra.All.FirstOrDefault(algebra => algebra.Name == invocation.Get(_effects)),
+            Rates = LogicInputs.Rates(modules, invocation.Get(_rates)),
+            IsSinglePath = invocation.Get(_singlePath),
+            Rounds = LogicInputs.Rounds(invocation.Get(_rounds)),
+        };
+        if (options.Rates.Count > 0 && (options.Algebra ?? OutcomeAlgebra.Probabilistic) != OutcomeAlgebra.Probabilistic)
+        {
+            throw new InputException($"--fail gives probabilities, which --effects {options.Algebra} does not have; use --effects prob");
+        }
+
+        List<Function> functions = invocation.Get(_function) is not null || LogicInputs.Definitions(modules).Count == 0
+            ? [LogicInputs.Entry(modules, invocation.Get(_function), "--function")]
+            : [.. LogicInputs.Definitions(modules).OrderBy(function => (function.Location.File?.Path, function.Location.Line))];
+        List<FunctionSummary> summaries = functions.ConvertAll(function => Summarizer.Summarize(modules, function, options, invocation.Cancellation));
+        if (invocation.WantsJson)
+        {
+            invocation.WriteJson(json => WriteJson(json, summaries));
+        }
+        else
+        {
+            invocation.Output.WriteLine(TerminalText.EscapeLines(string.Join("\n\n", summaries.Select(summary => string.Join('\n', LinesOf(summary))))));
+        }
+
+        return ExitStatus.Clean;
+    }
+
+    private static IEnumerable<string> LinesOf(FunctionSummary summary)
+    {
+        Function function = summary.Function;
+        string parameters = string.Join(", ", function.Parameters.Select(parameter => parameter.Variable?.Name ?? parameter.Name));
+        yield return $"{function.SourceName}({parameters}): {summary.Triples.Count} triple{(summary.Triples.Count == 1 ? "" : "s")} ({summary.Algebra})";
+        foreach ((int index, WrittenTriple triple) in summary.Triples.Take(TriplesShown).Index())
+        {
+            if (!triple.HasValidInputs && (index == 0 || summary.Triples[index - 1].HasValidInputs))
+            {
+                yield return "  with a null or freed input:";
+            }
+
+            yield return $"  requires {triple.Precondition}";
+            yield return $"   ensures {(triple.Outcomes.Count == 0 ? "nothing" : string.Join("\n       (+) ", triple.Outcomes))}";
+        }
+
+        if (summary.Triples.Count > TriplesShown)
+        {
+            yield return $"  ... and {summary.Triples.Count - TriplesShown} more; --format json lists them all";
+        }
+
+        foreach (string note in LogicInputs.Notes(summary.Gaps, summary.Assumptions))
+        {
+            yield return $"  {note}";
+        }
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, List<FunctionSummary> summaries)
+    {
+        void WriteOutcome(WrittenOutcome outcome)
+        {
+            json.WriteString("tag", outcome.Tag);
+            json.WriteString("weight", outcome.Weight?.ToString());
+            json.WriteString("cause", outcome.Cause);
+            json.WriteString("assertion", outcome.Assertion);
+        }
+
+        json.WriteStartObject();
+        LogicInputs.WriteObjects(json, "functions", summaries, summary =>
+        {
+            json.WriteString("name", summary.Function.SourceName);
+            json.WriteString("effects", summary.Algebra.Name);
+            LogicInputs.WriteObjects(json, "triples", summary.Triples, triple =>
+            {
+                json.WriteString("precondition", triple.Precondition);
+                json.WriteBoolean("validInputs", triple.HasValidInputs);
+                LogicInputs.WriteObjects(json, "outcomes", triple.Outcomes, WriteOutcome);
+            });
+            LogicInputs.WriteNotes(json, summary.Gaps, summary.Assumptions);
+        });
+        json.WriteEndObject();
+    }
+}
