@@ -16,6 +16,11 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
     /// <summary>Sets aside the blocks that a path has already lost, so that they survive a merge and do not keep paths apart.</summary>
     public void CollectLost(State state, LiveValue[] live)
     {
+        if (!Reachability.MayHaveLost(state, live))
+        {
+            return;
+        }
+
         IEnumerable<Term> held = live.Select(value => state[value.Register]).Concat(state.Exception is Term thrown ? [thrown] : []);
         List<MemoryObject> leaks = Reachability.Leaks(state, held, keepsStack: true);
         foreach (MemoryObject block in Outermost(state, leaks))
@@ -27,6 +32,15 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
         }
 
         leaks.ForEach(block => state.Put(block with { Exposure = Exposure.Escaped }));
+
+        // What is still held, by memory that the quick test does not look at, need not be sought again.
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag).Where(block => block is { IsOwned: true, IsAnchored: false }))
+        {
+            if (!Reachability.IsNearby(state, live, block))
+            {
+                state.Put(block with { IsAnchored = true });
+            }
+        }
     }
 
     public void Examine(List<Exit> exits)

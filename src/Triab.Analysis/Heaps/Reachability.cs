@@ -1,3 +1,4 @@
+using Triab.Analysis.Programs;
 using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Heaps;
@@ -15,8 +16,13 @@ internal static class Reachability
         {
             leaves.Clear();
             value.CollectLeaves(leaves);
-            foreach (Term leaf in leaves.Where(reached.Add))
+            foreach (Term leaf in leaves)
             {
+                if (!reached.Add(leaf))
+                {
+                    continue;
+                }
+
                 if (leaf is Content content)
                 {
                     pending.Push(content.Address);
@@ -35,6 +41,18 @@ internal static class Reachability
         return reached;
     }
 
+    /// <summary>A quick test for a block of the function's own that no live value and no cell mentions.</summary>
+    public static bool MayHaveLost(State state, LiveValue[] live) =>
+        state.ObjectsTagged(MemoryObject.ResourceTag).Exists(block => block is { IsOwned: true, IsAnchored: false } && !IsNearby(state, live, block));
+
+    /// <summary>True if a live value, a local block or an argument's block seems to point at the block.</summary>
+    public static bool IsNearby(State state, LiveValue[] live, MemoryObject block)
+    {
+        bool Mentions(Term value) => value.Sources.HasFlag(Sources.FreshAddress) && (value.Mentions & block.Base.Mentions) != 0;
+        return Array.Exists(live, value => Mentions(state[value.Register]))
+            || state.ObjectsTagged(MemoryObject.NearTag).Exists(holder => Array.Exists(holder.Cells, cell => Mentions(cell.Value)));
+    }
+
     /// <summary>The heap blocks that nothing holds once the stack is gone and only <paramref name="results"/> remain.</summary>
     /// <param name="keepsStack">The function has not returned yet, so what its locals hold is still held.</param>
     public static List<MemoryObject> Leaks(State state, IEnumerable<Term> results, bool keepsStack = false)
@@ -50,7 +68,7 @@ internal static class Reachability
         {
             if (!(block.IsAllocation || (block.IsStack && !keepsStack)) || block.Exposure != Exposure.None)
             {
-                roots.AddRange(Memory.ValuesIn(block));
+                roots.AddRange(Memory.ValuesIn(block).Where(value => value.Sources.HasFlag(Sources.FreshAddress)));
             }
         }
 

@@ -244,6 +244,15 @@ internal sealed class StateJoiner(Executor executor)
             return either.IsOwned ? either with { Exposure = Exposure.Escaped } : either;
         }
 
+        if (!_onlyIfEqual && (left is null || right is null) && (address.Sources & (Sources.Unknown | Sources.Forgotten)) != 0)
+        {
+            // The other side most likely has no such pointer at all. Keeping these would make states grow with every call.
+            _lostCells.AddRange(either.Cells.Where(cell => cell.Value.Slope is { IsPointer: true } or Sum));
+            _lost.AddRange(either.Elements.Select(element => element.Value));
+            _forgot = true;
+            return null;
+        }
+
         left ??= _memory.Untouched(address);
         right ??= _memory.Untouched(address);
         if (left.Lifetime == Lifetime.OutOfScope || IsThroughNull(_right, address))
