@@ -34,8 +34,8 @@ public static class TriMerger
     private static Dictionary<string, Version> Read(MergeInput input, IReadOnlyCollection<string>? observed)
     {
         _ = TriReader.Lower(input.Program, input.Path);
-        return input.Program.Procedures.ToDictionary(procedure => procedure.Name,
-        procedure => {
+        return input.Program.Procedures.ToDictionary(procedure => procedure.Name, procedure =>
+        {
             ScalarProgram program = new TriRaiser(procedure, input.Path).Raise();
             List<string> outputs = [.. program.Outputs.Where(name => name == ScalarProgram.Result || observed?.Contains(name) != false)];
             return new Version(procedure, program with { Outputs = outputs }, TriPrinter.Print(new TriProgram([procedure])));
