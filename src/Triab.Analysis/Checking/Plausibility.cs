@@ -22,6 +22,10 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
 
         // The same call again in a later round: it has moved on to another element, by a write that was not followed.
         Rule.NullDereference when fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && origin.Time != fault.Site.Time => true,
+
+        // A null argument that comes back out of an inexact summary may have been replaced by a default.
+        Rule.NullDereference when isGuessed && fault.Origin is { At: Call, Inner: null, Subject: null, Kind: EventKind.NullAssigned } passed
+            && passed.At != fault.Site.At => true,
         Rule.NullDereference => fault.Site.IsSpeculative || (fault.Origin?.IsSpeculative ?? (isGuessed && fault.Value is Number)),
         Rule.UseAfterFree or Rule.DoubleFree => fault.Origin?.IsSpeculative == true,
 
@@ -93,7 +97,7 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
         int since = fault.Origin?.Time ?? 0;
         bool IsCause(Decision test) => fault.Origin is { Kind: EventKind.NullTested } tested
             ? test.Time == tested.Time
-            : !review.Guards(test, fault.Site.At) && (test.Time > since || (fault.Origin is not null && review.Selects(test, fault.Origin.At)));
+            : test.Time > since ? !review.Guards(test, fault.Site.At) : fault.Origin is not null && review.Selects(test, fault.Origin.At) && !Selects(test);
 
         if (_tests.Find(IsCause) is not Decision first)
         {

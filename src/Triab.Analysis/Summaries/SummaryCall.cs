@@ -99,7 +99,7 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             List<Fact> Unmet() => [.. outcome.Facts.Where((_, index) => conditions[index] != executor.Terms.One)];
             if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet())))
             {
-                if (!established || (outcome.Doubts & Inexact) != 0)
+                if (!established || (state.Doubts & Doubts.Approximate) != 0 || (outcome.Doubts & Inexact) != 0)
                 {
                     ExcuseReleased(state, outcome);
                 }
@@ -119,7 +119,7 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         {
             foreach (MemoryObject block in outcome.Effects)
             {
-                if (block is { Base: Variable { Role: VariableKind.Parameter }, Lifetime: Lifetime.Freed } && !Guesses.DifferInResult(taken, outcome)
+                if (outcome != taken && block is { Base.Sources: Sources.Input, Lifetime: Lifetime.Freed } && !Guesses.DifferInResult(taken, outcome)
                     && !Array.Exists(outcome.Facts, fact => fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false }))
                 {
                     _memory.Escape(state, _view.Map(block.Base));
