@@ -112,6 +112,7 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
     // The values of .tri are all integers.
     private bool IsTestOf(Decision decision, Term pointer) =>
         decision is { At: Branch { Condition: Value tested }, Condition: Member test } && test.Subject == pointer
+        && !NullTests.IsInMacro(_review.Value.BlockOf(decision.At))
         && (tested is Compare { Left.Type.Kind: TypeKind.Pointer, Right: Constant } || function.Module.Language == SourceLanguage.Tri);
 
     private sealed class Case

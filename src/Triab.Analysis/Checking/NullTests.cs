@@ -16,7 +16,7 @@ internal sealed class NullTests
         foreach (Block block in function.Blocks)
         {
             if (block.Terminator is Branch { Condition: Compare { Left: Copy { Source: Parameter parameter }, Right: Constant { Value: 0 } } }
-                && parameter.Type.Kind == TypeKind.Pointer && !Array.Exists(block.Successors, arm => IsAssertion(arm) || IsSameMacro(block, arm)))
+                && parameter.Type.Kind == TypeKind.Pointer && !IsInMacro(block) && !Array.Exists(block.Successors, IsAssertion))
             {
                 _tests.TryAdd(parameter, block);
             }
@@ -31,14 +31,17 @@ internal sealed class NullTests
         _dominators ??= new ControlFlowGraph(_function).Dominators();
         Block test = _tests[parameter];
         Block? user = _function.Blocks.Find(block => block.Body.Contains(use));
-        return user is not null && _dominators.Dominates(user.Index, test.Index) && use.Location.Line < test.Terminator.Location.Line
+
+        // `p && p->flag` only guards its own use, out of habit.
+        bool isGuard = Array.Exists(test.Successors, arm => arm.Name.StartsWith("land.", StringComparison.Ordinal));
+        return !isGuard && user is not null && _dominators.Dominates(user.Index, test.Index) && use.Location.Line < test.Terminator.Location.Line
             ? test.Terminator
             : null;
     }
 
     private static bool IsAssertion(Block arm) => arm.Terminator is Unreachable;
 
-    // All the instructions of one macro share a location. A general macro's test says nothing about this pointer.
-    private static bool IsSameMacro(Block test, Block arm) =>
-        (arm.Body.FirstOrDefault() ?? arm.Terminator).Location == ((Instruction)test.Terminator.Operands[0]).Location;
+    /// <summary>All the instructions of one macro share a location. A general macro's test says nothing about this pointer.</summary>
+    public static bool IsInMacro(Block test) => test.Terminator.Operands[0] is Instruction condition
+        && Array.Exists(test.Successors, arm => arm.Body.Count > 0 && arm.Body[0].Location == condition.Location);
 }

@@ -38,6 +38,8 @@ internal sealed class PathReview
         _postDominators = new DominatorTree(new Digraph(exit + 1, reversed), exit);
     }
 
+    public Block BlockOf(Instruction instruction) => _blocks[instruction];
+
     /// <summary>True if the other way out of a branch could have avoided the instruction.</summary>
     public bool Guards(Decision decision, Instruction instruction) =>
         decision.At is Terminator && _blocks.TryGetValue(instruction, out Block? block)

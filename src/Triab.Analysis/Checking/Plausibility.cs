@@ -47,7 +47,7 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
         {
             Rule.NullDereference when fault.Origin is { Innermost.Kind: EventKind.AllocationFailed } failure => MayBeTestedByFlag(failure),
             Rule.NullDereference when fault.Origin is Event origin && MayBeTestedByFlag(origin) => true,
-            Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop(),
+            Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop() || NeedsUnlistedValue(),
             Rule.OutOfBounds => !IsDirect(fault.Site.Subject, allowsIndex: false) && NeedsUnrelatedBranch(),
             Rule.MemoryLeak => HingesOnForgottenField(),
             _ => false,
@@ -110,6 +110,16 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
 
     /// <summary>Code that sets a variable in a loop and uses it afterwards usually knows that the loop runs.</summary>
     private bool NeedsEmptyLoop() => _tests.Exists(test => test.Time >= (fault.Origin?.Time ?? 0) && review.SkipsLoop(test, path));
+
+    /// <summary>A <c>switch</c> or a chain of tests that sets a variable in every arm usually lists all the values that occur.</summary>
+    private bool NeedsUnlistedValue()
+    {
+        List<Decision> passed = _tests.FindAll(test => test.Time > (fault.Origin?.Time ?? 0) && !review.Guards(test, fault.Site.At));
+        IEnumerable<Member> exclusions = passed.Where(test => test.At is Branch { Condition: Compare { Left.Type.Kind: TypeKind.Integer } })
+            .Select(test => test.Condition).OfType<Member>().Where(test => test.Subject.Range.Except(test.Values).IsSingle);
+        return passed.Exists(test => test is { At: Switch { Cases.Count: > 1 }, Target: 0 })
+            || exclusions.GroupBy(test => test.Subject).Any(chain => chain.Count() > 1);
+    }
 
     /// <summary>A wrapper that fails may record that in a flag, which the caller tests in place of the pointer.</summary>
     private bool MayBeTestedByFlag(Event failure) => failure.Inner is not null && _tests.Exists(test =>

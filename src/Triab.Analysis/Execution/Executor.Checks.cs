@@ -145,19 +145,16 @@ internal sealed partial class Executor
             return Assume(state, Terms.IsZero(address.Base), use.At);
         }
 
-        if (address.Index is not null || !Memory.IsTracked(address.Base))
+        if (!Memory.IsTracked(address.Base))
         {
             Memory.Escape(state, address.Base);
-            state.Doubts |= address.Index is null ? Doubts.None : Doubts.Elements;
         }
 
-        if (address.Index is null)
-        {
-            Memory.NoteUnlinked(state, address.Base);
-            Event freed = EventOf(state, use with { IsSpeculative = use.IsSpeculative || TestsCounter(state) });
-            End(state, block with { Family = family, FreedAt = address.Offset }, Lifetime.Freed, freed);
-        }
-
+        state.Doubts |= address.Index is null ? Doubts.None : Doubts.Elements;
+        Memory.NoteUnlinked(state, address.Base);
+        Event freed = EventOf(state, use with { IsSpeculative = use.IsSpeculative || TestsCounter(state) });
+        long distance = address.Index is null ? address.Offset : MemoryObject.Somewhere;
+        End(state, Memory.ObjectAt(state, address.Base) with { Family = family, FreedAt = distance }, Lifetime.Freed, freed);
         return true;
     }
 

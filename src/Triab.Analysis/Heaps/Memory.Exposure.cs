@@ -139,13 +139,19 @@ internal sealed partial class Memory
     public void ForgetSource(State state, Term pointer)
     {
         List<(Address Field, int Bytes)> fields = pointer is Content content ? [(Resolve(state, content.Address), content.Bytes)] : [];
-        foreach (MemoryObject block in pointer is Variable ? state.ObjectsTagged(MemoryObject.AnyTag) : [])
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag))
         {
+            // After unknown code has run, the field's content is named after the block's new backing.
+            if (pointer is Content read && block.Backing != block.Base && block.Backing.Slope == read.Address.Slope)
+            {
+                fields.Add((new Address(block.Base, null, read.Address.Constant - block.Backing.Constant), read.Bytes));
+            }
+
             fields.AddRange(block.Cells.Where(cell => cell.Value == pointer && !cell.IsSpan)
                 .Select(cell => (new Address(block.Base, null, cell.Offset), (int)cell.Bytes)));
         }
 
-        foreach ((Address field, int bytes) in fields.Where(each => Read(state, each.Field, each.Bytes) == pointer))
+        foreach ((Address field, int bytes) in fields.FindAll(each => Read(state, each.Field, each.Bytes) == pointer))
         {
             Write(state, field, bytes, symbols.Next(VariableKind.Forgotten, pointer.Range));
             state.Doubts |= Doubts.Approximate;

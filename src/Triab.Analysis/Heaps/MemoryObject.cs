@@ -62,6 +62,9 @@ internal sealed record MemoryObject(Term Base, Term Backing)
     /// <summary>Tags a local block, or one that an argument points at.</summary>
     public const ulong NearTag = 8;
 
+    /// <summary>For <see cref="FreedAt"/>: the distance was not a constant.</summary>
+    public const long Somewhere = long.MinValue;
+
     /// <summary>The source, as in a span, of the bytes that no cell holds. It is the base until something replaces it.</summary>
     public Term Backing { get; init; } = Backing;
 

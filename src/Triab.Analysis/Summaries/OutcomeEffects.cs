@@ -59,7 +59,7 @@ internal sealed class OutcomeEffects
                     state.Doubts |= Doubts.Approximate;
                     _memory.Escape(state, change.Pointer);
                 }
-                else if (!_executor.Free(state, _executor.Terms.Add(change.Pointer, block.FreedAt), block.Family, use))
+                else if (!_executor.Free(state, FreedPointer(change), block.Family, use))
                 {
                     return false;
                 }
@@ -68,6 +68,10 @@ internal sealed class OutcomeEffects
 
         return true;
     }
+
+    private Term FreedPointer(Change change) => change.Callee.FreedAt == MemoryObject.Somewhere && change.Pointer.Slope is not null
+        ? _executor.Terms.Add(change.Pointer, _executor.Symbols.Next(VariableKind.Forgotten, ValueSet.OfWidth(48)))
+        : _executor.Terms.Add(change.Pointer, change.Callee.FreedAt);
 
     private Change Prepare(State before, MemoryObject block)
     {

@@ -257,3 +257,14 @@ char special_state_bad(struct sink *sink, char *text) {
     hand_over(sink, text);
     return *text; // expect: use-after-free
 }
+
+static void free_before(long *middle, size_t count) { free(middle - count); }
+
+long variable_header_bad(long *middle, size_t count) {
+    free_before(middle, count);
+    return *middle; // expect: use-after-free
+}
+void variable_header_ok(size_t count) {
+    long *start = calloc(count + 1, sizeof *start);
+    if (start) free_before(start + count, count);
+}

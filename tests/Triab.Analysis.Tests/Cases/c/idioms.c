@@ -121,3 +121,22 @@ int many_tests_ok(int bits, char *text) {
     FIVE(0) FIVE(5) FIVE(10) FIVE(15)
     return bits == 0x5a5a5 ? total : total + *text;
 }
+
+#define TRACE(options) do { if ((options) && (options)->flags) note(1); } while (0)
+
+// A macro tests its argument for all its users, not because this one can be null.
+unsigned traced_ok(struct options *options) {
+    TRACE(options);
+    return options->flags;
+}
+
+extern void reset_peers(struct peers *peers);
+
+void drain_after_unknown_ok(struct peers *peers) {
+    reset_peers(peers);
+    while (!LIST_EMPTY(peers)) {
+        struct job *job = LIST_FIRST(peers);
+        LIST_REMOVE(job, peers);
+        free(job);
+    }
+}

@@ -189,3 +189,22 @@ int copied_ok(void) {
     struct half copy = half_filled();
     return copy.set;
 }
+
+enum side { LEFT, RIGHT };
+
+int every_case_ok(enum side side) {
+    int step;
+    switch (side) {
+    case LEFT: step = -1; break;
+    case RIGHT: step = 1; break;
+    }
+    return step;
+}
+int every_case_bad(enum side side) {
+    int step;
+    switch (side) {
+    case LEFT: step = -1; break;
+    case RIGHT: break;
+    }
+    return step; // expect: uninitialized-read
+}
