@@ -5,6 +5,7 @@ Subcommand[] commands =
 [
     // Finding faults
     new CheckCommand(),
+    new ReplayCommand(),
 
     // The logic
     new VerifyCommand(),

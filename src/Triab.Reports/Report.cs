@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Triab.Analysis;
+using Triab.Analysis.Witnesses;
 
 namespace Triab.Reports;
 
@@ -12,6 +13,30 @@ public sealed record ReportedFinding(Finding Finding, Place Place, Fingerprint F
 
     /// <summary>The source of a program that shows the fault, if one was made.</summary>
     public string? Witness { get; init; }
+
+    /// <summary>Where that program was kept.</summary>
+    public string? WitnessFolder { get; init; }
+
+    /// <summary>What running it showed, or why there is none. Null if neither was asked for.</summary>
+    public Confirmation? Confirmation { get; init; }
+
+    public bool IsReproduced => Confirmation?.Status == ReplayStatus.Reproduced;
+
+    /// <summary>The members that JSON and SARIF share.</summary>
+    internal void WriteConfirmation(Utf8JsonWriter json)
+    {
+        if (WitnessFolder is not null)
+        {
+            json.WriteString("witnessFolder", WitnessFolder);
+        }
+
+        if (Confirmation is not null)
+        {
+            json.WriteBoolean("reproduced", IsReproduced);
+            json.WriteString("replay", Confirmation.Name);
+            json.WriteString("replayDetail", Confirmation.Detail);
+        }
+    }
 
     /// <summary>The word that GCC and SARIF both use for it.</summary>
     public string Level => Finding.Certainty switch
@@ -51,6 +76,11 @@ public sealed record RunSummary(CheckStatistics Statistics)
 
     public int FindingsInBaseline { get; init; }
 
+    public bool WasReplayed { get; init; }
+
+    /// <summary>Findings that were left out because no witness reproduced them.</summary>
+    public int FindingsUnconfirmed { get; init; }
+
     /// <summary>No count here depends on the cache, so a warm run's report equals a cold one's.</summary>
     internal void WriteCounts(Utf8JsonWriter json)
     {
@@ -64,6 +94,10 @@ public sealed record RunSummary(CheckStatistics Statistics)
         json.WriteNumber("blocksReached", Statistics.BlocksReached);
         json.WriteNumber("findingsIgnored", FindingsIgnored);
         json.WriteNumber("findingsInBaseline", FindingsInBaseline);
+        if (WasReplayed)
+        {
+            json.WriteNumber("findingsUnconfirmed", FindingsUnconfirmed);
+        }
     }
 }
 
@@ -84,6 +118,8 @@ public sealed record Report(IReadOnlyList<ReportedFinding> Findings, IReadOnlyLi
             string found = Findings.Count == 0 ? "No findings" : $"{Counted(Findings.Count, "finding")} ({string.Join(", ", kinds)})";
             CheckStatistics functions = Summary.Statistics;
             return $"{found}{(IsComplete ? "" : " in an incomplete run")}"
+                + (Summary.WasReplayed && Findings.Count > 0 ? $", {Findings.Count(each => each.IsReproduced)} reproduced" : "")
+                + IfAny(Summary.FindingsUnconfirmed, "not reproduced and left out")
                 + $"{IfAny(Summary.FindingsInBaseline, "in the baseline")}{IfAny(Summary.FindingsIgnored, "ignored")}. "
                 + $"{Counted(Summary.FilesAnalysed, "file")} analysed, {Summary.FilesSkipped} skipped"
                 + $"{IfAny(Summary.FilesExcluded, "excluded")}; "

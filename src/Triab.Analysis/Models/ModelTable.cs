@@ -72,7 +72,7 @@ internal sealed class ModelTable
     }
 
     /// <summary>The standard name behind one of the C library's variants: <c>__isoc99_sscanf</c>, <c>fopen64</c>, <c>getc_unlocked</c>.</summary>
-    private static string PlainName(string name)
+    public static string PlainName(string name)
     {
         string plain = name.StartsWith("__isoc", StringComparison.Ordinal) ? name[(name.IndexOf('_', 2) + 1)..] : name;
         string? suffix = Array.Find(["64", "_unlocked", ".inline"], each => plain.EndsWith(each, StringComparison.Ordinal));

@@ -40,6 +40,8 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<bool> _noAllocationFailure = new("--no-alloc-failure") { Description = "Assume that allocations succeed." };
     private readonly Option<bool> _statistics = new("--stats") { Description = "Print times, memory and coverage on standard error." };
 
+    private readonly WitnessOptions _witnesses = new();
+
     public CheckCommand()
         : base("check", "Find memory bugs in C, C++, LLVM IR or .tri files.", "sarif", "html")
     {
@@ -48,6 +50,8 @@ internal sealed class CheckCommand : Subcommand
         {
             Add(option);
         }
+
+        _witnesses.AddTo(this);
     }
 
     public override IReadOnlyList<string> Examples =>
@@ -74,6 +78,7 @@ internal sealed class CheckCommand : Subcommand
         }
 
         CheckOutput(invocation);
+        _witnesses.Check(invocation);
         Baseline? baseline = ReadBaseline(invocation.Get(_baseline));
         var loader = new Loader(invocation.LoadOptionsFor(paths, database) with { Threads = threads }, invocation.Cancellation);
         Configuration configuration = loader.Options.Configuration;
@@ -91,6 +96,7 @@ internal sealed class CheckCommand : Subcommand
         LoadedProgram program = phases.Run("compile", progress => loader.LoadEach(plan, progress));
         CheckResult result = phases.Run("analyse", progress => Checker.Check(program.Modules, options, progress, invocation.Cancellation));
         Report report = phases.Run("triage", _ => CheckReport.Build(plan, program, result, configuration, baseline));
+        report = _witnesses.Apply(invocation, report, program, loader, options, phases);
 
         WriteReport(invocation, report);
         foreach (Problem problem in report.Problems)

@@ -48,13 +48,27 @@ public static class ModelFinder
 
         // Addresses first, so that a pointer which must equal one follows it.
         Term[] leaves = [.. distinct.OrderBy(leaf => leaf is Variable { IsAddress: true } ? 0 : 1).ThenBy(leaf => leaf.Id)];
+        return Find(solver, path, conditions, leaves, (_, _) => [], attempts);
+    }
+
+    /// <summary>Chooses values for the given leaves in their order. They must include those of the conditions.</summary>
+    /// <param name="preferred">The values to try first for a leaf, given the path with the earlier leaves fixed.</param>
+    public static Valuation? Find(
+        Solver solver,
+        PathCondition path,
+        IReadOnlyList<Term> conditions,
+        Term[] leaves,
+        Func<Term, PathCondition, IEnumerable<long>> preferred,
+        int attempts)
+    {
         var values = new Dictionary<Term, long>();
         var choices = new Stack<(PathCondition Path, Queue<long> Candidates)>();
         while (true)
         {
             if (choices.Count < leaves.Length)
             {
-                choices.Push((path, Candidates(solver, path, leaves[choices.Count], choices.Count)));
+                Term next = leaves[choices.Count];
+                choices.Push((path, Candidates(solver, path, next, choices.Count, preferred(next, path))));
             }
             else if (new Valuation(values) is var valuation && conditions.All(condition => valuation.Evaluate(condition) != 0))
             {
@@ -83,7 +97,7 @@ public static class ModelFinder
         }
     }
 
-    private static Queue<long> Candidates(Solver solver, PathCondition path, Term leaf, int position)
+    private static Queue<long> Candidates(Solver solver, PathCondition path, Term leaf, int position, IEnumerable<long> preferred)
     {
         ValueSet allowed = solver.ValuesOf(path, leaf);
         Fact? fact = path.About(leaf);
@@ -97,6 +111,6 @@ public static class ModelFinder
             guesses.Add(least + (1L << bit));
         }
 
-        return new Queue<long>(guesses.Select(guess => (guess | ones) & ~zeros).Where(allowed.Contains).Distinct());
+        return new Queue<long>(preferred.Concat(guesses).Select(guess => (guess | ones) & ~zeros).Where(allowed.Contains).Distinct());
     }
 }

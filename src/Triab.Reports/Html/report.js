@@ -39,7 +39,7 @@ function placeOf(item) {
 }
 
 function kindOf(finding) {
-    return [element("span", `badge ${finding.certainty}`, finding.certainty), finding.rule];
+    return [element("span", `badge ${finding.certainty}`, finding.certainty), finding.rule + (finding.reproduced ? " · reproduced" : "")];
 }
 
 function clamp(index, length) {
@@ -121,6 +121,9 @@ function drawFinding() {
     byId("where").replaceChildren(`${placeOf(finding)} in `, element("code", "", visible(finding.function)));
     byId("condition").hidden = !finding.condition;
     byId("condition").replaceChildren(...prose(`When ${finding.condition}`));
+    byId("replay").hidden = !finding.replay;
+    const verdict = finding.reproduced ? "Reproduced" : `Not reproduced: ${finding.replay?.replaceAll("-", " ")}`;
+    byId("replay").textContent = visible([verdict, finding.replayDetail].filter(Boolean).join(": "));
     byId("remedy").textContent = remedies.get(finding.rule);
     byId("witness").hidden = !finding.witness;
     byId("witness").querySelector("pre").textContent = visible(finding.witness ?? "");

@@ -48,6 +48,7 @@ public static class JsonReport
             json.WriteNumber("depth", step.Depth);
             json.WriteString("message", step.Message);
         }));
+        reported.WriteConfirmation(json);
         if (reported.Witness is not null)
         {
             json.WriteString("witness", reported.Witness);

@@ -123,6 +123,7 @@ public sealed class SarifReport
             _json.WriteString("id", reported.Id);
             _json.WriteString("certainty", finding.Certainty.Name());
             _json.WriteBoolean("allocationFailure", finding.NeedsAllocationFailure);
+            reported.WriteConfirmation(_json);
         });
     }
 

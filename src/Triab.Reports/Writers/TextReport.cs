@@ -60,6 +60,17 @@ public sealed class TextReport
             WriteFlow(flow, place);
         }
 
+        if (reported.Confirmation is { } confirmation)
+        {
+            string mark = reported.IsReproduced ? $"Reproduced: {confirmation.Detail}" : $"Not reproduced: {confirmation}";
+            _output.WriteLine($"  {Paint(mark, reported.IsReproduced ? Bold : Faint)}");
+        }
+
+        if (reported.WitnessFolder is { } folder)
+        {
+            _output.WriteLine(TerminalText.Escape($"  Witness: {folder}"));
+        }
+
         _output.WriteLine();
     }
 

@@ -40,6 +40,20 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
         return result.Succeeded && !result.Output.IsEmpty ? result.Output : throw new InputException(Explain(unit, result));
     }
 
+    /// <summary>The unit's own flags, without those that this clang rejects, for compiling it to an object.</summary>
+    public IReadOnlyList<string> FlagsForBuilding(Unit unit, UnitKind kind)
+    {
+        List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
+        string[] probe = ["-fsyntax-only", "-Wno-everything", "-x", kind == UnitKind.Cpp ? "c++" : "c", "-"];
+        for (bool retries = buildFlags.Count > 0; retries;)
+        {
+            ProcessResult result = ChildProcess.Run(clang.Path, [.. buildFlags, .. probe], unit.Directory, limit, cancellation);
+            retries = !result.Succeeded && DropRejectedFlags(buildFlags, result.Errors);
+        }
+
+        return [.. buildFlags, .. unit.UserFlags.Where(flag => Suits(flag, kind)).Select(SpellForThisClang), .. unit.GuessedFlags];
+    }
+
     /// <summary>Each retry removes a flag or adds a file, so the loop ends.</summary>
     private ProcessResult CompileAs(UnitKind kind, Unit unit, TranscodedFiles transcoded)
     {

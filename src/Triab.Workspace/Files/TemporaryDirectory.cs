@@ -3,7 +3,7 @@ using Triab.Ir;
 namespace Triab.Workspace;
 
 /// <summary>A private directory that goes, with its content, when it is disposed.</summary>
-internal sealed class TemporaryDirectory : IDisposable
+public sealed class TemporaryDirectory : IDisposable
 {
     public TemporaryDirectory()
     {

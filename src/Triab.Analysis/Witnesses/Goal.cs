@@ -1,0 +1,54 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Programs;
+using Triab.Ir;
+
+namespace Triab.Analysis.Witnesses;
+
+/// <summary>The fault that a finding claims, and the trace by which to look for it.</summary>
+internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
+{
+    public Rule Rule => Finding.Rule;
+
+    /// <summary>A leak, or a returned address of a local, is seen when the function returns.</summary>
+    public bool IsAtExit => Rule == Rule.MemoryLeak;
+
+    public static IEnumerable<Event> Chain(Event? happened)
+    {
+        for (; happened is not null; happened = happened.Inner)
+        {
+            yield return happened;
+        }
+    }
+
+    /// <summary>The lines in the user's code, innermost first.</summary>
+    public static List<SourceLocation> StackOf(Event happened) =>
+        [.. Chain(happened).TakeWhile(each => !LinkedProgram.IsSystemCode(each.Function)).Select(each => each.At.Location).Reverse()];
+
+    /// <summary>Null if no function of the program holds the flow's outermost steps.</summary>
+    public static Goal? Of(Finding finding, CodeFlow flow, LinkedProgram program)
+    {
+        TraceStep[] outermost = [.. flow.Steps.Where(step => step.Depth == 0)];
+        bool Holds(Function function) => function.Blocks.SelectMany(block => block.Instructions)
+            .Any(instruction => Array.Exists(outermost, step => step.Location == instruction.Location));
+        Function? root = program.Functions.FirstOrDefault(each => each.SourceName == outermost.LastOrDefault()?.Function && Holds(each));
+        return root is null ? null : new Goal(finding, flow, root);
+    }
+
+    public bool IsAt(Event site) => Chain(site).Any(each => each.At.Location == Finding.Location);
+
+    public bool Matches(Fault fault) => fault.Rule == Rule && IsAt(fault.Site);
+
+    /// <summary>One allocation that leaks is one finding, whichever return loses it.</summary>
+    public bool IsLeakOf(MemoryObject block) =>
+        Rule == Rule.MemoryLeak && Flow.Steps.SkipLast(1).Any(step => step.Depth == 0 && step.Location == block.Created?.At.Location);
+
+    /// <summary>True if the finding itself says that the parameter is null.</summary>
+    public bool StatesNull(Parameter parameter)
+    {
+        string name = parameter.Variable?.Name ?? parameter.Name;
+        string[] forms = [$"`{name} == NULL`", $"`{name} == nullptr`", $"`!{name}`"];
+        return Flow.Steps.Select(step => step.Message).Append(Finding.Condition ?? "")
+            .Any(text => Array.Exists(forms, form => text.Contains(form, StringComparison.Ordinal)));
+    }
+}

@@ -1,0 +1,154 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Witnesses;
+
+/// <summary>
+/// Chooses plain values for a path: small numbers, a global's own first value, and a block of its own for each pointer.
+/// Pointers that the path subtracts or orders lie in one block, as nothing else fixes their distance in a real run.
+/// </summary>
+internal sealed class ValueChooser
+{
+    public const int BlockShift = 32;
+    private const int Attempts = 3000;
+
+    private readonly Executor _executor;
+    private readonly State _state;
+    private readonly List<Term> _conditions = [];
+    private readonly HashSet<Term> _leaves = [];
+    private readonly Dictionary<Term, List<Term>> _groups = [];
+
+    public ValueChooser(Executor executor, State state, Term[] inputs)
+    {
+        (_executor, _state) = (executor, state);
+        for (Step? step = state.History; step is not null; step = step.Previous)
+        {
+            if (step is Decision decision)
+            {
+                _conditions.Add(decision.Condition);
+            }
+        }
+
+        Trail trail = Trail.Of(state);
+        Accesses = [.. trail.Accesses];
+        Collect(_conditions.Concat(inputs).Concat(trail.Targets.Keys)
+            .Concat(trail.Accesses.SelectMany(access => (Term[])[access.Base, access.Offset, access.Bytes]))
+            .Concat(trail.Calls.Select(call => call.Result).OfType<Term>()));
+        Bases = [.. Accesses.Select(access => access.Base)];
+        Leaves = [.. _leaves.OrderBy(RankOf).ThenBy(leaf => leaf.Id)];
+        _conditions.ForEach(Relate);
+    }
+
+    /// <summary>In the order in which they get their values.</summary>
+    public Term[] Leaves { get; }
+
+    /// <summary>Those of the path, and one for each content that it depends on.</summary>
+    public List<Access> Accesses { get; }
+
+    public HashSet<Term> Bases { get; }
+
+    public bool IsPointer(Term leaf) => leaf.IsPointer || Bases.Contains(leaf);
+
+    /// <param name="spacing">The bytes between pointers into one block.</param>
+    public Valuation? Choose(long spacing)
+    {
+        Dictionary<Term, long> homes = Leaves.Index().ToDictionary(each => each.Item, each => (each.Index + 1L) << BlockShift);
+        return ModelFinder.Find(
+            _executor.Solver,
+            _state.Condition,
+            _conditions,
+            Leaves,
+            (leaf, path) => leaf is Variable { IsAddress: true } ? [homes[leaf]]
+                : IsPointer(leaf) ? Places(leaf, path, homes, spacing)
+                : Numbers(leaf, path),
+            Attempts + (2 * Leaves.Length));
+    }
+
+    private int RankOf(Term leaf) =>
+        leaf is Variable { IsAddress: true } ? 0 : Bases.Contains(leaf) ? 1 : leaf.IsPointer ? 2 : leaf is Content { Bytes: 0 } ? 3 : 4;
+
+    private void Collect(IEnumerable<Term> terms)
+    {
+        var pending = new Stack<Term>(terms);
+        List<Term> found = [];
+        while (pending.TryPop(out Term? term))
+        {
+            found.Clear();
+            term.CollectLeaves(found);
+            foreach (Content content in found.Where(_leaves.Add).OfType<Content>())
+            {
+                pending.Push(content.Address);
+                if (Memory.BaseOf(content.Address) is Term holder)
+                {
+                    TermFactory factory = _executor.Terms;
+                    Term bytes = content.Bytes == 0 ? factory.Add(content, 1) : factory.Number(content.Bytes);
+                    Accesses.Add(new Access(holder, factory.Subtract(content.Address, holder), bytes));
+                }
+            }
+        }
+    }
+
+    private void Relate(Term condition)
+    {
+        // Different blocks are unequal wherever they lie.
+        if (condition is Member { Subject: Sum { Addends.Length: 2 } } member && member.Values.Complement().IsSingle)
+        {
+            return;
+        }
+
+        List<Term> leaves = [];
+        condition.CollectLeaves(leaves);
+        List<Term> group = [.. leaves.Where(IsPointer).SelectMany(leaf => _groups.GetValueOrDefault(leaf) ?? [leaf]).Distinct()];
+        group.Sort((left, right) => (RankOf(left), left.Id).CompareTo((RankOf(right), right.Id)));
+        group.ForEach(leaf => _groups[leaf] = group);
+    }
+
+    private IEnumerable<long> Places(Term leaf, PathCondition path, Dictionary<Term, long> homes, long spacing)
+    {
+        List<Term> group = _groups.GetValueOrDefault(leaf) ?? [leaf];
+        List<Term> inputs = group.FindAll(member => member is not Variable { IsAddress: true });
+        if (inputs.Count < group.Count && !Bases.Contains(leaf))
+        {
+            // Only these two compare in a known way with an address that the run will choose.
+            return [0, long.MaxValue - 7, homes[leaf]];
+        }
+
+        long distance = spacing * inputs.IndexOf(leaf);
+        long anchor = homes[inputs[0]];
+        return [anchor + distance, anchor - distance, _executor.Solver.ValuesOf(path, leaf).Nearest(anchor + distance)];
+    }
+
+    private IEnumerable<long> Numbers(Term leaf, PathCondition path)
+    {
+        if (leaf is not Content content)
+        {
+            return [];
+        }
+
+        ValueSet ValuesOf(Term term) => _executor.Solver.ValuesOf(path, term);
+        if (content.Bytes == 0)
+        {
+            int length = 0;
+            while (length < byte.MaxValue
+                && !ValuesOf(_executor.Terms.Content(_executor.Terms.Add(content.Address, length), 1)).Contains(0))
+            {
+                length++;
+            }
+
+            return [ValuesOf(leaf).Intersect(ValueSet.Between(length, long.MaxValue)).Nearest(length)];
+        }
+
+        if (content.Address.Slope is Variable { Meaning: Global global }
+            && _executor.Memory.Contents.ReadInitial(global, content.Address.Constant, content.Bytes) is Number initial)
+        {
+            return [initial.Constant];
+        }
+
+        bool IsWithin(Content text) => text.Address.Slope == content.Address.Slope && content.Address.Constant >= text.Address.Constant
+            && content.Address.Constant - text.Address.Constant < ValuesOf(text).Min;
+        bool isLetter = content.Bytes == 1 && Leaves.Any(other => other is Content { Bytes: 0 } text && IsWithin(text));
+        return isLetter ? ['a', ValuesOf(leaf).Nearest('a')] : [];
+    }
+}

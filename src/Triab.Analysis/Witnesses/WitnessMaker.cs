@@ -1,0 +1,169 @@
+using Triab.Analysis.Checking;
+using Triab.Analysis.Execution;
+using Triab.Analysis.Models;
+using Triab.Analysis.Programs;
+using Triab.Ir;
+
+namespace Triab.Analysis.Witnesses;
+
+/// <summary>
+/// Writes a program for a finding. It searches anew for one exact path, as the summaries behind a finding have merged many.
+/// </summary>
+public sealed class WitnessMaker
+{
+    private const int StepsPerSearch = 600_000;
+    private const int StepsToImprove = 100_000;
+    private const int StepsPastFault = 20_000;
+    private const int MostArrivals = 24;
+
+    private readonly CheckContext _context;
+
+    /// <param name="modules">Those that were checked, with the same options.</param>
+    public WitnessMaker(IReadOnlyList<Module> modules, CheckOptions options, CancellationToken cancellation)
+    {
+        var program = new LinkedProgram(modules);
+        var models = new ModelTable(options.Models);
+        var hooks = new Hooks(program, function => models.Find(function) is { ManagesMemory: true });
+        _context = new CheckContext(program, models, hooks, options, cancellation);
+    }
+
+    /// <summary>May be called from several threads at once.</summary>
+    public WitnessAttempt Make(Finding finding)
+    {
+        string obstacle = "its function was not found again";
+        Candidate? best = null;
+        foreach (Goal goal in finding.Flows.Select(flow => Goal.Of(finding, flow, _context.Program)).OfType<Goal>())
+        {
+            if (ObstacleTo(goal.Root.Module) is string unfit)
+            {
+                return new WitnessAttempt(null, unfit);
+            }
+
+            // A null argument is the last resort, and only for a finding that does not claim to happen with valid ones.
+            best = Better(best, Search(goal, goal.StatesNull, ref obstacle));
+            if (best is null && finding.Certainty != Certainty.Certain
+                && goal.Root.Parameters.Exists(each => each.Type.Kind == TypeKind.Pointer))
+            {
+                best = Search(goal, _ => true, ref obstacle);
+            }
+
+            if (best is { Doubt: 0 })
+            {
+                break;
+            }
+        }
+
+        return best is null ? new WitnessAttempt(null, obstacle)
+            : best.Fault.WrongFamily is not null && !IsCppFamily(best.Fault.WrongFamily) && !IsCppFamily(best.Fault.Block?.Family)
+                ? new WitnessAttempt(null, "no sanitizer tells these two families of allocators apart")
+                : new WitnessAttempt(Write(best), null);
+    }
+
+    private static bool IsCppFamily(string? family) => family is Families.New or Families.NewArray;
+
+    private static string? ObstacleTo(Module home) =>
+        home.Language == SourceLanguage.Tri || Path.GetExtension(home.Name) is ".ll" or ".bc" ? "a witness needs C or C++ source"
+        : home.PointerBits != 64 || home.IsBigEndian ? "a witness needs a 64-bit little-endian target"
+        : home.Name.AsSpan().ContainsAny('"', '\n') ? "#include cannot name its file"
+        : null;
+
+    private static Candidate? Better(Candidate? first, Candidate? second) => first is null || second?.Doubt < first.Doubt ? second : first;
+
+    private Candidate? Search(Goal goal, Func<Parameter, bool> mayBeNull, ref string obstacle)
+    {
+        var policy = new WitnessPolicy(_context, goal);
+        var route = new Route(goal.Flow, new Distances(_context.Program), goal.IsAtExit);
+        var finder = new PathFinder(policy, route, _context.Cancellation);
+        finder.Add(policy.Start(mayBeNull));
+        Candidate? best = null;
+        long limit = StepsPerSearch;
+        int arrivals = 0;
+        while (best is not { Doubt: 0 } && arrivals < MostArrivals && finder.Next(limit) is Arrival arrival)
+        {
+            arrivals++;
+            if (Scene.Of(policy.Executor, policy.Control, arrival.State, policy.Inputs) is Scene scene)
+            {
+                best = Better(best, new Candidate(goal, policy, arrival, scene));
+                limit = Math.Min(limit, policy.Executor.Steps + StepsToImprove);
+            }
+        }
+
+        obstacle = arrivals > 0 ? "no values were found for the paths to it"
+            : finder.IsExhausted ? "no path that a witness can set up leads to it"
+            : $"no path to it was found in {StepsPerSearch} steps";
+        return best is null ? null : Extend(best);
+    }
+
+    /// <summary>Adds what the code after the fault needs, so that the witness still has valid inputs once the fault is fixed.</summary>
+    private Candidate Extend(Candidate found)
+    {
+        if (found.Arrival.Rest is not Walk rest)
+        {
+            return found;
+        }
+
+        WitnessPolicy policy = found.Policy;
+        policy.IsPastFault = true;
+        policy.Arrivals.Clear();
+        var finder =
+            new PathFinder(policy, new Route(new CodeFlow([]), new Distances(_context.Program), endsAtExit: true), _context.Cancellation);
+        finder.Add(rest with { Stage = 0 });
+        return finder.Next(policy.Executor.Steps + StepsPastFault) is Arrival end
+            && Scene.Of(policy.Executor, policy.Control, end.State, policy.Inputs) is { Flaws: 0 } whole
+            ? found with { Scene = whole }
+            : found;
+    }
+
+    private Witness Write(Candidate found)
+    {
+        (Goal goal, Scene scene, Fault fault) = (found.Goal, found.Scene, found.Fault);
+        var linking = new Linking(_context.Program, goal.Root.Module);
+        var driver = new DriverWriter(scene, linking, goal, found.Policy.Inputs);
+        var stubs = new StubWriter(_context, scene, driver, goal.Rule);
+        bool returnsLocal = fault is { Rule: Rule.UseAfterScope, Site: { Kind: Heaps.EventKind.Returned, Inner: null } };
+        driver.AllocateBlocks();
+        stubs.WriteScripted();
+        string main = driver.Write(readsResult: returnsLocal);
+        string standIns =
+            stubs.Finish(linking, callsNull: goal.Rule == Rule.NullDereference && fault.Site.Innermost.At is Call { Target: null });
+
+        IEnumerable<string> nulls = goal.Root.Parameters
+            .Where(parameter => parameter.Type.Kind == TypeKind.Pointer && scene[found.Policy.Inputs[parameter.Id]] == 0)
+            .Select(parameter => $"The path needs {parameter.Variable?.Name ?? parameter.Name} to be null.");
+        return new Witness
+        {
+            Home = goal.Root.Module,
+            Story = [$"This program calls {goal.Root.SourceName}.", .. nulls, .. stubs.Story],
+            Driver = main,
+            Stubs = standIns,
+            Wrapped = stubs.Wrapped,
+            Others = [.. linking.Others],
+            Expected = returnsLocal ? new ExpectedFault(fault.Rule, []) { DeadFrame = goal.Root.Location } : Expect(goal, fault),
+            Guesses = found.Doubt > 0,
+        };
+    }
+
+    private static ExpectedFault Expect(Goal goal, Fault fault)
+    {
+        List<SourceLocation> stack = Goal.StackOf(fault.Rule == Rule.MemoryLeak ? fault.Block!.Created! : fault.Site);
+        if (fault.Rule != Rule.MemoryLeak)
+        {
+            stack = stack[..(stack.IndexOf(goal.Finding.Location) + 1)];
+        }
+
+        Heaps.Event innermost = fault.Site.Innermost;
+        bool isResult = fault.Rule == Rule.UninitializedRead && innermost.Kind == Heaps.EventKind.Returned;
+        return new ExpectedFault(fault.Rule, stack.FindAll(location => location.IsKnown))
+        {
+            Epilogue = isResult ? innermost.Function.Blocks.Select(block => block.Terminator).OfType<Return>().First().Location : default,
+        };
+    }
+
+    private sealed record Candidate(Goal Goal, WitnessPolicy Policy, Arrival Arrival, Scene Scene)
+    {
+        public Fault Fault => Arrival.Fault!;
+
+        /// <summary>0 if a run is bound to take this path.</summary>
+        public int Doubt { get; } = Scene.Trail.Guesses + (4 * Scene.Flaws);
+    }
+}

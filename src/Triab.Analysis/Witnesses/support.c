@@ -1,0 +1,50 @@
+/* What every witness has. It includes no header, as the stubs below have the machine's types and not the library's. */
+#define touch(pointer, bytes) witness_touch((char *)(pointer), (bytes), 0)
+#define clear(pointer, bytes) witness_touch((char *)(pointer), (bytes), 1)
+#define touch_text(text) ((void)(witness_sink = __builtin_strlen((char *)(text))))
+#define FORMAT(format) \
+    do { __builtin_va_list list; __builtin_va_start(list, format); witness_sink = __builtin_vsnprintf(0, 0, format, list); } while (0)
+
+extern void *stdin, *stdout, *stderr;
+void _Exit(int);
+static volatile long witness_sink;
+static struct witness_kept { struct witness_kept *next; void *pointer; } *witness_kept;
+
+/* Makes a block reachable, so that it is no leak. */
+void witness_keep(void *pointer)
+{
+    struct witness_kept *entry = __builtin_malloc(sizeof *entry);
+    entry->next = witness_kept;
+    entry->pointer = pointer;
+    witness_kept = entry;
+}
+
+void *witness_block(unsigned long bytes)
+{
+    void *block = __builtin_calloc(1, bytes);
+    witness_keep(block);
+    return block;
+}
+
+static void witness_touch(volatile char *pointer, long bytes, int writes)
+{
+    long index;
+    for (index = 0; index < bytes; index++) {
+        if (writes)
+            pointer[index] = 0;
+        else
+            witness_sink = pointer[index];
+    }
+}
+
+void witness_read(void *pointer) { touch(pointer, pointer != 0); }
+
+static void close_stream(void *stream)
+{
+    touch(stream, stream == 0);
+    if (stream != stdin && stream != stdout && stream != stderr)
+        __builtin_free(stream);
+}
+
+/* For a call that the path does not plan: a valid block at first, and then null, which ends a loop over results. */
+static void *spare(int calls) { return calls <= 64 ? witness_block(1024) : 0; }

@@ -1,0 +1,122 @@
+using System.Text;
+using Triab.Analysis;
+using Triab.Analysis.Witnesses;
+using Triab.Ir;
+
+namespace Triab.Workspace;
+
+/// <summary>The files of one witness's folder: its sources, and a script that builds them without Triab.</summary>
+internal sealed class WitnessFiles(
+    Witness witness, WitnessRecord record, Func<Module, (Unit Unit, IReadOnlyList<string> Flags)> unitOf, Clang clang)
+{
+    public const string Script = "build.sh";
+    public const string Program = "witness";
+    private const int CommentWidth = 100;
+
+    public string DriverName => "witness" + ExtensionOf(witness.Home);
+
+    public string Driver => $"/*\n{string.Join(" *\n", Paragraphs().Select(Commented))} */\n{witness.Driver}";
+
+    private bool NeedsMemorySanitizer => witness.Expected.Rule == Rule.UninitializedRead;
+
+    /// <summary>True for a name that a witness's folder may hold.</summary>
+    public static bool IsOwn(string name) =>
+        name is Script or Program or "witness.c" or "witness.cpp" or "stubs.c" or WitnessFolder.RecordName
+        || (name.StartsWith("unit-", StringComparison.Ordinal) && int.TryParse(Path.GetFileNameWithoutExtension(name).AsSpan(5), out _));
+
+    public IEnumerable<(string Name, string Text)> All()
+    {
+        yield return (DriverName, Driver);
+        yield return ("stubs.c", witness.Stubs);
+        foreach ((int index, LinkedUnit unit) in witness.Others.Index().Where(each => each.Item.Exports is not null))
+        {
+            string comment = "/* The unit, and the addresses of those of its static symbols that the witness needs. */";
+            yield return (NameOf(index, unit), $"{comment}\n#include \"{unit.Module.Name}\"\n{unit.Exports}");
+        }
+
+        yield return (Script, BuildScript());
+    }
+
+    private static string ExtensionOf(Module module) => module.Language == SourceLanguage.Cpp ? ".cpp" : ".c";
+
+    private static string NameOf(int index, LinkedUnit unit) => $"unit-{index + 1}{ExtensionOf(unit.Module)}";
+
+    private static string Quoted(string word) =>
+        word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_=+/.,:@".Contains(letter))
+            ? word
+            : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+
+    private static string Commented(string paragraph)
+    {
+        var text = new StringBuilder(" *");
+        int column = 2;
+        foreach (string word in paragraph.Replace("*/", "* /", StringComparison.Ordinal)
+            .Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries))
+        {
+            bool wraps = column > 2 && column + word.Length >= CommentWidth;
+            text.Append(wraps ? "\n * " : " ").Append(word);
+            column = (wraps ? 3 : column + 1) + word.Length;
+        }
+
+        return text.Append('\n').ToString();
+    }
+
+    private IEnumerable<string> Paragraphs()
+    {
+        yield return $"Shows {record.Rule} at {record.Place}: {record.Message}.";
+        yield return string.Join(' ', witness.Story)
+            + (witness.Guesses ? " The path also tests a value that this program cannot set, so a run may miss the fault." : "");
+        string sanitizer =
+            NeedsMemorySanitizer ? "MemorySanitizer" : witness.Expected.Rule == Rule.MemoryLeak ? "LeakSanitizer" : "AddressSanitizer";
+        yield return $"To compile and run it: `sh {Script} && ./{Program}`. "
+            + $"That needs only a compiler with {sanitizer}, which reports the fault. "
+            + "The script links stubs.c, with --wrap, in place of the functions that the program does not define.";
+    }
+
+    private string BuildScript()
+    {
+        bool hasCpp = witness.Others.Select(unit => unit.Module).Append(witness.Home).Any(module => module.Language == SourceLanguage.Cpp);
+        string sanitize = NeedsMemorySanitizer
+            ? "-fsanitize=memory -fsanitize-memory-param-retval"
+            : "-fsanitize=address -fsanitize-address-use-after-scope";
+        IEnumerable<string> others = witness.Others.Select((unit, index) => Compile(
+            unit.Module,
+            unit.Exports is null ? Quoted(unit.Module.Name) : $"\"$here/{NameOf(index, unit)}\"",
+            index + 1,
+            $" -Dmain=program_main{index + 1}"));
+        string wraps =
+            string.Concat(witness.Wrapped.Chunk(4).Select(names => " \\\n   " + string.Concat(names.Select(name => $" --wrap={name}"))));
+        return $$"""
+            #!/bin/sh
+            # Builds `{{Program}}` beside this script, or in the directory given.
+            # WITNESS_CC names another compiler, and WITNESS_SANITIZE other checks.
+            set -e
+            here=$(CDPATH= cd -- "$(dirname -- "$0")" && pwd)
+            out=$(CDPATH= cd -- "${1:-$here}" && pwd)
+            cc={{Quoted(clang.Path)}}
+            cc=${WITNESS_CC:-$cc}
+            sanitize=${WITNESS_SANITIZE-{{sanitize}}}
+            flags="-O0 -g -gdwarf-4 -w -fno-builtin -fno-omit-frame-pointer -fno-lto -fPIC -U_FORTIFY_SOURCE $sanitize"
+            case $cc in *gcc*) ;; *) flags="$flags -Wno-everything"{{(hasCpp ? " runtime=-fsanitize-link-c++-runtime" : "")}} ;; esac
+            objects=$(mktemp -d)
+            trap 'rm -rf "$objects"' EXIT
+
+            {{string.Join('\n', others.Prepend(Compile(witness.Home, $"\"$here/{DriverName}\"", 0, "")))}}
+
+            # The program is wrapped on its own, so that the stubs and the sanitizer still reach the real library.
+            ld -r --allow-multiple-definition "$objects"/*.o -o "$objects/program"{{wraps}}
+            "$cc" $flags "$here/stubs.c" "$objects/program" -o "$out/{{Program}}" -lm{{(hasCpp ? " ${runtime-} -lstdc++" : "")}}
+
+            """;
+    }
+
+    private string Compile(Module module, string source, int number, string extra)
+    {
+        (Unit unit, IReadOnlyList<string> own) = unitOf(module);
+        bool isCpp = module.Language == SourceLanguage.Cpp;
+        IEnumerable<string> flags = own.Select(flag => " " + Quoted(flag));
+        string language = unit.NeedsClang && unit.Kind != UnitKind.Bitcode ? (isCpp ? "-fno-access-control -x c++" : "-x c") : "-x ir";
+        string enter = own.Count == 0 ? "" : $"cd {Quoted(unit.Directory)}\n";
+        return $"{enter}\"$cc\"{string.Concat(flags)} $flags{extra} -c {language} {source} -o \"$objects/{number}.o\"";
+    }
+}

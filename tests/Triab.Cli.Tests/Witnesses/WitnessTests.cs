@@ -1,0 +1,125 @@
+using System.Text.Json;
+using Triab.Tests;
+
+namespace Triab.Cli.Tests;
+
+public sealed class WitnessTests : IDisposable
+{
+    private const string DoubleFree = "#include <stdlib.h>\nvoid twice(char *p) {\n    free(p);\n    free(p);\n}\n";
+
+    private readonly Sandbox _sandbox = new();
+
+    public void Dispose() => _sandbox.Dispose();
+
+    [Theory]
+    [InlineData("inputs.c", 5)]
+    [InlineData("functions.cpp", 1)]
+    public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)
+    {
+        string source = File.ReadAllText(Repository.PathOf($"tests/Triab.Cli.Tests/Witnesses/Cases/{name}"));
+        _sandbox.Write(name, source);
+        _sandbox.Triab("check", name, "--witness", "out");
+
+        Outcome faulty = _sandbox.Triab("replay", "out");
+        Assert.True(faulty.Output.EndsWith($"reproduced {count}/{count}\n", StringComparison.Ordinal), faulty.Output + faulty.Error);
+        Assert.Equal(1, faulty.Status);
+
+        _sandbox.Write(name, "#define FIXED\n" + source);
+        Outcome mended = _sandbox.Triab("replay", "out");
+        Assert.True(mended.Output.Split("ran clean").Length == count + 1, mended.Output);
+        Assert.Equal(0, mended.Status);
+    }
+
+    [Fact]
+    public void AWitnessBuildsAnywhereWithoutTriabAndTouchesNoFile()
+    {
+        _sandbox.Write("precious.txt", "kept");
+        _sandbox.Write("it's here/pool.c", "#include <stdlib.h>\nstatic int armed;\nvoid arm(void) { armed = 1; }\n"
+            + "void release(char *p) { if (armed == 9) return; free(p); }\n");
+        _sandbox.Write("it's here/main.c", "#include <stdio.h>\n#include <stdlib.h>\nvoid release(char *);\nint use(char *p) {\n"
+            + "    if (remove(\"precious.txt\") || system(\"touch ran.txt\")) return 0;\n    release(p);\n    release(p);\n    free(p);\n"
+            + "    return *p;\n}\n");
+        _sandbox.Triab("check", "it's here", "--witness", "out");
+
+        Outcome run = _sandbox.Shell("set -- \"$PWD\"/out/*/; (cd / && \"$1/build.sh\") && \"$1/witness\"");
+
+        Assert.Contains("AddressSanitizer", run.Error, StringComparison.Ordinal);
+        Assert.Equal("kept", _sandbox.Read("precious.txt"));
+        Assert.False(File.Exists(_sandbox.PathOf("ran.txt")));
+    }
+
+    [Theory]
+    [InlineData("void twice(char *p) { oops }", "did-not-build")]
+    [InlineData("void twice(char *p) { for (;;) {} }", "timed-out")]
+    [InlineData("\n" + DoubleFree, "failed-elsewhere")]
+    [InlineData("#include <stdlib.h>\nvoid twice(char *p) {\n    free(p);\n    *p = 0;\n}\n", "failed-elsewhere")]
+    public void OnlyTheSameFaultAtTheSamePlaceIsReproduced(string changed, string status)
+    {
+        _sandbox.Write("a.c", DoubleFree);
+        _sandbox.Triab("check", "a.c", "--witness", "out");
+        _sandbox.Write("a.c", changed);
+
+        Outcome outcome = _sandbox.Triab("replay", "out", "--timeout", "1", "--format", "json");
+
+        using var report = JsonDocument.Parse(outcome.Output);
+        Assert.Equal(status, report.RootElement.GetProperty("witnesses")[0].GetProperty("status").GetString());
+        Assert.Equal(3, outcome.Status);
+    }
+
+    [Theory]
+    [InlineData("text", "  Reproduced: double-free at a.c:4", "Not reproduced: no witness: a witness needs C or C++ source")]
+    [InlineData("json", "\"reproduced\": true", "\"replay\": \"no-witness\"")]
+    [InlineData("sarif", "\"reproduced\": true", "\"replay\": \"no-witness\"")]
+    public void ConfirmMarksEachFinding(string format, string reproduced, string missing)
+    {
+        _sandbox.Write("a.c", DoubleFree);
+        _sandbox.Write("b.tri", File.ReadAllText(Repository.PathOf("src/Triab.Reports/Rules/Samples/error-faulty.tri")));
+
+        Outcome outcome = _sandbox.Triab("check", "a.c", "b.tri", "--confirm", "--format", format);
+
+        Assert.Contains(reproduced, outcome.Output, StringComparison.Ordinal);
+        Assert.Contains(missing, outcome.Output, StringComparison.Ordinal);
+        Assert.Contains(", 1 reproduced.", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ConfirmedOnlyCountsWhatItLeavesOut()
+    {
+        _sandbox.Write("b.tri", File.ReadAllText(Repository.PathOf("src/Triab.Reports/Rules/Samples/error-faulty.tri")));
+
+        Outcome outcome = _sandbox.Triab("check", "b.tri", "--confirmed-only");
+
+        Assert.Equal((0, ""), (outcome.Status, outcome.Output));
+        Assert.Contains("No findings, 1 not reproduced and left out.", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ANewRunReplacesOnlyWhatTriabWrote()
+    {
+        _sandbox.Write("a.c", DoubleFree);
+        _sandbox.Triab("check", "a.c", "--witness", "out");
+        string folder = Assert.Single(Directory.GetDirectories(_sandbox.PathOf("out")));
+        File.WriteAllText(Path.Combine(folder, "notes.txt"), "mine");
+        _sandbox.Write("a.c", "int fine;\n");
+
+        _sandbox.Triab("check", "a.c", "--witness", "out");
+
+        Assert.Equal("notes.txt", Path.GetFileName(Assert.Single(Directory.GetFiles(folder))));
+        Assert.Equal(new Outcome(0, "reproduced 0/0\n", ""), _sandbox.Triab("replay", "out"));
+    }
+
+    [Theory]
+    [InlineData("missing", "is not a directory")]
+    [InlineData("empty", "holds no witnesses")]
+    [InlineData("damaged", "does not describe a witness")]
+    public void ReplayExplainsABadDirectory(string directory, string message)
+    {
+        _sandbox.Write("empty/readme.txt", "");
+        _sandbox.Write("damaged/one/witness.json", """{"id": "one", "rule": "double-free", "place": "a.c:1:1", "message": "m"}""");
+
+        Outcome outcome = _sandbox.Triab("replay", directory);
+
+        Assert.Equal(2, outcome.Status);
+        Assert.Contains(message, outcome.Error, StringComparison.Ordinal);
+    }
+}
