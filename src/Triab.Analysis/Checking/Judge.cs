@@ -47,9 +47,19 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
             return null;
         }
 
+        bool IsLatentOn(SinglePath candidate) => WithNullTest(fault, candidate) is var tested
+            && (Plausibility.IsLatent(function, tested, isGuessed: (state.Doubts & Guesses) != 0)
+                || new Plausibility(_review.Value, tested, candidate).IsUnlikely());
+
+        bool isLatent = IsLatentOn(path);
+        if (isLatent && fault.Rule == Rule.UninitializedRead
+            && PathSearch.Find(executor.Solver, state, fromRight: true) is SinglePath other && !IsLatentOn(other))
+        {
+            // The arm that forgot the variable may have merged with the one that cannot happen.
+            (path, isLatent) = (other, false);
+        }
+
         fault = WithNullTest(fault, path);
-        bool isLatent = Plausibility.IsLatent(function, fault, isGuessed: (state.Doubts & Guesses) != 0)
-            || new Plausibility(_review.Value, fault, path).IsUnlikely();
         if (isLatent && (state.Doubts & Guesses) == 0 && fault.Origin is not { Kind: EventKind.Call, Inner: null } && !fault.Site.IsSpeculative)
         {
             obligations.AddFault(fault, state.Condition);

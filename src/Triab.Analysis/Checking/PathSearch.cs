@@ -20,11 +20,13 @@ internal static class PathSearch
     public static bool IsAllocationFailure(Step step) => step is Passage { Event.Innermost.Kind: EventKind.AllocationFailed };
 
     /// <summary>Prefers a path on which no allocation fails.</summary>
-    public static SinglePath? Find(Solver solver, State state) =>
-        (state.AllocationFailed ? null : Search(solver, state, allowsFailure: false)) ?? Search(solver, state, allowsFailure: true);
+    /// <param name="fromRight">Tries the other side of each join first, which gives a second opinion.</param>
+    public static SinglePath? Find(Solver solver, State state, bool fromRight = false) =>
+        (state.AllocationFailed ? null : Search(solver, state, fromRight, allowsFailure: false))
+        ?? Search(solver, state, fromRight, allowsFailure: true);
 
     // Walks back from the fault. The state's own condition holds on every path, so starting from it shows a wrong side at once.
-    private static SinglePath? Search(Solver solver, State state, bool allowsFailure)
+    private static SinglePath? Search(Solver solver, State state, bool fromRight, bool allowsFailure)
     {
         List<Step> steps = [];
         List<Term> conditions = [];
@@ -46,7 +48,7 @@ internal static class PathSearch
             if (step is Junction junction)
             {
                 alternatives.Push((junction, path, steps.Count, conditions.Count));
-                feasible = Bind(junction, left: true);
+                feasible = Bind(junction, left: !fromRight);
             }
             else
             {
@@ -54,7 +56,7 @@ internal static class PathSearch
                 feasible = step is Decision decision ? Assume(decision.Condition) : allowsFailure || !IsAllocationFailure(step);
             }
 
-            step = step.Previous;
+            step = fromRight && step is Junction join ? join.Other : step.Previous;
             while (!feasible)
             {
                 if (++deadEnds > MostDeadEnds || !alternatives.TryPop(out var alternative))
@@ -64,8 +66,8 @@ internal static class PathSearch
 
                 steps.RemoveRange(alternative.Steps, steps.Count - alternative.Steps);
                 conditions.RemoveRange(alternative.Conditions, conditions.Count - alternative.Conditions);
-                (path, step) = (alternative.Path, alternative.Junction.Other);
-                feasible = Bind(alternative.Junction, left: false);
+                (path, step) = (alternative.Path, fromRight ? alternative.Junction.Previous : alternative.Junction.Other);
+                feasible = Bind(alternative.Junction, left: fromRight);
             }
         }
 
