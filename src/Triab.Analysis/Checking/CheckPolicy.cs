@@ -21,7 +21,7 @@ internal sealed record FunctionResult(Summary Summary, IReadOnlyList<Report> Rep
 /// <summary>Analyses one function for <c>check</c>: from no precondition, merging paths to stay within budgets, with callees summarised.</summary>
 internal sealed class CheckPolicy : Policy
 {
-    private const int DeepestInlining = 5;
+    private const int DeepestInlining = 10;
     private const int LargestInlined = 400;
     private const int LargestInlinedForAliases = 100;
     private const int StepsPerInstruction = 60;
@@ -71,6 +71,7 @@ internal sealed class CheckPolicy : Policy
     public FunctionResult Analyse()
     {
         Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
+        activation.Exits.RemoveAll(exit => Executor.IsGuess(exit.State.Exception));
         _exits.Examine(activation.Exits);
         activation.Exits.ForEach(_executor.EndStack);
 

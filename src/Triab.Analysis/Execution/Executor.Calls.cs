@@ -1,5 +1,6 @@
 using Triab.Analysis.Heaps;
 using Triab.Analysis.Models;
+using Triab.Analysis.Programs;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -37,15 +38,6 @@ internal sealed partial class Executor
             {
                 return;
             }
-        }
-
-        if (!traits.HasFlag(FunctionTraits.NoThrow) && HasHandler(site.Call))
-        {
-            State thrown = state.Fork();
-            thrown.Doubts |= Doubts.UnknownResult;
-            thrown.Exception = Symbols.Next(VariableKind.Unknown, ValueSet.All);
-            thrown.History = new Passage(thrown.History, EventOf(thrown, site.UseOf(-1, EventKind.Raised) with { IsSpeculative = true }));
-            results.Add(thrown);
         }
 
         if (traits.HasFlag(FunctionTraits.NoReturn))
@@ -97,9 +89,6 @@ internal sealed partial class Executor
     }
 
     public void Stop(State state, Instruction at) => _policy.Stop(state, at);
-
-    /// <summary>True if an exception from this call would be handled, or cleaned up after, in the calling function.</summary>
-    public bool HasHandler(Call call) => Current.Layout.Order.Blocks[_position] is { Terminator: AfterCall } block && block.Body[^1] == call;
 
     private bool PassToUnknown(CallSite site, int index, FunctionTraits traits)
     {
@@ -170,15 +159,41 @@ internal sealed partial class Executor
             }
         }
 
+        // Calling a member function needs an object, even if the body does not touch it.
+        if (site.Callee is { IsDefined: true, Parameters: [{ Name: "this" }, ..], Module.Language: SourceLanguage.Cpp } && arguments.Length > 0
+            && !LinkedProgram.IsSystemCode(site.Callee) && !site.Callee.SourceName.Contains('~', StringComparison.Ordinal)
+            && !CheckAccess(state, arguments[0], Terms.Zero, site.UseOf(0, EventKind.Used), out _))
+        {
+            return;
+        }
+
+        GuessException(site, results);
         if (site.Callee is not null)
         {
             Call(site, results);
         }
         else if (CheckAccess(state, target, Terms.Zero, new Use(EventKind.Used, call, call.Callee), out _))
         {
+            int first = results.Count;
             _policy.CallUnresolved(site, target, results);
+            if (IsVirtualDelete(call))
+            {
+                results.RemoveAll(result => results.IndexOf(result) >= first && !FreeObject(result, site));
+            }
         }
     }
+
+    // Clang compiles `delete p` of a polymorphic class to one virtual call, of a destructor that also frees.
+    private bool IsVirtualDelete(Call call) =>
+        call.Arguments.Length == 1 && Current.Layout.Order.Blocks[_position] is var block
+        && block.Name.StartsWith("delete.notnull", StringComparison.Ordinal) && block.Terminator is Jump
+        && block.Body.Count(instruction => instruction is Call) == 1;
+
+    /// <summary>Frees the whole block, as a pointer to a base class may point into it.</summary>
+    private bool FreeObject(State state, CallSite site) =>
+        Memory.Resolve(state, site.Arguments[0]) is not { Base: Term start, Index: null } address
+        || (address.Offset != 0 && start is not Variable { IsAddress: true })
+        || Free(state, start, null, site.UseOf(0, EventKind.Freed));
 
     public Function? FunctionAt(State state, Term pointer) =>
         Memory.Resolve(state, pointer) is { Base: Variable { Meaning: Function function }, Index: null, Offset: 0 } ? function : null;

@@ -126,10 +126,8 @@ internal sealed partial class Executor
                 return WithPart(Operand(0), new Part(insert.ByteOffset, insert.Part.Type.Bytes, Operand(1)));
             case StackSlot slot:
                 return DeclareSlot(state, slot);
-            case LandingPad:
-                Term thrown = state.Exception ?? Symbols.Next(VariableKind.Unknown, ValueSet.All);
-                state.Exception = null;
-                return Terms.Bundle([new Part(0, PointerBytes, thrown), new Part(PointerBytes, 4, Symbols.Next(VariableKind.Unknown, IrType.Integer(32)))]);
+            case LandingPad pad:
+                return Land(state, pad);
             case Unknown { IsPure: true, Operands.Length: 1 or 2 } pure:
                 state.Doubts |= Doubts.UnknownCode;
                 return PureResult(pure.Operation, Operand(0).Id, Operand(pure.Operands.Length - 1).Id, pure.Type);

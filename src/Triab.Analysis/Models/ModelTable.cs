@@ -11,10 +11,11 @@ internal sealed class ModelTable
     private readonly Dictionary<string, Model> _builtIn = new(StringComparer.Ordinal);
     private readonly Dictionary<string, Model> _users = new(StringComparer.Ordinal);
     private readonly ConcurrentDictionary<Function, Model?> _found = new();
+    private readonly ConcurrentDictionary<LinkedProgram, bool> _replacesOperators = new();
 
     public ModelTable(IReadOnlyList<UserModel> userModels)
     {
-        foreach (Model model in LibcModels.All.Concat(RuntimeModels.All))
+        foreach (Model model in LibcModels.All.Concat(RuntimeModels.All).Concat(CppModels.All))
         {
             Array.ForEach(model.Names, name => _builtIn.Add(name, model));
         }
@@ -54,6 +55,11 @@ internal sealed class ModelTable
             return null;
         }
 
+        if (function.Name.StartsWith("_Z", StringComparison.Ordinal) && !_builtIn.ContainsKey(function.Name))
+        {
+            return CppModels.IsGlobalOperator(function) ? CppModels.OfOperator(function, ReplacesOperators) : CppLibrary.Find(function);
+        }
+
         string name = function.Name.TrimStart('\u0001');
         if (!name.StartsWith("llvm.", StringComparison.Ordinal))
         {
@@ -70,6 +76,9 @@ internal sealed class ModelTable
 
         return null;
     }
+
+    private bool ReplacesOperators(LinkedProgram program) => _replacesOperators.GetOrAdd(
+        program, key => key.Functions.Any(function => CppModels.IsGlobalOperator(function) && !LinkedProgram.IsSystemCode(function)));
 
     /// <summary>The standard name behind one of the C library's variants: <c>__isoc99_sscanf</c>, <c>fopen64</c>, <c>getc_unlocked</c>.</summary>
     public static string PlainName(string name)
