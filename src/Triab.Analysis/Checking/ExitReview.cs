@@ -55,6 +55,12 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
                 judge.Examine(state, new Fault(Rule.UseAfterScope, Leaving(state, exit.At), local) { Block = executor.Memory.ObjectAt(state, local) });
             }
 
+            if (function.Module.Language == SourceLanguage.Cpp && CppFaults.DestroyedStorageIn(executor, exit) is MemoryObject storage)
+            {
+                var fault = new Fault(Rule.UseAfterFree, Leaving(state, exit.At), storage.Base) { Block = storage, Origin = storage.Ended };
+                judge.Examine(state, fault);
+            }
+
             // The variables of a .tri program are its result.
             IEnumerable<Term> kept = function.Name == "main" ? exit.FinalValues : [];
             foreach (MemoryObject block in Outermost(state, Reachability.Leaks(state, kept.Concat(new[] { exit.Result, state.Exception }.OfType<Term>()))))

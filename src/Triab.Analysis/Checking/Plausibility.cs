@@ -48,6 +48,7 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
             Rule.NullDereference when fault.Origin is { Innermost.Kind: EventKind.AllocationFailed } failure => MayBeTestedByFlag(failure),
             Rule.NullDereference when fault.Origin is Event origin && MayBeTestedByFlag(origin) => true,
             Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop() || NeedsUnlistedValue(),
+            Rule.UseAfterFree or Rule.DoubleFree when CppFaults.GuessesLastOwner(fault, path) => true,
             Rule.OutOfBounds => !IsDirect(fault.Site.Subject, allowsIndex: false) && NeedsUnrelatedBranch(),
             Rule.MemoryLeak => HingesOnForgottenField(),
             _ => false,

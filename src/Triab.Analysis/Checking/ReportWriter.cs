@@ -12,6 +12,9 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
     private const int MostBranches = 6;
     private const int MostConditions = 3;
 
+    /// <summary>Of a chain of calls down to an event, the first is shown and so many of the last.</summary>
+    private const int LastCalls = 2;
+
     private readonly Fault _fault = verdict.Fault;
 
     public Report Write()
@@ -30,14 +33,16 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
         }
 
         var wording = new Wording(_fault, place, cause ?? created, verdict.Path.Values);
+        string? reallocation = CppFaults.Reallocator(_fault) is { } member ? $"`{member.Name}` reallocates" : null;
+        bool isCertainHere = place == site && reallocation is null;
         var finding = new Finding
         {
             Rule = _fault.Rule,
-            Certainty = place != site && verdict.Certainty == Certainty.Certain ? Certainty.Conditional : verdict.Certainty,
+            Certainty = !isCertainHere && verdict.Certainty == Certainty.Certain ? Certainty.Conditional : verdict.Certainty,
             Location = LocationOf(place),
             Function = place.Function.SourceName,
             Message = wording.Message(),
-            Condition = verdict.Certainty == Certainty.Certain ? null : ConditionOf(branches),
+            Condition = verdict.Certainty == Certainty.Certain ? reallocation : ConditionOf(branches, reallocation),
             NeedsAllocationFailure = verdict.Path.NeedsAllocationFailure || origin?.Innermost.Kind == EventKind.AllocationFailed,
             Flows = [Flow(wording, site, [created, origin], branches)],
         };
@@ -74,18 +79,20 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
         HashSet<Term> assumed = [.. verdict.Assumed.Select(fact => fact.Subject)];
         bool IsAssumed(Decision decision) => assumed.Contains(decision.Condition is Member member ? member.Subject : decision.Condition);
         bool Matters(Decision decision) =>
-            review.Guards(decision, site.At)
-            || (cause is not null && decision.Time <= cause.Time && review.Guards(decision, cause.At))
+            review.Selects(decision, site.At)
+            || (cause is not null && decision.Time <= cause.Time && review.Selects(decision, cause.At))
             || (IsAssumed(decision) && decision.Time >= (cause?.Time ?? 0));
 
-        IEnumerable<Decision> branches = verdict.Path.Steps.OfType<Decision>().Where(decision => decision is { IsStated: true, At: Branch or Switch });
-        return [.. branches.Where(Matters).TakeLast(MostBranches)];
+        IEnumerable<Decision> branches = verdict.Path.Steps.OfType<Decision>()
+            .Where(decision => decision is { IsStated: true, At: Branch or Switch } && !Phrases.IsImplicit(decision.At));
+        return [.. branches.Reverse().Where(Matters).Take(MostBranches).Reverse()];
     }
 
-    private static string? ConditionOf(List<Decision> branches)
+    private static string? ConditionOf(List<Decision> branches, string? reallocation)
     {
-        List<string> texts = [.. branches.Select(Wording.ConditionOf).OfType<string>().Distinct().TakeLast(MostConditions)];
-        return texts.Count == 0 ? null : string.Join(" and ", texts.Select(text => $"`{text}`"));
+        IEnumerable<string?> tests = branches.Select(Phrases.ConditionOf).Select(Phrases.Quote);
+        List<string> texts = [.. tests.Append(reallocation).OfType<string>().Distinct().TakeLast(MostConditions)];
+        return texts.Count == 0 ? null : string.Join(" and ", texts);
     }
 
     private CodeFlow Flow(Wording wording, Event site, Event?[] causes, List<Decision> branches)
@@ -98,13 +105,18 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
 
         foreach (Decision branch in branches.Where(branch => branch.At.Location.IsKnown && branch.At != _fault.Origin?.At))
         {
-            string message = Wording.ConditionOf(branch) is string text ? $"the path on which `{text}` is taken" : "this branch is taken";
+            string message = Phrases.ConditionOf(branch) is string text ? $"assuming `{text}`" : "this branch is taken";
             entries.Add((branch.Time, 0, null, new TraceStep(branch.At.Location, function.SourceName, 0, message)));
         }
 
         Event? failure = verdict.Path.Steps.OfType<Passage>().LastOrDefault(PathSearch.IsAllocationFailure)?.Event;
         bool failureIsCause = _fault.Origin?.Innermost.Kind == EventKind.AllocationFailed;
-        entries.AddRange(causes.Append(failureIsCause ? null : failure).OfType<Event>().Select(cause => (cause.Time, 1, (Event?)cause, (TraceStep?)null)));
+        Event? thrown = verdict.Path.Steps.OfType<Passage>().LastOrDefault(step => step.Event.Kind == EventKind.Raised)?.Event;
+        foreach (Event cause in causes.Append(failureIsCause ? null : failure).Append(thrown).OfType<Event>())
+        {
+            entries.Add((cause.Time, 1, cause, null));
+        }
+
         entries.Add((int.MaxValue, 2, site, null));
 
         List<TraceStep> steps = [];
@@ -121,21 +133,30 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
     /// <summary>The calls that lead down to an event, except those that the event before is also within, and then the event.</summary>
     private static IEnumerable<TraceStep> StepsOf(Event happened, Event? previous, Wording wording, bool isFault)
     {
-        for (int depth = 0; ; depth++)
+        List<Event> chain = [happened];
+        while (chain[^1].Inner is Event inner && !LinkedProgram.IsSystemCode(inner.Function))
         {
-            if (happened.Inner is not Event inner || LinkedProgram.IsSystemCode(inner.Function))
+            chain.Add(inner);
+        }
+
+        int depth = 0;
+        for (int index = 0; index < chain.Count - 1; index++)
+        {
+            Event call = chain[index];
+            previous = previous?.At == call.At && previous.Time == call.Time ? previous.Inner : null;
+            if (index > 0 && index < chain.Count - 1 - LastCalls)
             {
-                yield return new TraceStep(LocationOf(happened), happened.Function.SourceName, depth, wording.StepOf(happened, isFault));
-                yield break;
+                continue;
             }
 
-            previous = previous?.At == happened.At && previous.Time == happened.Time ? previous.Inner : null;
             if (previous is null)
             {
-                yield return new TraceStep(LocationOf(happened), happened.Function.SourceName, depth, $"`{inner.Function.SourceName}` is called");
+                yield return new TraceStep(LocationOf(call), call.Function.SourceName, depth, $"{Phrases.NameOf(chain[index + 1].Function)} is called");
             }
 
-            happened = inner;
+            depth++;
         }
+
+        yield return new TraceStep(LocationOf(chain[^1]), chain[^1].Function.SourceName, depth, wording.StepOf(chain[^1], isFault));
     }
 }

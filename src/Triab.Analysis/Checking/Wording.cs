@@ -1,7 +1,10 @@
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
+using Triab.Analysis.Models;
+using Triab.Analysis.Programs;
 using Triab.Ir;
 using Triab.Logic.Pure;
+using static Triab.Analysis.Checking.Phrases;
 
 namespace Triab.Analysis.Checking;
 
@@ -10,27 +13,17 @@ namespace Triab.Analysis.Checking;
 /// <param name="cause">What made the value bad, as the same function sees it.</param>
 internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? values)
 {
-    public static string? ConditionOf(Decision decision)
-    {
-        if (decision.At is Branch branch)
-        {
-            return SourceNames.DescribeCondition(branch.Condition, holds: decision.Target == 0);
-        }
-
-        return decision is { At: Switch choice, Target: > 0 } && SourceNames.Describe(choice.Selector) is string selector
-            ? $"{selector} == {choice.Cases[decision.Target - 1]}"
-            : null;
-    }
-
     public string Message() => fault.Rule switch
     {
         Rule.NullDereference => $"{Access(site)}, but {NullPointer()}",
-        Rule.UseAfterFree => $"{Access(site)} after {Freeing(cause)}",
         Rule.DoubleFree when site.Kind == EventKind.Returned =>
-            $"{Pointer(cause!) ?? "a field"} is left dangling after {Freeing(cause)}, and the next call frees it again",
-        Rule.DoubleFree => $"{Pointer(site) ?? "a block"} is freed again{Within(site)} after {Freeing(cause)}",
+            $"{Pointer(cause!) ?? "a field"} is left dangling after {Freeing()}, and the next call frees it again",
+        Rule.UseAfterFree when site.Kind == EventKind.Returned => $"the result points into memory that {CalleeOf(cause!)} has freed",
+        Rule.UseAfterFree => $"{Access(site)} after {Freeing()}",
+        Rule.DoubleFree => DoubleFree(),
         Rule.InvalidFree => InvalidFree(),
-        Rule.MemoryLeak => $"{Allocation()} is {(site.Kind == EventKind.Raised ? "lost when an exception leaves here" : "not freed before this return")}",
+        Rule.MemoryLeak when site.Kind == EventKind.Raised => $"{Allocation()} is not freed before an exception leaves the function",
+        Rule.MemoryLeak => $"{Allocation()} is not freed before this return",
         Rule.UseAfterScope when site.Kind == EventKind.Returned => $"the address of {Block()} is returned",
         Rule.UseAfterScope => $"{Access(site)} after the scope of {Block()} ended",
         Rule.OutOfBounds => $"{Access(site)} outside {Block()}{Extent()}",
@@ -47,7 +40,9 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             (_, true) when fault.Rule == Rule.UninitializedRead => Uninitialized(happened),
             (EventKind.Freed, true) => $"{Pointer(happened) ?? "the block"} is freed{(fault.Rule == Rule.DoubleFree ? " again" : "")}",
             (EventKind.Returned, _) when fault.Rule == Rule.DoubleFree => "the function returns without setting the field again",
-            (EventKind.Returned, _) => fault.Rule == Rule.MemoryLeak ? "the function returns, and nothing points at the block" : "its address is returned",
+            (EventKind.Returned, _) when fault.Rule == Rule.MemoryLeak => "the function returns, and nothing points at the block",
+            (EventKind.Returned, _) => "its address is returned",
+            (EventKind.Raised, false) => $"{callee ?? "this call"} throws",
             (EventKind.Raised, _) => fault.Rule == Rule.Error ? "`error()` is reached" : "an exception leaves the function",
             (_, true) => Access(happened),
             (EventKind.Declared, _) => $"{Block()} is declared",
@@ -56,41 +51,13 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             (EventKind.AllocationFailed, _) => $"{callee ?? "the allocation"} fails",
             (EventKind.Failed, _) => $"{callee} returns null",
             (EventKind.NullAssigned, _) => NullAssignment(happened),
-            (EventKind.NullTested, _) => "this test finds the pointer null",
-            (EventKind.Freed, _) => $"{callee} frees {Pointer(happened) ?? "the block"}",
+            (EventKind.NullTested, _) => $"this test finds {Pointer(site) ?? "the pointer"} null",
+            (EventKind.Freed, _) => FreeingStep(happened),
             _ => $"the scope of {Block()} ends",
         };
     }
 
-    private static string? Quote(string? text) => text is null ? null : $"`{text}`";
-
-    private static string? CalleeOf(Event happened)
-    {
-        string? name = happened.Callee?.SourceName ?? happened.Inner?.Function.SourceName;
-        bool isInternal = name is not null && (name.StartsWith("llvm.", StringComparison.Ordinal) || name.StartsWith("tri.", StringComparison.Ordinal));
-        return Quote(isInternal ? name!.Split('.')[1] : name);
-    }
-
     private static string Within(Event happened) => happened.Inner is null ? "" : $" by {CalleeOf(happened)}";
-
-    /// <summary>The pointer that an access goes through, without the fields and indices applied to it.</summary>
-    private static string? Pointer(Event happened)
-    {
-        Value? pointer = happened.Subject;
-        while (happened.At is Load or Store && pointer is Offset offset)
-        {
-            pointer = offset.Base;
-        }
-
-        return pointer is null or Constant ? null : Quote(SourceNames.Describe(pointer));
-    }
-
-    private static string? Target(Event happened) => Quote(happened.At switch
-    {
-        Load load => SourceNames.DescribeTarget(load.Address, load.Type.Bytes),
-        Store store => SourceNames.DescribeTarget(store.Address, store.Stored.Type.Bytes),
-        _ => null,
-    });
 
     private static string Access(Event happened)
     {
@@ -103,7 +70,7 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
         };
         if (happened.At is not Call call)
         {
-            return $"{Target(happened) ?? "memory"} is {verb}";
+            return Target(happened) is string target ? $"{target} is {verb}" : $"{Pointer(happened) ?? "a pointer"} is dereferenced";
         }
 
         if (happened.Subject == call.Callee)
@@ -111,19 +78,31 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             return $"{Pointer(happened) ?? "a function pointer"} is called";
         }
 
-        string? inner = happened.Inner is null ? null : Target(happened.Innermost);
+        string? inner = happened.Inner is null || LinkedProgram.IsSystemCode(happened.Innermost.Function) ? null : Target(happened.Innermost);
         return Pointer(happened) is string pointer
             ? $"{pointer} is {verb} by {CalleeOf(happened) ?? "this call"}"
-            : $"{inner ?? "an argument"} is {verb} in {CalleeOf(happened) ?? "this call"}";
+            : $"{inner ?? "memory"} is {verb} in {CalleeOf(happened) ?? "this call"}";
     }
 
-    private static string Line(Event happened) => happened.At.Location.IsKnown ? $" on line {happened.At.Location.Line}" : "";
+    private string Freeing() => (cause, CppFaults.MemberOf(cause)) switch
+    {
+        (null, _) => "it was freed",
+        _ when CppFaults.Reallocator(fault) is not null => $"{CalleeOf(cause)} invalidated it{Line(cause)}",
+        (_, { Class: "_Sp_counted_base" }) => $"its last owner let go of it{Line(cause)}",
+        _ => $"{CalleeOf(cause) ?? "the call"} freed it{Line(cause)}",
+    };
 
-    private static string Freeing(Event? freed) => freed is null ? "it was freed" : $"{CalleeOf(freed)} freed it{Line(freed)}";
+    private string DoubleFree() => site.Inner is null
+        ? $"{Pointer(site) ?? "a block"} is freed again after {Freeing()}"
+        : $"{CalleeOf(site)} frees {Pointer(site) ?? (fault.Block?.Created is null ? "a block" : Allocation())} again after {Freeing()}";
+
+    private string FreeingStep(Event happened) => CppFaults.Reallocator(fault) is not null
+        ? $"{CalleeOf(happened)} may move the contents to a new block"
+        : $"{CalleeOf(happened) ?? "the call"} frees {(CppFaults.MemberOf(happened) is null ? Pointer(happened) : null) ?? "the block"}";
 
     private static string NullAssignment(Event happened) => happened.At switch
     {
-        _ when happened.Inner is not null => $"{CalleeOf(happened)} gives null",
+        _ when happened.Inner is not null => $"{CalleeOf(happened)} leaves the pointer null",
         Store => $"{Target(happened) ?? "the pointer"} is set to null",
         Copy { Variable: SourceVariable variable } => $"`{variable.Name}` is set to null",
         Copy or Return => "null is returned",
@@ -134,21 +113,32 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
 
     private string NullPointer()
     {
-        string pointer = site.At is Call ? "it" : Pointer(site) ?? "the pointer";
+        if (Holder(site) is string holder)
+        {
+            return $"{holder} is empty";
+        }
+
+        string pointer = (site.At is Call ? Pointer(site) is null : Target(site) is not null) ? Pointer(site) ?? "the pointer" : "it";
         return cause?.Innermost.Kind switch
         {
-            EventKind.AllocationFailed or EventKind.Failed => $"{pointer} is null if {CalleeOf(cause) ?? "the allocation"}{Line(cause)} fails",
             EventKind.NullTested when cause.Time == site.Time && cause.At.Location.Line > site.At.Location.Line =>
                 $"{pointer} is only tested for null{Line(cause)}",
+            EventKind.AllocationFailed => $"{pointer} holds null from {CalleeOf(cause) ?? "the allocation"}{Line(cause)}",
+            EventKind.Failed => $"{pointer} is null if {CalleeOf(cause) ?? "the call"}{Line(cause)} fails",
             EventKind.NullTested => $"the test{Line(cause)} found {pointer} null",
             _ => $"{pointer} is null",
         };
     }
 
+    private static bool Deletes(Event freed) => freed.Callee?.SourceName == "operator delete";
+
     private string InvalidFree()
     {
         string pointer = Pointer(site) ?? "the pointer";
-        if (fault.WrongFamily is string family)
+
+        // An array of objects with destructors starts after its count, so the wrong `delete` also gets the wrong address.
+        string? used = fault.WrongFamily ?? (fault.Block?.Family == Families.NewArray && Deletes(site.Innermost) ? Families.New : null);
+        if (used is string family)
         {
             return $"{Allocation()} is released with `{family}`, but needs `{fault.Block!.Family}`";
         }
@@ -171,7 +161,7 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
 
         // The variable or field that first takes the result names the block.
         Instruction? holder = created.Function.Blocks.SelectMany(block => block.Body)
-            .FirstOrDefault(user => (user is Copy { Variable: not null } copy && copy.Source == created.At) || (user is Store store && store.Stored == created.At));
+            .FirstOrDefault(user => user is Copy { Variable: not null } or Store && user.Operands[^1] == created.At);
         string? name = holder is Store stored ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes) : (holder as Copy)?.Variable?.Name;
         string source = $"from {CalleeOf(created) ?? "the allocation"}{Line(created)}";
         return name is null ? $"the block {source}" : $"`{name}` ({source})";
@@ -213,7 +203,7 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             return $"{CalleeOf(happened)} reads {(variable is null ? "memory" : $"`{variable}`")} before it is initialised";
         }
 
-        string name = Quote((subject is Load ? SourceNames.Describe(subject) : null) ?? variable) ?? "a value";
+        string name = Quote((subject is Load or Copy { Variable: not null } ? SourceNames.Describe(subject) : null) ?? variable) ?? "a value";
         return $"{name} is {(happened.Kind == EventKind.Returned ? "returned" : "used")} before it is initialised";
     }
 }

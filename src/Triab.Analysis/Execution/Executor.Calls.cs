@@ -131,14 +131,20 @@ internal sealed partial class Executor
             StartCall(state, call, results);
         }
 
-        if (!(block.Terminator is AfterCall && block.Body[^1] == call))
+        List<State> thrown = results.FindAll(state => state.Exception is not null);
+        results.RemoveAll(state => state.Exception is not null);
+        if (results.Count > states.Count)
         {
-            Current.Exits.AddRange(results.Where(state => state.Exception is not null).Select(state => new Exit(state, call, null, [])));
-            results.RemoveAll(state => state.Exception is not null);
-            if (results.Count > states.Count)
-            {
-                _policy.Reduce(results, Current.Layout.LiveAfter(call));
-            }
+            _policy.Reduce(results, Current.Layout.LiveAfter(call));
+        }
+
+        if (block.Terminator is AfterCall && block.Body[^1] == call)
+        {
+            results.AddRange(thrown);
+        }
+        else
+        {
+            Current.Exits.AddRange(thrown.Select(state => new Exit(state, call, null, [])));
         }
 
         return results;

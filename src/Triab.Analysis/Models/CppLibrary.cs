@@ -50,10 +50,6 @@ internal static class CppLibrary
         };
     }
 
-    /// <summary>True for a member after which the standard says that pointers to the elements may be invalid.</summary>
-    public static bool MayReallocate(Function function) =>
-        CppMember.Of(function) is { Class: "vector" or "basic_string", IsDestructor: false };
-
     private static HashSet<string> Names(string names) => new(names.Split(' '), StringComparer.Ordinal);
 
     private static Model? OfFunction(CppMember function) => function.Name switch

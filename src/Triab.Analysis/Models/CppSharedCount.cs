@@ -24,7 +24,7 @@ internal static class CppSharedCount
         ("_Sp_counted_base", "_M_add_ref_lock_nothrow") =>
             member.Does().Outcome(While(IsAlive, isZero: false), AddsOwner, Returns(1)).Outcome(While(IsAlive, isZero: true), Returns(0)),
         ("_Sp_counted_base", "_M_release") =>
-            member.Does().Outcome(While(OtherOwners, isZero: false), DropsOwner).Outcome(IsLastOwner, FreesObject),
+            member.Does().Outcome(While(OtherOwners, isZero: false), DropsOwner).Outcome(While(OtherOwners, isZero: true), FreesObject),
         ("_Sp_counted_base", "_M_get_use_count") => member.Does(Returns(call => call.Terms.Add(Count(call, OtherOwners), Count(call, IsAlive)))),
         ("_Sp_counted_base", "_M_weak_add_ref" or "_M_weak_release") => member.Does(),
         ("_Sp_counted_ptr", "_Sp_counted_ptr") => member.Does(Starts, call => call.SetFields(0, call[1])),
@@ -56,15 +56,6 @@ internal static class CppSharedCount
 
     private static Effect While(int counter, bool isZero) => call =>
         call.Executor.Assume(call.State, call.Terms.In(Count(call, counter), isZero ? ValueSet.Of(0) : ValueSet.NonZero), call.Site.Call);
-
-    // A count that the caller has not established is a counter like any other: nobody may rely on its being the last.
-    private static bool IsLastOwner(ModelCall call)
-    {
-        List<Term> leaves = [];
-        Count(call, OtherOwners).CollectLeaves(leaves);
-        call.Executor.Counters.UnionWith(leaves);
-        return While(OtherOwners, isZero: true)(call);
-    }
 
     private static bool FreesObject(ModelCall call)
     {

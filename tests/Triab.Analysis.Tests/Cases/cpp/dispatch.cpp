@@ -46,7 +46,7 @@ int capture_ok() {
     return p ? *p : 0;
 }
 
-static auto reader_of_local() { int local = 1; return [&local] { return local; }; }
+static auto reader_of_local() { int local = 1; return [&local] { return local; }; } // expect: use-after-scope
 static auto reader_of_copy() { int local = 1; return [local] { return local; }; }
 int by_reference_bad() { return reader_of_local()(); } // expect: use-after-scope
 int by_value_ok() { return reader_of_copy()(); }

@@ -1,0 +1,36 @@
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Models;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Analysis.Checking;
+
+/// <summary>What is special about a fault in memory that the C++ library owns.</summary>
+internal static class CppFaults
+{
+    /// <summary>The library's member whose model made the event, if one did.</summary>
+    public static CppMember? MemberOf(Event? happened) => happened?.Innermost.Callee is Function callee ? CppMember.Of(callee) : null;
+
+    /// <summary>The member that may have moved a container's elements. Whether it did depends on the capacity.</summary>
+    public static CppMember? Reallocator(Fault fault) =>
+        fault.Rule == Rule.UseAfterFree && MemberOf(fault.Origin) is { Class: "vector" or "basic_string", IsDestructor: false } member ? member : null;
+
+    /// <summary>True if the fault needs a <c>shared_ptr</c> to be the last owner, and nothing in sight says that it is.</summary>
+    public static bool GuessesLastOwner(Fault fault, SinglePath path) =>
+        MemberOf(fault.Origin) is { Class: "_Sp_counted_base" }
+        && path.Steps.Exists(step => step is Decision { IsStated: true } decision && decision.At == fault.Origin!.At);
+
+    /// <summary>The storage of a destroyed container that a result, such as a view, still points into.</summary>
+    public static MemoryObject? DestroyedStorageIn(Executor executor, Exit exit)
+    {
+        bool holdsPointer = executor.Current.Function.ReturnType.Kind is TypeKind.Pointer or TypeKind.Aggregate;
+        IEnumerable<Term> pointers = exit.Result is Term result && holdsPointer ? executor.Memory.PointersIn(result) : [];
+        return pointers.Select(exit.State.Objects.Find).FirstOrDefault(block =>
+            block is { Lifetime: Lifetime.Freed } && MemberOf(block.Ended) is { IsDestructor: true } && IsPointedInto(exit.Result!, block.Base));
+    }
+
+    // A length may mention the block without pointing into it.
+    private static bool IsPointedInto(Term result, Term start) =>
+        result is Bundle bundle ? bundle.Parts.ToArray().Any(part => Memory.BaseOf(part.Value) == start) : Memory.BaseOf(result) == start;
+}
