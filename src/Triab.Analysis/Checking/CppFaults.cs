@@ -14,7 +14,9 @@ internal static class CppFaults
 
     /// <summary>The member that may have moved a container's elements. Whether it did depends on the capacity.</summary>
     public static CppMember? Reallocator(Fault fault) =>
-        fault.Rule == Rule.UseAfterFree && MemberOf(fault.Origin) is { Class: "vector" or "basic_string", IsDestructor: false } member ? member : null;
+        fault.Rule == Rule.UseAfterFree && MemberOf(fault.Origin) is { Class: "vector" or "basic_string", IsDestructor: false } member
+            ? member
+            : null;
 
     /// <summary>True if the fault needs a <c>shared_ptr</c> to be the last owner, and nothing in sight says that it is.</summary>
     public static bool GuessesLastOwner(Fault fault, SinglePath path) =>
@@ -27,7 +29,8 @@ internal static class CppFaults
         bool holdsPointer = executor.Current.Function.ReturnType.Kind is TypeKind.Pointer or TypeKind.Aggregate;
         IEnumerable<Term> pointers = exit.Result is Term result && holdsPointer ? executor.Memory.PointersIn(result) : [];
         return pointers.Select(exit.State.Objects.Find).FirstOrDefault(block =>
-            block is { Lifetime: Lifetime.Freed } && MemberOf(block.Ended) is { IsDestructor: true } && IsPointedInto(exit.Result!, block.Base));
+            block is { Lifetime: Lifetime.Freed } && MemberOf(block.Ended) is { IsDestructor: true }
+                && IsPointedInto(exit.Result!, block.Base));
     }
 
     // A length may mention the block without pointing into it.

@@ -25,7 +25,8 @@ internal static class Phrases
         return parts switch
         {
             ["operator new" or "operator new[]" or "operator delete" or "operator delete[]"] => $"`{name["operator ".Length..]}`",
-            [.., "operator()"] when isLocal && (function.Name.Contains("Ul", StringComparison.Ordinal) || function.Name.Contains('$')) => "the lambda",
+            [.., "operator()"] when isLocal && (function.Name.Contains("Ul", StringComparison.Ordinal) || function.Name.Contains('$')) =>
+                "the lambda",
             [_, .., ['~', ..]] => $"the destructor of `{owner}`",
             [.., string type, string member] when type == member => $"the constructor of `{owner}`",
             _ => $"`{name}`",
@@ -62,7 +63,8 @@ internal static class Phrases
 
         // A reference is an address in the IR, but the programmer names the object.
         bool isReference = pointer is not null && SourceNames.TypeOf(pointer)?.Kind == SourceTypeKind.Reference;
-        return Quote(isReference || happened.Callee?.SourceName.StartsWith("std::", StringComparison.Ordinal) == true ? text?.TrimStart('&') : text);
+        return Quote(isReference
+            || happened.Callee?.SourceName.StartsWith("std::", StringComparison.Ordinal) == true ? text?.TrimStart('&') : text);
     }
 
     /// <summary>The smart pointer or container whose member gave the pointer that an access goes through.</summary>

@@ -70,10 +70,14 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
     private Event AtReturnStatement(Event site)
     {
         Step? last = verdict.Path.Steps.FindLast(step => step is Passage { Event.Kind: EventKind.Returned });
-        return site.At is Return && last is Passage { Event.At: { Location.IsKnown: true } statement } ? site with { At = statement } : site;
+        return site.At is Return && last is Passage { Event.At: { Location.IsKnown: true } statement }
+            ? site with { At = statement }
+            : site;
     }
 
-    /// <summary>The branches that decide whether the cause or the fault is reached, and those between the two that the finding needs.</summary>
+    /// <summary>
+    /// The branches that decide whether the cause or the fault is reached, and those between the two that the finding needs.
+    /// </summary>
     private List<Decision> Branches(Event site, Event? cause)
     {
         HashSet<Term> assumed = [.. verdict.Assumed.Select(fact => fact.Subject)];
@@ -100,7 +104,8 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
         List<(int Time, int Rank, Event? Event, TraceStep? Step)> entries = [];
         if (UndefinedIn(_fault.Value)?.Meaning is SourceVariable { Location.IsKnown: true } variable && _fault.Block is null)
         {
-            entries.Add((-1, 0, null, new TraceStep(variable.Location, function.SourceName, 0, $"`{variable.Name}` is declared without a value")));
+            entries.Add(
+                (-1, 0, null, new TraceStep(variable.Location, function.SourceName, 0, $"`{variable.Name}` is declared without a value")));
         }
 
         foreach (Decision branch in branches.Where(branch => branch.At.Location.IsKnown && branch.At != _fault.Origin?.At))
@@ -151,7 +156,8 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
 
             if (previous is null)
             {
-                yield return new TraceStep(LocationOf(call), call.Function.SourceName, depth, $"{Phrases.NameOf(chain[index + 1].Function)} is called");
+                yield return new TraceStep(
+                    LocationOf(call), call.Function.SourceName, depth, $"{Phrases.NameOf(chain[index + 1].Function)} is called");
             }
 
             depth++;

@@ -78,7 +78,9 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             return $"{Pointer(happened) ?? "a function pointer"} is called";
         }
 
-        string? inner = happened.Inner is null || LinkedProgram.IsSystemCode(happened.Innermost.Function) ? null : Target(happened.Innermost);
+        string? inner = happened.Inner is null || LinkedProgram.IsSystemCode(happened.Innermost.Function)
+            ? null
+            : Target(happened.Innermost);
         return Pointer(happened) is string pointer
             ? $"{pointer} is {verb} by {CalleeOf(happened) ?? "this call"}"
             : $"{inner ?? "memory"} is {verb} in {CalleeOf(happened) ?? "this call"}";
@@ -145,7 +147,9 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
 
         if (fault.Block is { IsAllocation: true })
         {
-            string distance = fault.Offset is Number offset ? $"{Math.Abs(offset.Constant)} bytes {(offset.Constant < 0 ? "before" : "into")}" : "inside";
+            string distance = fault.Offset is Number offset
+                ? $"{Math.Abs(offset.Constant)} bytes {(offset.Constant < 0 ? "before" : "into")}"
+                : "inside";
             return $"{pointer} is freed{Within(site)}, but it points {distance} {Allocation()}";
         }
 
@@ -162,7 +166,9 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
         // The variable or field that first takes the result names the block.
         Instruction? holder = created.Function.Blocks.SelectMany(block => block.Body)
             .FirstOrDefault(user => user is Copy { Variable: not null } or Store && user.Operands[^1] == created.At);
-        string? name = holder is Store stored ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes) : (holder as Copy)?.Variable?.Name;
+        string? name = holder is Store stored
+            ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes)
+            : (holder as Copy)?.Variable?.Name;
         string source = $"from {CalleeOf(created) ?? "the allocation"}{Line(created)}";
         return name is null ? $"the block {source}" : $"`{name}` ({source})";
     }
@@ -180,7 +186,8 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
 
     private string Extent()
     {
-        if (fault is { Block.Size: Number size, Offset: Term offset, Bytes: Term bytes } && (values is not null || offset is Number && bytes is Number))
+        if (fault is { Block.Size: Number size, Offset: Term offset, Bytes: Term bytes }
+            && (values is not null || offset is Number && bytes is Number))
         {
             long Value(Term term) => values?.Evaluate(term) ?? term.Constant;
             return $": {Value(bytes)} {(Value(bytes) == 1 ? "byte" : "bytes")} at offset {Value(offset)} of {size.Constant}";
@@ -203,7 +210,8 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             return $"{CalleeOf(happened)} reads {(variable is null ? "memory" : $"`{variable}`")} before it is initialised";
         }
 
-        string name = Quote((subject is Load or Copy { Variable: not null } ? SourceNames.Describe(subject) : null) ?? variable) ?? "a value";
+        string name =
+            Quote((subject is Load or Copy { Variable: not null } ? SourceNames.Describe(subject) : null) ?? variable) ?? "a value";
         return $"{name} is {(happened.Kind == EventKind.Returned ? "returned" : "used")} before it is initialised";
     }
 }

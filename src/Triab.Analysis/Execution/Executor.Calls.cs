@@ -49,7 +49,8 @@ internal sealed partial class Executor
         Term result = Symbols.Next(VariableKind.Unknown, site.Call.Type);
         if (site.Callee?.AllocationSize is AllocationSize size && Math.Max(size.Size, size.Count ?? 0) < site.Arguments.Length)
         {
-            Term bytes = Terms.Apply(Operator.Multiply, site.Arguments[size.Size], size.Count is int count ? site.Arguments[count] : Terms.One);
+            Term bytes =
+                Terms.Apply(Operator.Multiply, site.Arguments[size.Size], size.Count is int count ? site.Arguments[count] : Terms.One);
             state.Put(new MemoryObject(result, result) { Size = bytes, Created = EventOf(state, site.UseOf(-1, EventKind.Allocated)) });
         }
 
@@ -60,7 +61,9 @@ internal sealed partial class Executor
         }
     }
 
-    /// <summary>Runs the callee's body from this very state, which sees aliases and known function pointers that a summary cannot.</summary>
+    /// <summary>
+    /// Runs the callee's body from this very state, which sees aliases and known function pointers that a summary cannot.
+    /// </summary>
     public void Inline(CallSite site, List<State> results)
     {
         Activation caller = Current;
@@ -166,7 +169,8 @@ internal sealed partial class Executor
         }
 
         // Calling a member function needs an object, even if the body does not touch it.
-        if (site.Callee is { IsDefined: true, Parameters: [{ Name: "this" }, ..], Module.Language: SourceLanguage.Cpp } && arguments.Length > 0
+        if (site.Callee is { IsDefined: true, Parameters: [{ Name: "this" }, ..], Module.Language: SourceLanguage.Cpp }
+            && arguments.Length > 0
             && !LinkedProgram.IsSystemCode(site.Callee) && !site.Callee.SourceName.Contains('~', StringComparison.Ordinal)
             && !CheckAccess(state, arguments[0], Terms.Zero, site.UseOf(0, EventKind.Used), out _))
         {

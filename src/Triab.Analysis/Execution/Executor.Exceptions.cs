@@ -68,7 +68,8 @@ internal sealed partial class Executor
     private void GuessException(CallSite site, List<State> results)
     {
         FunctionTraits traits = site.Call.Traits | (site.Callee?.Traits ?? FunctionTraits.None);
-        if (HandlerOf(site.Call) is not Block handler || traits.HasFlag(FunctionTraits.NoThrow) || LinkedProgram.IsSystemCode(Current.Function))
+        if (HandlerOf(site.Call) is not Block handler || traits.HasFlag(FunctionTraits.NoThrow)
+            || LinkedProgram.IsSystemCode(Current.Function))
         {
             return;
         }
@@ -84,7 +85,8 @@ internal sealed partial class Executor
         thrown.Doubts |= Doubts.UnknownCode | Doubts.UnknownResult;
         Array.ForEach(isExpected ? site.Arguments : [], argument => Memory.Overwrite(thrown, argument));
         thrown.Exception = Symbols.Next(VariableKind.Unknown, ValueSet.All);
-        thrown.History = new Passage(thrown.History, EventOf(thrown, site.UseOf(-1, EventKind.Raised) with { IsSpeculative = !isExpected }));
+        thrown.History =
+            new Passage(thrown.History, EventOf(thrown, site.UseOf(-1, EventKind.Raised) with { IsSpeculative = !isExpected }));
         results.Add(thrown);
     }
 }

@@ -58,7 +58,8 @@ internal static class CppLibrary
         "operator+" or "to_string" when function.Self > 0 && function.Function.Parameters[0].PointeeBytes == CppString.BytesOf(function)
             && function.Mentions("__cxx11") => CppString.Making(function),
         "operator<<" or "endl" or "flush" when function.Mentions("basic_ostream") || function.Mentions("Ostream") => Printing(function),
-        "stoi" or "stol" or "stoll" or "stoul" or "stoull" or "stof" or "stod" or "stold" => function.Does(Uses(0), MayWrite(1, Bytes(function.Word))),
+        "stoi" or "stol" or "stoll" or "stoul" or "stoull" or "stof" or "stod" or "stold" =>
+            function.Does(Uses(0), MayWrite(1, Bytes(function.Word))),
         "_Rb_tree_increment" or "_Rb_tree_decrement" => function.Does(Uses(0), ReturnsStatic),
         _ when OpaqueFunctions.Contains(function.Name) || !function.Function.IsDefined =>
             function.Does(Handles(function, function.Self, Handling.Changes), GivesUnknown(function)),
@@ -70,7 +71,8 @@ internal static class CppLibrary
         bool isNodes = NodeContainers.Contains(member.Class);
         bool isContainer = isNodes || OtherContainers.Contains(member.Class);
         bool isStream = Streams.Contains(member.Class);
-        if (member.Function.IsDefined && (isContainer ? Observers.Contains(member.Name) : !isStream && !OpaqueClasses.Contains(member.Class)))
+        if (member.Function.IsDefined
+            && (isContainer ? Observers.Contains(member.Name) : !isStream && !OpaqueClasses.Contains(member.Class)))
         {
             return null;
         }
@@ -96,7 +98,8 @@ internal static class CppLibrary
         return member.Does(
             Uses(self),
             erasesNode ? ErasesNode(self + 1) : Handles(member, self + 1, handling),
-            Replaces(self, !changes ? 0 : isStream ? Math.Max(bytes, member.Function.Parameters[self].Variable?.Type?.Element?.Bytes ?? 0) : bytes),
+            Replaces(
+                self, !changes ? 0 : isStream ? Math.Max(bytes, member.Function.Parameters[self].Variable?.Type?.Element?.Bytes ?? 0) : bytes),
             member.Name == "operator=" ? Returns(Arg(self)) : GivesUnknown(member));
     }
 

@@ -33,14 +33,18 @@ internal static class CppModels
         return NeverReturns(call);
     };
 
-    public static bool IsGlobalOperator(Function function) => function.Name is ['_', 'Z', 'n', 'w' or 'a', ..] or ['_', 'Z', 'd', 'l' or 'a', ..];
+    public static bool IsGlobalOperator(Function function) =>
+        function.Name is ['_', 'Z', 'n', 'w' or 'a', ..] or ['_', 'Z', 'd', 'l' or 'a', ..];
 
-    /// <summary>The model of a standard <c>operator new</c> or <c>delete</c>: sized, aligned or not throwing, but not a placement form.</summary>
+    /// <summary>
+    /// The model of a standard <c>operator new</c> or <c>delete</c>: sized, aligned or not throwing, but not a placement form.
+    /// </summary>
     /// <param name="isReplaced">Tells whether the program defines some of them itself. The rest then forward to those.</param>
     public static Model? OfOperator(Function function, Func<LinkedProgram, bool> isReplaced)
     {
         const string NoThrow = "RKSt9nothrow_t";
-        string parameters = function.Name[4..].Replace(NoThrow, "", StringComparison.Ordinal).Replace("St11align_val_t", "", StringComparison.Ordinal);
+        string parameters =
+            function.Name[4..].Replace(NoThrow, "", StringComparison.Ordinal).Replace("St11align_val_t", "", StringComparison.Ordinal);
         string own = function.Name[3] == 'a' ? Families.NewArray : Families.New;
         string? Family(ModelCall call) => isReplaced(call.Executor.Program) ? null : own;
 
@@ -51,7 +55,9 @@ internal static class CppModels
         }
 
         model = model.Outcome(call => Allocates(Arg(0), Family(call))(call));
-        return parameters is not ("m" or "j") ? null : function.Name.EndsWith(NoThrow, StringComparison.Ordinal) ? model.Outcome(RunsOutOfMemory) : model;
+        return parameters is not ("m" or "j")
+            ? null
+            : function.Name.EndsWith(NoThrow, StringComparison.Ordinal) ? model.Outcome(RunsOutOfMemory) : model;
     }
 
     // The library throws when it is misused, which its callers seldom do and need not clean up after.

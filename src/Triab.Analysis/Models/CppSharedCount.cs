@@ -25,7 +25,8 @@ internal static class CppSharedCount
             member.Does().Outcome(While(IsAlive, isZero: false), AddsOwner, Returns(1)).Outcome(While(IsAlive, isZero: true), Returns(0)),
         ("_Sp_counted_base", "_M_release") =>
             member.Does().Outcome(While(OtherOwners, isZero: false), DropsOwner).Outcome(While(OtherOwners, isZero: true), FreesObject),
-        ("_Sp_counted_base", "_M_get_use_count") => member.Does(Returns(call => call.Terms.Add(Count(call, OtherOwners), Count(call, IsAlive)))),
+        ("_Sp_counted_base", "_M_get_use_count") =>
+            member.Does(Returns(call => call.Terms.Add(Count(call, OtherOwners), Count(call, IsAlive)))),
         ("_Sp_counted_base", "_M_weak_add_ref" or "_M_weak_release") => member.Does(),
         ("_Sp_counted_ptr", "_Sp_counted_ptr") => member.Does(Starts, call => call.SetFields(0, call[1])),
 
@@ -48,9 +49,11 @@ internal static class CppSharedCount
         return true;
     }
 
-    private static bool Starts(ModelCall call) => Keeps(0)(call) && Set(call, OtherOwners, call.Terms.Zero) && Set(call, IsAlive, call.Terms.One);
+    private static bool Starts(ModelCall call) =>
+        Keeps(0)(call) && Set(call, OtherOwners, call.Terms.Zero) && Set(call, IsAlive, call.Terms.One);
 
-    private static bool AddsOwner(ModelCall call) => Set(call, OtherOwners, call.Terms.Add(call.Terms.Mask(Count(call, OtherOwners), CountMask), 1));
+    private static bool AddsOwner(ModelCall call) =>
+        Set(call, OtherOwners, call.Terms.Add(call.Terms.Mask(Count(call, OtherOwners), CountMask), 1));
 
     private static bool DropsOwner(ModelCall call) => Set(call, OtherOwners, call.Terms.Add(Count(call, OtherOwners), -1));
 
@@ -63,7 +66,9 @@ internal static class CppSharedCount
         return Set(call, IsAlive, call.Terms.Zero) && call.FreeStorage(owned, -1);
     }
 
-    /// <summary>The object of <c>make_shared</c> gets a block of its own on first mention, in place of the table of virtual functions.</summary>
+    /// <summary>
+    /// The object of <c>make_shared</c> gets a block of its own on first mention, in place of the table of virtual functions.
+    /// </summary>
     private static bool ReturnsObject(ModelCall call)
     {
         bool isFirst = call.Field(0, 0).Slope is Variable { Role: VariableKind.Global };

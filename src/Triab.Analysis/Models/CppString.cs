@@ -56,11 +56,13 @@ internal static class CppString
     }
 
     /// <summary>A free function that gives a new string, such as <c>operator+</c>.</summary>
-    public static Model Making(CppMember member) => member.Does(ReadsArguments(member), Handles(member, 1, Handling.Reads), Creates(0, call => call.AnyLength()));
+    public static Model Making(CppMember member) =>
+        member.Does(ReadsArguments(member), Handles(member, 1, Handling.Reads), Creates(0, call => call.AnyLength()));
 
     /// <summary>A declared conversion has no name that the reader could spell.</summary>
     public static bool IsConversion(string mangled) =>
-        mangled.StartsWith("_ZNKSt7__cxx1112basic_string", StringComparison.Ordinal) && mangled.Contains("EcvSt17basic_string_view", StringComparison.Ordinal);
+        mangled.StartsWith("_ZNKSt7__cxx1112basic_string", StringComparison.Ordinal)
+            && mangled.Contains("EcvSt17basic_string_view", StringComparison.Ordinal);
 
     public static long BytesOf(CppMember member) => (2 * member.Word) + LocalBytes;
 
@@ -100,7 +102,8 @@ internal static class CppString
         _ => call => call.AnyLength(),
     };
 
-    private static Effect Creates(int argument, Amount length) => call => call.SetFields(argument, call.NewStorage(), length(call), call.Terms.Zero);
+    private static Effect Creates(int argument, Amount length) =>
+        call => call.SetFields(argument, call.NewStorage(), length(call), call.Terms.Zero);
 
     private static bool Takes(ModelCall call) =>
         call.SetFields(0, call.PointerField(1, 0), call.Field(1, Length), call.Field(1, Room)) && Creates(1, Bytes(0))(call);

@@ -58,7 +58,8 @@ internal static class CppTypes
 
             foreach (Patch patch in type.Initializer?.Patches ?? [])
             {
-                if (patch.Value is SymbolAddress { Symbol: { Name: ['_', 'Z', 'T', 'I', ..] } named } && program.Resolve(named) is Global parent)
+                if (patch.Value is SymbolAddress { Symbol: { Name: ['_', 'Z', 'T', 'I', ..] } named }
+                    && program.Resolve(named) is Global parent)
                 {
                     pending.Push(parent);
                 }

@@ -21,7 +21,8 @@ internal sealed class CppVector(CppMember member)
 
     /// <summary>False for <c>vector&lt;bool&gt;</c>, another library's vectors, and those that hold an allocator.</summary>
     public static bool HasKnownLayout(CppMember member) =>
-        member.Function.Name.AsSpan().TrimStart("_ZNK").StartsWith("St6vectorI") && member.BytesAt(0) is var bytes && (bytes == 3 * member.Word || bytes == 0);
+        member.Function.Name.AsSpan().TrimStart("_ZNK").StartsWith("St6vectorI") && member.BytesAt(0) is var bytes
+            && (bytes == 3 * member.Word || bytes == 0);
 
     public static Model? Of(CppMember member)
     {
@@ -37,7 +38,9 @@ internal sealed class CppVector(CppMember member)
             "operator=" or "assign" => vector.Value.Changing(Releases, Creates(vector.Value.NewLength(copies)), Returns(Arg(0))),
             "push_back" or "emplace_back" => vector.Value.Adding(vector.Value.Elements(Bytes(1)), vector.Value.ReturnsLast),
             "emplace" => vector.Value.Adding(vector.Value.Elements(Bytes(1)), ReturnsAnywhere),
-            "insert" => vector.Value.Adding(member.ArgumentCount == 2 ? vector.Value.Elements(Bytes(1)) : call => call.AnyLength(), ReturnsAnywhere),
+            "insert" =>
+                vector.Value.Adding(
+                    member.ArgumentCount == 2 ? vector.Value.Elements(Bytes(1)) : call => call.AnyLength(), ReturnsAnywhere),
             "resize" => vector.Value.Changing(vector.Value.Resizes),
             "reserve" => member.Does(Uses(0), vector.Value.Reserves),
             "capacity" => member.Does(Uses(0), TrustsRoom, Returns(call => call.AnyLength())),
@@ -73,7 +76,8 @@ internal sealed class CppVector(CppMember member)
     }
 
     /// <summary>Lengths count bytes.</summary>
-    private static Amount LengthAt(int argument) => call => call.Terms.Subtract(call.PointerField(argument, Finish), call.PointerField(argument, 0));
+    private static Amount LengthAt(int argument) =>
+        call => call.Terms.Subtract(call.PointerField(argument, Finish), call.PointerField(argument, 0));
 
     private static Effect Creates(Amount length) => call =>
     {
@@ -83,7 +87,9 @@ internal sealed class CppVector(CppMember member)
         return call.SetFields(0, start, finish, finish);
     };
 
-    /// <summary>A length that mentions the old block would make it the base of pointers into the new one, so it gets a name of its own.</summary>
+    /// <summary>
+    /// A length that mentions the old block would make it the base of pointers into the new one, so it gets a name of its own.
+    /// </summary>
     private static Term Plain(ModelCall call, Term bytes)
     {
         if (call.Memory.PointersIn(bytes).Length == 0)
@@ -138,7 +144,9 @@ internal sealed class CppVector(CppMember member)
         Term limit = call.Field(0, Limit);
         Term isExact = call.Terms.Not(call.Terms.Equal(limit, call.Terms.Number(AmpleRoom)));
         Term isAtLimit = call.Terms.Equal(call.PointerField(0, Finish), limit);
-        return limit.Sources == Sources.Input ? call.Terms.And(isExact, isAtLimit) : limit is Number { Constant: AmpleRoom } ? isExact : isAtLimit;
+        return limit.Sources == Sources.Input
+            ? call.Terms.And(isExact, isAtLimit)
+            : limit is Number { Constant: AmpleRoom } ? isExact : isAtLimit;
     }
 
     private Amount Elements(Amount count) => call => _elementBytes == 0 ? call.AnyLength() : call.Terms.Scale(count(call), _elementBytes);
@@ -169,17 +177,20 @@ internal sealed class CppVector(CppMember member)
         return Changing().Outcome(MayBeFull, Moves(length), result).Outcome(HasRoom, Keeping(length), result);
     }
 
-    private bool ReturnsLast(ModelCall call) => Returns(_ => call.Terms.Subtract(call.PointerField(0, Finish), Elements(Bytes(1))(call)))(call);
+    private bool ReturnsLast(ModelCall call) =>
+        Returns(_ => call.Terms.Subtract(call.PointerField(0, Finish), Elements(Bytes(1))(call)))(call);
 
     private Term LengthAfterErase(ModelCall call) =>
-        call.Terms.Subtract(LengthAt(0)(call), member.ArgumentCount == 1 ? Elements(Bytes(1))(call) : call.Terms.Subtract(call[2], call[1]));
+        call.Terms.Subtract(
+            LengthAt(0)(call), member.ArgumentCount == 1 ? Elements(Bytes(1))(call) : call.Terms.Subtract(call[2], call[1]));
 
     private bool Resizes(ModelCall call)
     {
         Term bytes = Elements(Arg(1))(call);
         Term start = call.PointerField(0, 0);
         Term limit = call.Field(0, Limit);
-        bool fits = limit is Number { Constant: AmpleRoom } || call.ValuesOf(call.Terms.Subtract(call.Terms.Add(start, bytes), limit)).Max <= 0;
+        bool fits = limit is Number { Constant: AmpleRoom }
+            || call.ValuesOf(call.Terms.Subtract(call.Terms.Add(start, bytes), limit)).Max <= 0;
         bool shrinks = call.ValuesOf(call.Terms.Subtract(bytes, LengthAt(0)(call))).Max <= 0;
         return (fits || shrinks ? Keeping(_ => bytes) : Moves(_ => bytes))(call);
     }
@@ -200,6 +211,7 @@ internal sealed class CppVector(CppMember member)
 
         Term start = call.NewStorage();
         bool isExact = length is Number && call[1] is Number { Constant: <= LargestExactReserve };
-        return call.SetFields(0, start, call.Terms.Add(start, Plain(call, length)), isExact ? call.Terms.Add(start, bytes) : call.Terms.Number(AmpleRoom));
+        return call.SetFields(
+            0, start, call.Terms.Add(start, Plain(call, length)), isExact ? call.Terms.Add(start, bytes) : call.Terms.Number(AmpleRoom));
     }
 }

@@ -36,7 +36,8 @@ internal sealed class ModelTable
         string family = row.Family ?? Families.Malloc;
         return row.Kind switch
         {
-            UserModelKind.Allocates => model.Outcome(Allocates(row.Argument is int size ? Arg(size) : null, family, filled: true)).Outcome(RunsOutOfMemory),
+            UserModelKind.Allocates =>
+                model.Outcome(Allocates(row.Argument is int size ? Arg(size) : null, family, filled: true)).Outcome(RunsOutOfMemory),
             UserModelKind.Frees => model with { Always = [.. model.Always, Frees(row.Argument ?? 0, family)] },
             UserModelKind.TakesOwnership => model with { Always = [.. model.Always, Overwrites(row.Argument ?? 0)] },
             _ => model with { Always = [.. model.Always, NeverReturns] },
@@ -80,7 +81,9 @@ internal sealed class ModelTable
     private bool ReplacesOperators(LinkedProgram program) => _replacesOperators.GetOrAdd(
         program, key => key.Functions.Any(function => CppModels.IsGlobalOperator(function) && !LinkedProgram.IsSystemCode(function)));
 
-    /// <summary>The standard name behind one of the C library's variants: <c>__isoc99_sscanf</c>, <c>fopen64</c>, <c>getc_unlocked</c>.</summary>
+    /// <summary>
+    /// The standard name behind one of the C library's variants: <c>__isoc99_sscanf</c>, <c>fopen64</c>, <c>getc_unlocked</c>.
+    /// </summary>
     public static string PlainName(string name)
     {
         string plain = name.StartsWith("__isoc", StringComparison.Ordinal) ? name[(name.IndexOf('_', 2) + 1)..] : name;
