@@ -21,7 +21,7 @@ internal static class CppFaults
     /// <summary>True if the fault needs a <c>shared_ptr</c> to be the last owner, and nothing in sight says that it is.</summary>
     public static bool GuessesLastOwner(Fault fault, SinglePath path) =>
         MemberOf(fault.Origin) is { Class: "_Sp_counted_base" }
-        && path.Steps.Exists(step => step is Decision { IsStated: true } decision && decision.At == fault.Origin!.At);
+        && path.Steps.OfType<Decision>().Any(test => test.IsStated && (test.At == fault.Origin!.At || ComparesNewBlock(test)));
 
     /// <summary>The storage of a destroyed container that a result, such as a view, still points into.</summary>
     public static MemoryObject? DestroyedStorageIn(Executor executor, Exit exit)
@@ -31,6 +31,14 @@ internal static class CppFaults
         return pointers.Select(exit.State.Objects.Find).FirstOrDefault(block =>
             block is { Lifetime: Lifetime.Freed } && MemberOf(block.Ended) is { IsDestructor: true }
                 && IsPointedInto(exit.Result!, block.Base));
+    }
+
+    // Assignment skips the count if both sides have one control block, which a forgotten pointer only seems to allow.
+    private static bool ComparesNewBlock(Decision test)
+    {
+        List<Term> leaves = [];
+        test.Condition.CollectLeaves(leaves);
+        return test.At is Call && leaves.Exists(leaf => leaf is Variable { Role: VariableKind.Allocation });
     }
 
     // A length may mention the block without pointing into it.

@@ -89,12 +89,14 @@ internal sealed class ReportWriter(Function function, PathReview review, Verdict
 
         IEnumerable<Decision> branches = verdict.Path.Steps.OfType<Decision>()
             .Where(decision => decision is { IsStated: true, At: Branch or Switch } && !Phrases.IsImplicit(decision.At));
-        return [.. branches.Reverse().Where(Matters).Take(MostBranches).Reverse()];
+        return [.. branches.Reverse().Where(Matters).DistinctBy(test => (test.At, test.Target)).Take(MostBranches).Reverse()];
     }
 
     private static string? ConditionOf(List<Decision> branches, string? reallocation)
     {
-        IEnumerable<string?> tests = branches.Select(Phrases.ConditionOf).Select(Phrases.Quote);
+        // A loop's test that went both ways says nothing about the inputs.
+        bool IsSteady(Decision test) => branches.TrueForAll(other => other.At != test.At || other.Target == test.Target);
+        IEnumerable<string?> tests = branches.Where(IsSteady).Select(Phrases.ConditionOf).Select(Phrases.Quote);
         List<string> texts = [.. tests.Append(reallocation).OfType<string>().Distinct().TakeLast(MostConditions)];
         return texts.Count == 0 ? null : string.Join(" and ", texts);
     }

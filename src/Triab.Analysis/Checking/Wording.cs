@@ -50,6 +50,7 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             (EventKind.Allocated, _) => $"{callee} allocates the block{(fault.Rule == Rule.UninitializedRead ? ", uninitialised" : "")}",
             (EventKind.AllocationFailed, _) => $"{callee ?? "the allocation"} fails",
             (EventKind.Failed, _) => $"{callee} returns null",
+            (EventKind.NullAssigned, _) when CppFaults.MemberOf(happened) is { Class: "optional" } => "the `optional` holds no value",
             (EventKind.NullAssigned, _) => NullAssignment(happened),
             (EventKind.NullTested, _) => $"this test finds {Pointer(site) ?? "the pointer"} null",
             (EventKind.Freed, _) => FreeingStep(happened),
@@ -165,6 +166,7 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
 
         // The variable or field that first takes the result names the block.
         Instruction? holder = created.Function.Blocks.SelectMany(block => block.Body)
+            .Where(_ => created.At.Type.Kind == TypeKind.Pointer || created.Inner is null)
             .FirstOrDefault(user => user is Copy { Variable: not null } or Store && user.Operands[^1] == created.At);
         string? name = holder is Store stored
             ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes)

@@ -45,6 +45,7 @@ internal static class CppLibrary
             { Class: "" } free => OfFunction(free),
             { Class: "basic_string" } member when CppString.HasKnownLayout(member) => CppString.Of(member),
             { Class: "vector" } member when CppVector.HasKnownLayout(member) => CppVector.Of(member),
+            { Class: "optional", Name: "operator*" or "operator->" } member => CppOptional.Of(member),
             { Class: "allocator" } member when member.IsConstructor || member.IsDestructor => member.Does(),
             var member => CppSharedCount.Of(member) ?? OfMember(member),
         };
@@ -95,11 +96,13 @@ internal static class CppLibrary
         bool changes = !member.IsConst && !looks && (!isStream || member.IsConstructor);
         bool erasesNode = isNodes && member is { Name: "erase", ArgumentCount: 1 } && member.BytesAt(1) == 0;
         Handling handling = looks || member.Name == "erase" ? Handling.Reads : isContainer ? Handling.Stores : Handling.Changes;
+
+        // A stream's virtual base lies beyond the bytes that `this` is known to have.
+        long streamBytes = isStream ? member.Function.Parameters[self].Variable?.Type?.Element?.Bytes ?? 0 : 0;
         return member.Does(
             Uses(self),
             erasesNode ? ErasesNode(self + 1) : Handles(member, self + 1, handling),
-            Replaces(
-                self, !changes ? 0 : isStream ? Math.Max(bytes, member.Function.Parameters[self].Variable?.Type?.Element?.Bytes ?? 0) : bytes),
+            Replaces(self, changes ? Math.Max(bytes, streamBytes) : 0),
             member.Name == "operator=" ? Returns(Arg(self)) : GivesUnknown(member));
     }
 

@@ -35,12 +35,20 @@ int linked_ok() {
     head->next->previous = head;
     return head->next->previous.lock()->value;
 }
+int chain_ok(int n) {
+    std::shared_ptr<Node> head = std::make_shared<Node>();
+    for (int i = 0; i < n; i++) { auto node = std::make_shared<Node>(); node->next = head; head = node; }
+    return head->value;
+}
 
 int expired_bad() { std::weak_ptr<Node> weak; { auto a = std::make_shared<Node>(); weak = a; } return weak.lock()->value; } // expect: null-dereference
 int expired_ok() { std::weak_ptr<Node> weak; { auto a = std::make_shared<Node>(); weak = a; } auto b = weak.lock(); return b ? b->value : 0; }
 
 static std::optional<int> half(int n) { if (n % 2) return std::nullopt; return n / 2; }
-int nothing_bad() { std::optional<int> none; return *none; } // expect: uninitialized-read
-int odd_bad() { return *half(3); } // expect: uninitialized-read
+int nothing_bad() { std::optional<int> none; return *none; } // expect: null-dereference
+int odd_bad() { return *half(3); } // expect: null-dereference
+int known_even_ok(int n) { return *half(n & 6); }
+int tested_wrongly_bad(const std::optional<int> &maybe) { return maybe ? 0 : *maybe; } // expect: null-dereference
+int cleared_bad() { std::optional<int> maybe = 1; maybe.reset(); return *maybe; } // expect: null-dereference
 int tested_ok(int n) { auto result = half(n); return result ? *result : half(n + 1).value_or(0); }
 int emptied_bad() { std::optional<std::unique_ptr<int>> box = std::make_unique<int>(1); int *p = box->get(); box.reset(); return *p; } // expect: use-after-free
