@@ -31,9 +31,7 @@ internal sealed partial class Executor
         return Terms.Number(_caughtTypes.IndexOf(descriptor) + 1);
     }
 
-    /// <summary>True if an exception from this call would be handled, or cleaned up after, in the calling function.</summary>
-    public bool HasHandler(Call call) => HandlerOf(call) is not null;
-
+    /// <summary>Where the calling function handles an exception from this call, or cleans up after it.</summary>
     private Block? HandlerOf(Call call) =>
         Current.Layout.Order.Blocks[_position] is { Terminator: AfterCall } block && block.Body[^1] == call ? block.Successors[1] : null;
 
