@@ -175,9 +175,14 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             }
 
             int index = Contents.FirstAfter(holder.Cells, content.Address.Constant);
-            bool isForgotten = content.Address.Slope == step && index < holder.Cells.Length
-                && holder.Cells[index] is { Value.Slope: Variable { Role: VariableKind.Forgotten } } cell && cell.Offset <= content.Address.Constant;
-            if (holder.Exposure == Exposure.Overwritten || (onlyEscaped && (isForgotten || holder.Exposure != Exposure.None)))
+            bool isWritten = content.Address.Slope == step && index < holder.Cells.Length
+                && holder.Cells[index].Offset <= content.Address.Constant;
+
+            // What a field held before it was written does not escape with its holder.
+            bool escapes = isWritten
+                ? holder.Cells[index].Value.Slope is Variable { Role: VariableKind.Forgotten }
+                : holder.Exposure != Exposure.None;
+            if (holder.Exposure == Exposure.Overwritten || (onlyEscaped && escapes))
             {
                 return true;
             }
