@@ -1,3 +1,4 @@
+using Triab.Analysis.Caching;
 using Triab.Analysis.Checking;
 using Triab.Analysis.Models;
 using Triab.Analysis.Programs;
@@ -12,8 +13,13 @@ public static class Checker
 
     /// <param name="modules">In SSA form, in an order that does not depend on timing.</param>
     /// <param name="progress">Called from any thread with the functions done and their total.</param>
+    /// <param name="store">Where the results of functions are kept between runs.</param>
     public static CheckResult Check(
-        IReadOnlyList<Module> modules, CheckOptions options, Action<int, int>? progress, CancellationToken cancellation)
+        IReadOnlyList<Module> modules,
+        CheckOptions options,
+        Action<int, int>? progress,
+        CancellationToken cancellation,
+        IByteStore? store = null)
     {
         var program = new LinkedProgram(modules);
         var models = new ModelTable(options.Models);
@@ -22,13 +28,16 @@ public static class Checker
 
         // Header code is analysed only if the user's code needs it.
         List<Function> own = [.. program.Functions.Where(function => !LinkedProgram.IsSystemCode(function))];
-        var schedule = new Schedule(context, CallOrder.Of(program, own, function => models.Find(function) is not null, hooks));
+        FunctionCache? cache = store is null ? null : new FunctionCache(context, store);
+        var schedule = new Schedule(context, CallOrder.Of(program, own, function => models.Find(function) is not null, hooks), cache);
         schedule.Run(progress);
+        cache?.Flush();
 
         List<FunctionResult> results = [.. own.Select(schedule.ResultOf).OfType<FunctionResult>()];
         var statistics = new CheckStatistics
         {
             FunctionsAnalysed = results.Count,
+            FunctionsReused = cache is null ? 0 : own.Count(cache.WasReused),
             FunctionsSkipped = own.Count - results.Count,
             FunctionsCutShort = results.Count(result => result.WasCutShort),
             Blocks = own.Sum(function => function.Blocks.Count),

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text;
 using Triab.Formats.Llvm;
 using Triab.Formats.Tri;
 using Triab.Ir;
@@ -56,27 +57,13 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
     public Module Load(string path) => Load(UnitOf(path));
 
     /// <summary>LLVM IR text, as UTF-8.</summary>
-    public ReadOnlyMemory<byte> ReadIr(Unit unit) => unit.Kind switch
-    {
-        UnitKind.Tri => throw new InputException($"{unit.Name} has no LLVM IR. Name a C, C++, .ll or .bc file."),
-        UnitKind.LlvmText => UserFile.ReadUtf8(unit.Path),
-        _ when !File.Exists(RealPath.Of(unit.Path)) => throw new InputException(unit.Path.Contains('\uFFFD')
-            ? $"{unit.Name}: its name is not UTF-8, so Triab cannot open it. Rename it."
-            : $"{unit.Name}: it links to a file that does not exist. Mend the link, or exclude it in triab.toml."),
-        _ => new UnitCompiler(Clang, options.Configuration.CompileLimit, cancellation).Compile(unit),
-    };
+    public ReadOnlyMemory<byte> ReadIr(Unit unit) => ReadIr(unit, trace: null);
 
     /// <summary>The module as it was read, before any pass.</summary>
-    public Module Read(Unit unit) =>
-        unit.Kind == UnitKind.Tri ? TriReader.Read(UserFile.ReadText(unit.Path), unit.Path) : LlvmReader.Read(ReadIr(unit), unit.Path);
+    public Module Read(Unit unit) => Parse(unit, ReadText(unit));
 
     /// <summary>The module in the form that the analysis takes.</summary>
-    public Module Load(Unit unit)
-    {
-        Module module = Read(unit);
-        Pipeline.PrepareForAnalysis(module);
-        return module;
-    }
+    public Module Load(Unit unit) => Prepared(Read(unit));
 
     /// <summary>For a command whose answer is void unless every file was read.</summary>
     public IReadOnlyList<Module> LoadAll(IReadOnlyList<string> paths)
@@ -89,17 +76,47 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
 
     /// <summary>Loads the units in parallel. One that fails costs only itself.</summary>
     /// <param name="progress">Called from any thread with the units done and their total.</param>
-    public LoadedProgram LoadEach(InputPlan plan, Action<int, int>? progress)
+    /// <param name="read">Replaces <see cref="Read(Unit)"/>, and is given the unit's index.</param>
+    public LoadedProgram LoadEach(InputPlan plan, Action<int, int>? progress, Func<int, Module>? read = null)
     {
         IReadOnlyList<Unit> units = plan.Units;
+        var modules = new Module?[units.Count];
+        var failures = new FileFailure?[units.Count];
+        ForEach(units, progress, index =>
+        {
+            try
+            {
+                modules[index] = Prepared(read?.Invoke(index) ?? Read(units[index]));
+            }
+            catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
+            {
+                failures[index] = new FileFailure(units[index].Path, Describe(units[index], fault));
+            }
+        });
+
+        Module[] loaded = [.. modules.OfType<Module>()];
+        return new LoadedProgram(
+            loaded,
+            [.. units.Where((_, index) => modules[index] is not null)],
+            [.. plan.Failures, .. WithoutFragments([.. failures.OfType<FileFailure>().Distinct()], loaded)]);
+    }
+
+    /// <summary>What <see cref="Parse"/> takes: LLVM IR, or the text of a <c>.tri</c> file.</summary>
+    internal ReadOnlyMemory<byte> ReadText(Unit unit, InputTrace? trace = null) =>
+        unit.Kind == UnitKind.Tri ? Encoding.UTF8.GetBytes(UserFile.ReadText(unit.Path)) : ReadIr(unit, trace);
+
+    internal static Module Parse(Unit unit, ReadOnlyMemory<byte> text) =>
+        unit.Kind == UnitKind.Tri ? TriReader.Read(Encoding.UTF8.GetString(text.Span), unit.Path) : LlvmReader.Read(text, unit.Path);
+
+    /// <summary>Does the work for each unit's index, in parallel.</summary>
+    internal void ForEach(IReadOnlyList<Unit> units, Action<int, int>? progress, Action<int> work)
+    {
         if (units.Any(unit => unit.NeedsClang))
         {
             // A missing clang is one error, not one for each file.
             _ = Clang;
         }
 
-        var modules = new Module?[units.Count];
-        var failures = new FileFailure?[units.Count];
         int done = 0;
         progress?.Invoke(0, units.Count);
 
@@ -108,23 +125,25 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
         Parallel.ForEach(Partitioner.Create(order, EnumerablePartitionerOptions.NoBuffering), parallel, index =>
         {
-            try
-            {
-                modules[index] = Load(units[index]);
-            }
-            catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
-            {
-                failures[index] = new FileFailure(units[index].Path, Describe(units[index], fault));
-            }
-
+            work(index);
             progress?.Invoke(Interlocked.Increment(ref done), units.Count);
         });
+    }
 
-        Module[] loaded = [.. modules.OfType<Module>()];
-        return new LoadedProgram(
-            loaded,
-            [.. units.Where((_, index) => modules[index] is not null)],
-            [.. plan.Failures, .. WithoutFragments([.. failures.OfType<FileFailure>().Distinct()], loaded)]);
+    private ReadOnlyMemory<byte> ReadIr(Unit unit, InputTrace? trace) => unit.Kind switch
+    {
+        UnitKind.Tri => throw new InputException($"{unit.Name} has no LLVM IR. Name a C, C++, .ll or .bc file."),
+        UnitKind.LlvmText => UserFile.ReadUtf8(unit.Path),
+        _ when !File.Exists(RealPath.Of(unit.Path)) => throw new InputException(unit.Path.Contains('\uFFFD')
+            ? $"{unit.Name}: its name is not UTF-8, so Triab cannot open it. Rename it."
+            : $"{unit.Name}: it links to a file that does not exist. Mend the link, or exclude it in triab.toml."),
+        _ => new UnitCompiler(Clang, options.Configuration.CompileLimit, trace, cancellation).Compile(unit),
+    };
+
+    private static Module Prepared(Module module)
+    {
+        Pipeline.PrepareForAnalysis(module);
+        return module;
     }
 
     private static long SizeOf(Unit unit) => new FileInfo(unit.Path) is { Exists: true } file ? file.Length : 0;

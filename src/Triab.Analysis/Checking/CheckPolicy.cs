@@ -260,7 +260,8 @@ internal sealed class CheckPolicy : Policy
     }
 
     private bool CanInline(Function callee, int largest) =>
-        !IsOverBudget && _executor.Current.Depth < DeepestInlining && callee.DefinitionCount <= largest && !_executor.Current.IsRunning(callee);
+        !IsOverBudget && _executor.Current.Depth < DeepestInlining && _context.Program.HasAtMost(callee, largest)
+        && !_executor.Current.IsRunning(callee);
 
     private bool ManagesMemory(Function function) =>
         _context.Models.Find(function) is Model model ? model.ManagesMemory : function.IsDefined && _summaryOf(function) is { ManagesMemory: true };

@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using Triab.Analysis.Caching;
 using Triab.Analysis.Summaries;
 using Triab.Ir;
 
@@ -8,7 +9,7 @@ namespace Triab.Analysis.Checking;
 /// Analyses functions in a fixed order on several threads. A function that needs an earlier one's summary waits for it,
 /// and never sees a later one's, so nothing deadlocks and no result depends on timing.
 /// </summary>
-internal sealed class Schedule(CheckContext context, List<Function> order)
+internal sealed class Schedule(CheckContext context, List<Function> order, FunctionCache? cache)
 {
     private const int StackBytes = 64 << 20;
 
@@ -54,7 +55,9 @@ internal sealed class Schedule(CheckContext context, List<Function> order)
         Function function = order[position];
         try
         {
-            _results[position] = new CheckPolicy(context, function, callee => SummaryBefore(position, callee)).Analyse();
+            context.Cancellation.ThrowIfCancellationRequested();
+            Summary? SummaryOf(Function callee) => SummaryBefore(position, callee);
+            _results[position] = cache?.ResultOf(function, SummaryOf) ?? new CheckPolicy(context, function, SummaryOf).Analyse();
             Probe.Done(function, _results[position]!);
         }
         catch (Exception fault) when (fault is OperationCanceledException or OutOfMemoryException)

@@ -8,6 +8,7 @@ internal sealed class LinkedProgram
 {
     private readonly Dictionary<Symbol, Symbol> _resolved = [];
     private readonly ConcurrentDictionary<Function, FunctionLayout> _layouts = new();
+    private Action<Question>? _observer;
 
     public LinkedProgram(IReadOnlyList<Module> modules)
     {
@@ -29,10 +30,32 @@ internal sealed class LinkedProgram
     public static bool IsSystemCode(Function function) => function.Location.File is { IsSystem: true };
 
     /// <summary>The definition that a symbol means; a declaration if the program has none, or several.</summary>
-    public Symbol Resolve(Symbol symbol) => _resolved.GetValueOrDefault(symbol, symbol);
+    public Symbol Resolve(Symbol symbol)
+    {
+        _observer?.Invoke(new Question(Topic.Resolution, symbol));
+        return _resolved.GetValueOrDefault(symbol, symbol);
+    }
 
     /// <summary>Kept for the functions that are executed again in a caller's state.</summary>
-    public FunctionLayout LayoutOf(Function function) => _layouts.GetOrAdd(function, key => new FunctionLayout(key));
+    public FunctionLayout LayoutOf(Function function)
+    {
+        _observer?.Invoke(new Question(Topic.Body, function));
+        return _layouts.GetOrAdd(function, key => new FunctionLayout(key));
+    }
+
+    public bool HasAtMost(Function function, int definitions)
+    {
+        _observer?.Invoke(new Question(Topic.Size, function, definitions));
+        return function.DefinitionCount <= definitions;
+    }
+
+    /// <summary>The same program, telling what it is asked. The cache relies on an analysis learning of other functions only so.</summary>
+    public LinkedProgram Observed(Action<Question> observer)
+    {
+        var view = (LinkedProgram)MemberwiseClone();
+        view._observer = observer;
+        return view;
+    }
 
     private static IEnumerable<Symbol> SymbolsOf(Module module) => module.Functions.Concat<Symbol>(module.Globals);
 

@@ -39,6 +39,12 @@ internal sealed class CheckCommand : Subcommand
         new("--latent") { Description = "Also report faults that only a caller out of sight can trigger." };
     private readonly Option<bool> _noAllocationFailure = new("--no-alloc-failure") { Description = "Assume that allocations succeed." };
     private readonly Option<bool> _statistics = new("--stats") { Description = "Print times, memory and coverage on standard error." };
+    private readonly Option<bool> _noCache = new("--no-cache") { Description = "Neither read nor write the cache." };
+    private readonly Option<string?> _cacheDirectory = new("--cache-dir")
+    {
+        Description = "Keep the cache here. Otherwise in TRIAB_CACHE, or in ~/.cache/triab.",
+        HelpName = "DIR",
+    };
 
     private readonly WitnessOptions _witnesses = new();
 
@@ -51,6 +57,8 @@ internal sealed class CheckCommand : Subcommand
             Add(option);
         }
 
+        Add(_noCache);
+        Add(_cacheDirectory);
         _witnesses.AddTo(this);
     }
 
@@ -93,10 +101,13 @@ internal sealed class CheckCommand : Subcommand
 
         var phases = new Phases();
         InputPlan plan = loader.Plan(paths);
-        LoadedProgram program = phases.Run("compile", progress => loader.LoadEach(plan, progress));
-        CheckResult result = phases.Run("analyse", progress => Checker.Check(program.Modules, options, progress, invocation.Cancellation));
-        Report report = phases.Run("triage", _ => CheckReport.Build(plan, program, result, configuration, baseline));
-        report = _witnesses.Apply(invocation, report, program, loader, options, phases);
+        CacheDirectory? cache = FindCache(invocation);
+        var run = new CheckRun(loader, plan, options, cache, invocation.Cancellation);
+        phases.Run("compile", run.Compile);
+        CheckedProgram program = phases.Run("analyse", run.Analyse);
+        cache?.Trim();
+        Report report = phases.Run("triage", _ => CheckReport.Build(plan, program, configuration, baseline));
+        report = _witnesses.Apply(invocation, report, run, loader, options, phases);
 
         WriteReport(invocation, report);
         foreach (Problem problem in report.Problems)
@@ -106,7 +117,8 @@ internal sealed class CheckCommand : Subcommand
 
         if (invocation.Get(_statistics))
         {
-            WriteStatistics(phases, result.Statistics);
+            WriteStatistics(phases, program.Result.Statistics);
+            Messages.Line($"cache      {cache?.Path ?? "none"}{(cache?.Trouble is string why ? $" (not written: {why})" : "")}");
         }
 
         Messages.Line(report.ClosingLine);
@@ -145,6 +157,13 @@ internal sealed class CheckCommand : Subcommand
         Messages.Line($"blocks     {statistics.BlocksReached} of {statistics.Blocks} reached "
             + $"({100.0 * statistics.BlocksReached / Math.Max(statistics.Blocks, 1):F1}%)");
     }
+
+    private CacheDirectory? FindCache(Invocation invocation) => invocation.Get(_cacheDirectory) switch
+    {
+        _ when invocation.Get(_noCache) => null,
+        "" => throw new InputException("--cache-dir is empty. Name a directory, or use --no-cache."),
+        var requested => CacheDirectory.Find(requested),
+    };
 
     /// <summary>Refuses, before the work starts, an output that cannot be written or would destroy an input.</summary>
     private void CheckOutput(Invocation invocation)

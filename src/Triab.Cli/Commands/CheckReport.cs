@@ -1,5 +1,4 @@
 using Triab.Analysis;
-using Triab.Ir;
 using Triab.Reports;
 using Triab.Workspace;
 
@@ -8,29 +7,29 @@ namespace Triab.Cli;
 /// <summary>Hands what the workspace loaded, and what the analysis found, to the reports.</summary>
 internal static class CheckReport
 {
-    public static Report Build(InputPlan plan, LoadedProgram program, CheckResult result, Configuration configuration, Baseline? baseline)
+    public static Report Build(InputPlan plan, CheckedProgram program, Configuration configuration, Baseline? baseline)
     {
         var sources = new SourceSet(plan.Root, Open);
-        IEnumerable<FunctionFault> faults = program.Modules.SelectMany(module => module.Faults).Concat(result.Faults).Distinct();
+        CheckResult result = program.Result;
         Problem[] problems =
         [
             .. plan.Warnings.Select(warning => new Problem(IsError: false, warning)),
             .. program.Failures.Select(failure => new Problem(IsError: true, failure.Message)),
-            .. faults.Select(fault => new Problem(
+            .. result.Faults.Select(fault => new Problem(
                 IsError: true,
                 $"`{fault.Function}` was not analysed, because of a fault in Triab itself: {fault.Message.TrimEnd('.')}. Please report it.",
                 fault.Location.IsKnown ? sources.PlaceOf(fault.Location) : null)),
         ];
         var triage = new Triage(sources)
         {
-            Files = AnalysedSources.PathsIn(program.Modules),
+            Files = program.Sources,
             DisabledRules = configuration.DisabledRules,
             IsExcluded = configuration.Excludes,
             Baseline = baseline,
         };
         return triage.Apply(result.Findings, problems, new RunSummary(result.Statistics)
         {
-            FilesAnalysed = program.Units.DistinctBy(unit => unit.Path).Count(),
+            FilesAnalysed = program.FilesAnalysed,
             FilesSkipped = program.Failures.DistinctBy(failure => failure.Path).Count(),
             FilesExcluded = plan.FilesExcluded,
         });

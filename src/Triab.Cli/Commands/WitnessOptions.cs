@@ -37,7 +37,7 @@ internal sealed class WitnessOptions
     }
 
     /// <summary>The report with its findings marked, if any of the options was given.</summary>
-    public Report Apply(Invocation invocation, Report report, LoadedProgram program, Loader loader, CheckOptions options, Phases phases)
+    public Report Apply(Invocation invocation, Report report, CheckRun run, Loader loader, CheckOptions options, Phases phases)
     {
         bool confirms = invocation.Get(_confirm) || invocation.Get(_confirmedOnly);
         string? directory = invocation.Get(_directory);
@@ -49,6 +49,7 @@ internal sealed class WitnessOptions
         using TemporaryDirectory? scratch = directory is null ? new() : null;
         var folder = new WitnessFolder(directory ?? scratch!.Root);
         List<(Finding, WitnessRecord)> findings = [.. report.Findings.Select(each => (each.Finding, RecordOf(each)))];
+        LoadedProgram program = run.Load(progress: null);
         IReadOnlyList<WrittenWitness> written =
             phases.Run("witness", progress => folder.Write(findings, program, loader, options, progress, invocation.Cancellation));
         List<(WitnessRecord, string)> witnesses = [.. written.Select(each => (each.Record, folder.FolderOf(each.Record)))];

@@ -4,7 +4,7 @@ using Triab.Ir;
 namespace Triab.Workspace;
 
 /// <summary>Turns one unit into LLVM IR text. The result depends only on the clang, the unit and the files that it reads.</summary>
-internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, CancellationToken cancellation)
+internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTrace? trace, CancellationToken cancellation)
 {
     private const int ShownErrorLines = 12;
     private const int ShownErrorLetters = 400;
@@ -35,6 +35,7 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
         if (unit.Kind == UnitKind.COrCpp && IsRefusal(result) && CompileAs(UnitKind.Cpp, unit, transcoded) is { Succeeded: true } asCpp)
         {
             result = asCpp;
+            trace?.Abandon();
         }
 
         return result.Succeeded && !result.Output.IsEmpty ? result.Output : throw new InputException(Explain(unit, result));
@@ -69,7 +70,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, Cancella
                 .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
                 .. OutputFlags, "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
             ];
-            ProcessResult result = ChildProcess.Run(clang.Path, arguments, unit.Directory, limit, cancellation);
+            ProcessResult Run(string[] words) => ChildProcess.Run(clang.Path, words, unit.Directory, limit, cancellation);
+            ProcessResult result = trace?.Run(arguments, Run) ?? Run(arguments);
             if (result.Succeeded || result.End != ProcessEnd.Exited || kind == UnitKind.Bitcode)
             {
                 return result;

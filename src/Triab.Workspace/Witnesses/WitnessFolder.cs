@@ -49,7 +49,7 @@ public sealed class WitnessFolder(string path)
         Clear();
         var maker = new Lazy<WitnessMaker>(() => new WitnessMaker(program.Modules, options, cancellation));
         IReadOnlyList<string> FlagsOf(Module module, Unit unit) =>
-            new UnitCompiler(loader.Clang, loader.Options.Configuration.CompileLimit, cancellation)
+            new UnitCompiler(loader.Clang, loader.Options.Configuration.CompileLimit, trace: null, cancellation)
                 .FlagsForBuilding(unit, module.Language == SourceLanguage.Cpp ? UnitKind.Cpp : UnitKind.C);
         var units = program.Modules.Zip(program.Units).ToDictionary(
             each => each.First, each => new Lazy<(Unit, IReadOnlyList<string>)>(() => (each.Second, FlagsOf(each.First, each.Second))));

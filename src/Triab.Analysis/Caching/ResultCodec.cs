@@ -1,0 +1,44 @@
+using Triab.Ir;
+using Triab.Logic;
+
+namespace Triab.Analysis.Caching;
+
+/// <summary>Saves the result of a whole run.</summary>
+public static class ResultCodec
+{
+    private static readonly FindingCodec Findings = new();
+
+    /// <summary>All the options that can change a result. A record prints every property, so a new option is never left out.</summary>
+    public static string KeyOf(CheckOptions options) => $"{options with { Threads = 1, Models = [] }}\0{string.Join('\0', options.Models)}";
+
+    public static void Write(BinaryWriter output, CheckResult result)
+    {
+        output.WriteAll(result.Findings, finding => Findings.Write(output, finding));
+        CheckStatistics counts = result.Statistics;
+        output.WriteNumbers(counts.FunctionsAnalysed, counts.FunctionsCutShort, counts.FunctionsSkipped, counts.Blocks, counts.BlocksReached);
+        output.WriteAll(result.Faults, fault =>
+        {
+            output.Write(fault.Function);
+            Findings.Write(output, fault.Location);
+            output.Write(fault.Message);
+        });
+    }
+
+    /// <summary>Every function of the result counts as reused.</summary>
+    public static CheckResult Read(BinaryReader input)
+    {
+        Finding[] findings = input.ReadAll(() => Findings.ReadFinding(input));
+        int analysed = input.ReadInt();
+        var statistics = new CheckStatistics
+        {
+            FunctionsAnalysed = analysed,
+            FunctionsReused = analysed,
+            FunctionsCutShort = input.ReadInt(),
+            FunctionsSkipped = input.ReadInt(),
+            Blocks = input.ReadInt(),
+            BlocksReached = input.ReadInt(),
+        };
+        FunctionFault[] faults = input.ReadAll(() => new FunctionFault(input.ReadString(), Findings.ReadLocation(input), input.ReadString()));
+        return new CheckResult(findings, statistics, faults);
+    }
+}

@@ -1,0 +1,154 @@
+using System.Collections.Concurrent;
+using System.Reflection;
+using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
+using Triab.Analysis.Summaries;
+using Triab.Logic.Pure;
+using Triab.Tests;
+using Module = Triab.Ir.Module;
+
+namespace Triab.Analysis.Tests;
+
+public class FunctionCacheTests
+{
+    private const string Program = """
+        #include <stdlib.h>
+        static const int sizes[] = {4, 8};
+        void release(char *p) { int unused = 1; free(p); }
+        int apart(int x) { return x + 1; }
+        void wrapper(char *p) { release(p); }
+        void twice(void) { char *p = malloc(sizes[0]); if (!p) return;
+            p[3] = 0; wrapper(p);
+            free(p); }
+        """;
+
+    private static readonly CheckOptions Options = new() { ReportLatent = true };
+
+    public static TheoryData<string> Cases => new(((IEnumerable<object[]>)CaseTests.Cases()).Select(row => (string)row[0]).Distinct());
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void SavedResultsServeAsFreshOnesDo(string name)
+    {
+        Module[] modules = [.. CaseTests.FilesOf(name).Select(file => Compiled.Prepared(file, "clang-22"))];
+        var store = new MemoryStore();
+        string expected = Show(Check(modules, store: null));
+        Assert.Equal(expected, Show(Check(modules, store)));
+
+        // Moving the lines tests the saved reports. Changing every other function has those apply saved summaries.
+        foreach (Ir.Function function in modules.SelectMany(module => module.Functions).Where(function => function.IsDefined))
+        {
+            foreach (Ir.Instruction instruction in function.Instructions().Where(instruction => instruction.Location.IsKnown))
+            {
+                instruction.Location = instruction.Location with { Line = instruction.Location.Line + 1000 };
+            }
+        }
+
+        Assert.Equal(Show(Check(modules, store: null)), Show(Check(modules, store)));
+        foreach (int half in (int[])[0, 1])
+        {
+            foreach (Ir.Function function in modules.SelectMany(module => module.Functions).Where((_, index) => index % 2 == half))
+            {
+                function.Location = function.Location with { Column = function.Location.Column + 1 };
+            }
+
+            Assert.Equal(Show(Check(modules, store: null)), Show(Check(modules, store)));
+        }
+    }
+
+    [Theory]
+    [InlineData("#include", "\n\n#include", 0)]
+    [InlineData("\n    free(p); }", "\n\n    free(p); }", 0)]
+    [InlineData("x + 1", "x + 2", 1)]
+    [InlineData("{4, 8}", "{2, 8}", 1)]
+    [InlineData("int unused = 1;", "int unused = 1; unused++;", 2)]
+    [InlineData("1; free(p);", "1;", 3)]
+    public void AnEditReanalysesOnlyWhatItReaches(string before, string after, int analysedAgain)
+    {
+        using var scratch = new Scratch();
+        var store = new MemoryStore();
+        Check([Compiled.Prepared(scratch.Write("a.c", Program), "clang-22")], store);
+        Module[] edited = [Compiled.Prepared(scratch.Write("a.c", Program.Replace(before, after)), "clang-22")];
+        CheckResult result = Check(edited, store);
+
+        Assert.Equal(Show(Check(edited, store: null)), Show(result));
+        Assert.Equal(analysedAgain, result.Statistics.FunctionsAnalysed - result.Statistics.FunctionsReused);
+    }
+
+    /// <summary>This damage is behind the checksum, so it may change what is read. It must not crash the reader.</summary>
+    [Fact]
+    public void MutatedEntriesAreReadOrRefused()
+    {
+        using var scratch = new Scratch();
+        Module[] modules = [Compiled.Prepared(scratch.Write("a.c", Program), "clang-22")];
+        var store = new MemoryStore();
+        var program = new Programs.LinkedProgram(modules);
+        var context = new Checking.CheckContext(program, new([]), new(program, _ => false), Options, CancellationToken.None);
+        var cache = new Caching.FunctionCache(context, store);
+        Dictionary<Ir.Function, Summary> summaries = [];
+        foreach (Ir.Function function in program.Functions)
+        {
+            summaries[function] = cache.ResultOf(function, summaries.GetValueOrDefault).Summary;
+        }
+
+        cache.Flush();
+        (string key, byte[] whole) = Assert.Single(store.Entries);
+        foreach (int seed in Seeds.Take(500))
+        {
+            var random = new Random(seed);
+            byte[] bytes = whole[..(seed % 8 == 0 ? random.Next(1, whole.Length) : whole.Length)];
+            for (int left = random.Next(1, 4); left > 0; left--)
+            {
+                bytes[random.Next(bytes.Length)] = (byte)random.Next(random.Next(2) == 0 ? 8 : 256);
+            }
+
+            var damaged = new Caching.FunctionCache(context, new MemoryStore { Entries = { [key] = bytes } });
+            foreach (Ir.Function function in program.Functions)
+            {
+                Checking.FunctionResult result = damaged.ResultOf(function, summaries.GetValueOrDefault);
+                Assert.All(result.Reports, report => Assert.True(Enum.IsDefined(report.Finding.Rule)));
+            }
+        }
+    }
+
+    /// <summary>When this fails, save the new field in SummaryCodec.cs, FindingCodec.cs or TermCodec.cs, then correct the count.</summary>
+    [Theory]
+    [InlineData(typeof(Summary), 8)]
+    [InlineData(typeof(Outcome), 6)]
+    [InlineData(typeof(Requirement), 5)]
+    [InlineData(typeof(PendingFault), 2)]
+    [InlineData(typeof(Footprint), 4)]
+    [InlineData(typeof(Fault), 8)]
+    [InlineData(typeof(MemoryObject), 13)]
+    [InlineData(typeof(Cell), 4)]
+    [InlineData(typeof(Element), 5)]
+    [InlineData(typeof(Event), 8)]
+    [InlineData(typeof(Fact), 6)]
+    [InlineData(typeof(Term), 12)]
+    [InlineData(typeof(Finding), 8)]
+    [InlineData(typeof(TraceStep), 4)]
+    [InlineData(typeof(CheckStatistics), 6)]
+    [InlineData(typeof(Checking.Report), 3)]
+    [InlineData(typeof(Checking.FunctionResult), 5)]
+    public void EveryFieldIsSaved(Type type, int saved) =>
+        Assert.Equal(saved, type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length);
+
+    private static CheckResult Check(Module[] modules, IByteStore? store) => Checker.Check(modules, Options, null, default, store);
+
+    private static string Show(CheckResult result) => string.Join('\n', (IEnumerable<object>)
+    [
+        result.Statistics with { FunctionsReused = 0 },
+        .. result.Faults,
+        .. result.Findings.Select(finding => finding with { Flows = null }),
+        .. result.Findings.SelectMany(finding => finding.Flows).SelectMany(flow => flow.Steps),
+    ]);
+
+    private sealed class MemoryStore : IByteStore
+    {
+        public ConcurrentDictionary<string, byte[]> Entries { get; } = new();
+
+        public byte[]? Read(string key) => Entries.GetValueOrDefault(key);
+
+        public void Write(string key, ReadOnlySpan<byte> bytes) => Entries[key] = bytes.ToArray();
+    }
+}
