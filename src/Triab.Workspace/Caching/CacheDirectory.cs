@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Collections.Concurrent;
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using Triab.Analysis;
@@ -149,9 +150,18 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
         }
     }
 
-    /// <summary>The compiler derives these ids from the assemblies' content. No entry outlives a build, so formats need no versions.</summary>
+    /// <summary>No entry outlives a build, so formats need no versions.</summary>
     private static string IdentifyBuild()
     {
+        if (!RuntimeFeature.IsDynamicCodeSupported)
+        {
+            // A native executable that cannot be read shares entries with no other run.
+            string identity = $"{Guid.NewGuid()}";
+            Attempt(() => identity = $"{XxHash128.HashToUInt128(File.ReadAllBytes(Environment.ProcessPath!))}");
+            return identity;
+        }
+
+        // The compiler derives these ids from the assemblies' content.
         Type[] onePerAssembly =
         [
             typeof(Graphs.Digraph), typeof(Ir.Module), typeof(Logic.BinaryFormat), typeof(Formats.Llvm.LlvmReader), typeof(Checker), typeof(Loader),
