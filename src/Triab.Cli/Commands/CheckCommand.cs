@@ -115,10 +115,15 @@ internal sealed class CheckCommand : Subcommand
             Messages.Line(problem.ToString());
         }
 
+        if (cache?.Trouble is string why)
+        {
+            Messages.Line($"triab: warning: cannot write to the cache in {cache.Path}: {why}. Pass --cache-dir or --no-cache.");
+        }
+
         if (invocation.Get(_statistics))
         {
             WriteStatistics(phases, program.Result.Statistics);
-            Messages.Line($"cache      {cache?.Path ?? "none"}{(cache?.Trouble is string why ? $" (not written: {why})" : "")}");
+            Messages.Line($"cache      {cache?.Path ?? "none"}");
         }
 
         Messages.Line(report.ClosingLine);
