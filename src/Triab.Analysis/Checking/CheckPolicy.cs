@@ -128,7 +128,11 @@ internal sealed class CheckPolicy : Policy
             }
 
             _endedPaths = true;
-            if (!summary.IsComplete && summary.Outcomes.Length > 0)
+            if (!summary.IsComplete && Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && summary.Outcomes.Length > 0)
+            {
+                _executor.Inline(site, results);
+            }
+            else if (!summary.IsComplete && summary.Outcomes.Length > 0)
             {
                 site.State.Doubts |= Doubts.Approximate;
                 _executor.CallUnknown(site, results);

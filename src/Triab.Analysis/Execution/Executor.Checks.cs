@@ -153,6 +153,7 @@ internal sealed partial class Executor
         state.Doubts |= address.Index is null ? Doubts.None : Doubts.Elements;
         Memory.NoteUnlinked(state, address.Base);
         Event freed = EventOf(state, use with { IsSpeculative = use.IsSpeculative || TestsCounter(state) });
+        Memory.ExposeForgotten(state, address.Base);
         long distance = address.Index is null ? address.Offset : MemoryObject.Somewhere;
         End(state, Memory.ObjectAt(state, address.Base) with { Family = family, FreedAt = distance }, Lifetime.Freed, freed);
         return true;

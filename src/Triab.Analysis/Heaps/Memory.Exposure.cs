@@ -135,6 +135,16 @@ internal sealed partial class Memory
         }
     }
 
+    /// <summary>An input's block is about to be freed. What became of the pointers in its forgotten stretches is not known.</summary>
+    public void ExposeForgotten(State state, Term address)
+    {
+        if (address.Sources == Sources.Input && state.Objects.Find(address) is MemoryObject block
+            && Array.Exists(block.Cells, cell => cell is { IsSpan: true, Bytes: >= 8, Value.Sources: Sources.Forgotten }))
+        {
+            Expose(state, address, Exposure.ContentsEscaped);
+        }
+    }
+
     /// <summary>Forgets the field that a pointer was read from, if it still holds that pointer.</summary>
     public void ForgetSource(State state, Term pointer)
     {

@@ -141,6 +141,16 @@ internal sealed class OutcomeEffects
             ReleaseWhatMayRemain(state, change, block, address);
         }
 
+        foreach (Cell cell in change.Cells)
+        {
+            // So may the one that was there on entry, which no cell holds.
+            if (cell is { IsSpan: false, Value: Variable { Role: VariableKind.Forgotten, IsPointer: true } } && address.Base.Sources == Sources.Input
+                && _memory.Read(state, address with { Offset = address.Offset + cell.Offset }, (int)cell.Bytes) is Content initial)
+            {
+                _memory.Expose(state, initial, Exposure.Escaped);
+            }
+        }
+
         _memory.Paste(state, address, change.Cells);
         change.Cells.ForEach(cell => Memory.Anchor(state, address.Base, cell.Value));
         foreach (Element element in change.Elements)

@@ -146,3 +146,12 @@ char *never_returns_ok(void) {
     if (!text) die();
     return strcpy(text, "abc");
 }
+
+static void spin_if_same(int *first, int *second) {
+    while (first == second) {}
+}
+int never_comes_back_ok(int *value) {
+    int *nothing = NULL;
+    spin_if_same(value, value);
+    return *nothing;
+}
