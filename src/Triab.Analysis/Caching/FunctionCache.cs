@@ -131,7 +131,6 @@ internal sealed class FunctionCache
             });
             output.WriteNumber(result.BlocksReached);
             output.Write(result.WasCutShort);
-            output.WriteNumber(result.Steps);
         });
         _saved[function] = saved with { Entry = entry };
     }
@@ -169,7 +168,7 @@ internal sealed class FunctionCache
 
         var findings = new MovableFindingCodec(quoted);
         Report[] reports = input.ReadAll(() => new Report(findings.ReadFinding(input), findings.ReadLocation(input), input.ReadBoolean()));
-        var result = new FunctionResult(summary, reports, input.ReadInt(), input.ReadBoolean()) { Steps = input.ReadNumber() };
+        var result = new FunctionResult(summary, reports, input.ReadInt(), input.ReadBoolean());
         _saved[function] = new Saved(Digest.Of(bytes), owners, entry, WasReused: true);
         return result;
     }

@@ -13,10 +13,7 @@ namespace Triab.Analysis.Checking;
 internal sealed record CheckContext(LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation);
 
 /// <summary>What the analysis of one function gave.</summary>
-internal sealed record FunctionResult(Summary Summary, IReadOnlyList<Report> Reports, int BlocksReached, bool WasCutShort)
-{
-    public long Steps { get; init; }
-}
+internal sealed record FunctionResult(Summary Summary, IReadOnlyList<Report> Reports, int BlocksReached, bool WasCutShort);
 
 /// <summary>Analyses one function for <c>check</c>: from no precondition, merging paths to stay within budgets, with callees summarised.</summary>
 internal sealed class CheckPolicy : Policy
@@ -77,7 +74,7 @@ internal sealed class CheckPolicy : Policy
 
         bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
         Summary summary = new SummaryBuilder(_executor, _reducer).Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
-        return new FunctionResult(summary, _judge.Finish(), activation.Reached.Count(reached => reached), IsOverBudget) { Steps = _executor.Steps };
+        return new FunctionResult(summary, _judge.Finish(), activation.Reached.Count(reached => reached), IsOverBudget);
     }
 
     public override void Fail(State state, Fault fault) => _endedPaths |= _judge.Examine(state, fault) != Certainty.Certain;

@@ -58,7 +58,6 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
             context.Cancellation.ThrowIfCancellationRequested();
             Summary? SummaryOf(Function callee) => SummaryBefore(position, callee);
             _results[position] = cache?.ResultOf(function, SummaryOf) ?? new CheckPolicy(context, function, SummaryOf).Analyse();
-            Probe.Done(function, _results[position]!);
         }
         catch (Exception fault) when (fault is OperationCanceledException or OutOfMemoryException)
         {
@@ -66,7 +65,6 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
         }
         catch (Exception fault)
         {
-            Probe.Crash(fault);
             _faults[position] = new FunctionFault(function.SourceName, function.Location, $"{fault.GetType().Name} while analysing: {fault.Message}");
         }
     }

@@ -129,7 +129,7 @@ public class FunctionCacheTests
     [InlineData(typeof(TraceStep), 4)]
     [InlineData(typeof(CheckStatistics), 6)]
     [InlineData(typeof(Checking.Report), 3)]
-    [InlineData(typeof(Checking.FunctionResult), 5)]
+    [InlineData(typeof(Checking.FunctionResult), 4)]
     public void EveryFieldIsSaved(Type type, int saved) =>
         Assert.Equal(saved, type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length);
 
