@@ -50,19 +50,29 @@ public static class Checker
     private static List<Finding> Combine(IEnumerable<Report> reports)
     {
         IEnumerable<Report> perPlace = reports
-            .GroupBy(report => (report.Finding.Rule, report.Finding.Location, report.Finding.Rule == Rule.MemoryLeak ? report.Cause : default))
+            .GroupBy(report =>
+                (report.Finding.Rule, report.Finding.Location, report.Finding.Rule == Rule.MemoryLeak ? report.Cause : default))
             .Select(group =>
             {
-                Report best = group.MinBy(report => (report.Finding.Certainty, report.IsFromCaller, report.Finding.NeedsAllocationFailure))!;
-                IEnumerable<Report> callers = group.Where(report => report != best && report.IsFromCaller && report.Finding.Certainty != Certainty.Latent)
+                Report best = group.MinBy(report =>
+                    (report.Finding.Certainty, report.IsFromCaller, report.Finding.NeedsAllocationFailure))!;
+                IEnumerable<Report> callers =
+                    group.Where(report => report != best && report.IsFromCaller && report.Finding.Certainty != Certainty.Latent)
                     .Where(_ => best.Finding.Certainty != Certainty.Certain)
                     .DistinctBy(report => report.Finding.Flows[0].Steps[0].Location);
-                return best with { Finding = best.Finding with { Flows = [.. callers.Prepend(best).Take(MostFlows).Select(report => report.Finding.Flows[0])] } };
+                return best with
+                {
+                    Finding = best.Finding with
+                    {
+                        Flows = [.. callers.Prepend(best).Take(MostFlows).Select(report => report.Finding.Flows[0])],
+                    }
+                };
             });
         return
         [
             .. perPlace.GroupBy(report => (report.Finding.Rule, report.Cause))
-                .Select(group => group.Select(report => report.Finding).MinBy(finding => (finding.Certainty, finding.NeedsAllocationFailure, finding.Location.Line))!)
+                .Select(group => group.Select(report => report.Finding)
+                .MinBy(finding => (finding.Certainty, finding.NeedsAllocationFailure, finding.Location.Line))!)
                 .OrderBy(finding => finding.Location.File?.Path, StringComparer.Ordinal)
                 .ThenBy(finding => (finding.Location.Line, finding.Location.Column, finding.Rule))
                 .ThenBy(finding => finding.Message, StringComparer.Ordinal),

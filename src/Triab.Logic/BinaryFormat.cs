@@ -51,7 +51,9 @@ public static class BinaryFormat
 
     /// <summary>A number from 0 up to, but not including, <paramref name="limit"/>.</summary>
     public static int ReadBelow(this BinaryReader input, long limit) =>
-        input.ReadNumber() is >= 0 and long number && number < limit ? (int)number : throw new InvalidDataException("a number is too large");
+        input.ReadNumber() is >= 0 and long number && number < limit
+            ? (int)number
+            : throw new InvalidDataException("a number is too large");
 
     public static void WriteAll<T>(this BinaryWriter output, IReadOnlyCollection<T> items, Action<T> write)
     {

@@ -33,11 +33,14 @@ public partial class CaseTests
         string[] files = FilesOf(name);
         CheckResult result = Check(files, clang, new CheckOptions());
         var expected = files.SelectMany(Expectations).ToList();
-        bool StatesCertainty(Finding finding) => expected.Exists(text => text.StartsWith($"{Describe(finding)} (", StringComparison.Ordinal));
-        var actual = result.Findings.Select(finding => Describe(finding) + (StatesCertainty(finding) ? $" ({finding.Certainty.Name()})" : "")).ToList();
+        bool StatesCertainty(Finding finding) =>
+            expected.Exists(text => text.StartsWith($"{Describe(finding)} (", StringComparison.Ordinal));
+        var actual = result.Findings.Select(finding =>
+            Describe(finding) + (StatesCertainty(finding) ? $" ({finding.Certainty.Name()})" : "")).ToList();
 
         Assert.Empty(result.Faults);
-        string[] wrong = [.. expected.Except(actual).Select(text => $"missed {text}"), .. actual.Except(expected).Select(text => $"extra {text}")];
+        string[] wrong =
+            [.. expected.Except(actual).Select(text => $"missed {text}"), .. actual.Except(expected).Select(text => $"extra {text}")];
         Assert.True(wrong.Length == 0, string.Join('\n', wrong));
         Assert.Equal(expected.Count, actual.Count);
     }
@@ -54,7 +57,8 @@ public partial class CaseTests
         return Checker.Check(modules, options, progress: null, CancellationToken.None);
     }
 
-    private static string Describe(Finding finding) => $"{Path.GetFileName(finding.Location.File.Path)}:{finding.Location.Line} {finding.Rule.Name()}";
+    private static string Describe(Finding finding) =>
+        $"{Path.GetFileName(finding.Location.File.Path)}:{finding.Location.Line} {finding.Rule.Name()}";
 
     private static IEnumerable<string> Expectations(string file) => File.ReadLines(file).SelectMany((line, index) =>
         Expectation().Match(line).Groups[1].Value.Split(", ", StringSplitOptions.RemoveEmptyEntries)

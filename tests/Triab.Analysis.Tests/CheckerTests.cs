@@ -15,7 +15,8 @@ public class CheckerTests
         Module[] modules = [.. files.Select(file => Compiled.Prepared(file, Clang))];
         List<string> Run(int threads) =>
         [
-            .. Checker.Check(modules, new CheckOptions { Threads = threads, ReportLatent = true }, null, default).Findings.SelectMany(finding =>
+            .. Checker.Check(
+                modules, new CheckOptions { Threads = threads, ReportLatent = true }, null, default).Findings.SelectMany(finding =>
                 finding.Flows.SelectMany(flow => flow.Steps).Select(step => $"{finding.Message} {finding.Certainty} {step}")),
         ];
 
@@ -31,7 +32,8 @@ public class CheckerTests
         var places = finding.Flows[0].Steps.Select(step => $"{Path.GetFileName(step.Location.File.Path)}:{step.Location.Line}").ToList();
 
         Assert.Equal("`*text` is read after `text_free` freed it on line 10", finding.Message);
-        Assert.True(places.IndexOf("owner.c:5") is >= 0 and var allocated && allocated < places.IndexOf("owner.c:3"), string.Join(' ', places));
+        Assert.True(places.IndexOf("owner.c:5") is >= 0 and var allocated && allocated < places.IndexOf("owner.c:3"),
+            string.Join(' ', places));
         Assert.Equal("user.c:11", places[^1]);
     }
 
@@ -44,7 +46,8 @@ public class CheckerTests
 
         Assert.True(all.Single(finding => finding.Function == "unchecked_bad").NeedsAllocationFailure);
         Assert.DoesNotContain(fewer, finding => finding.NeedsAllocationFailure);
-        Assert.Subset(fewer.Select(finding => finding.Location).ToHashSet(), all.Where(f => !f.NeedsAllocationFailure).Select(f => f.Location).ToHashSet());
+        Assert.Subset(fewer.Select(finding => finding.Location).ToHashSet(),
+            all.Where(f => !f.NeedsAllocationFailure).Select(f => f.Location).ToHashSet());
     }
 
     [Theory]

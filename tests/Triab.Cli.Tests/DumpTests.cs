@@ -6,7 +6,8 @@ public sealed class DumpTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();
 
-    public DumpTests() => _sandbox.Write("pick.c", "int pick(int c) {\n  int x = 1;\n  if (c) x = 2;\n  return x;\n}\nvoid other(void) {}\n");
+    public DumpTests() =>
+        _sandbox.Write("pick.c", "int pick(int c) {\n  int x = 1;\n  if (c) x = 2;\n  return x;\n}\nvoid other(void) {}\n");
 
     public void Dispose() => _sandbox.Dispose();
 

@@ -31,7 +31,8 @@ internal sealed class BodyPrint
 
     public static long Of(IrType type) => ((long)type.Bits << 8) | (long)type.Kind;
 
-    public static long KindOf(SourceLocation location) => Digest.Of(location.IsKnown) + (2 * Digest.Of(location.File is { IsSystem: true }));
+    public static long KindOf(SourceLocation location) =>
+        Digest.Of(location.IsKnown) + (2 * Digest.Of(location.File is { IsSystem: true }));
 
     /// <summary>An operand that is not a definition, apart from the symbol or variable that it names.</summary>
     public static long OfLiteral(Value value) => value switch
@@ -117,7 +118,8 @@ internal sealed class BodyPrint
         private void Add(Instruction instruction)
         {
             long look = Digest.Mix((long)instruction.Opcode, Of(instruction.Type), DetailOf(instruction), KindOf(instruction.Location));
-            SourceVariable? variable = (instruction as Phi)?.Variable ?? (instruction as Copy)?.Variable ?? (instruction as StackSlot)?.Variable;
+            SourceVariable? variable =
+                (instruction as Phi)?.Variable ?? (instruction as Copy)?.Variable ?? (instruction as StackSlot)?.Variable;
             _digest.Add(look, instruction.Operands.Length);
             Add(instruction.Location);
             Add(variable);

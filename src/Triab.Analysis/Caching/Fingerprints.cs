@@ -90,7 +90,8 @@ internal sealed class Fingerprints
         {
             digest.Add(BodyPrint.Of(function.ReturnType), Near(function.SourceReturnType), Digest.Of(function.IsVariadic));
             digest.Add((long)function.Traits, function.AllocationSize?.Size ?? -1, function.AllocationSize?.Count ?? -1);
-            function.Parameters.ForEach(parameter => digest.Add(BodyPrint.Of(parameter.Type), (long)parameter.Traits, parameter.PointeeBytes));
+            function.Parameters.ForEach(parameter =>
+                digest.Add(BodyPrint.Of(parameter.Type), (long)parameter.Traits, parameter.PointeeBytes));
         }
         else if (symbol is Global global)
         {

@@ -24,7 +24,8 @@ internal sealed class FunctionCache
         (_context, _store) = (context, store);
         _prints = new Fingerprints(context.Program, context.Hooks);
         string options = ResultCodec.KeyOf(context.Options);
-        _packs = context.Program.Modules.ToDictionary(module => module, module => new Pack($"functions\0{_prints.NameOf(module)}\0{options}", store));
+        _packs = context.Program.Modules.ToDictionary(module => module, module =>
+            new Pack($"functions\0{_prints.NameOf(module)}\0{options}", store));
     }
 
     public bool WasReused(Function function) => _saved.GetValueOrDefault(function) is { WasReused: true };
@@ -94,7 +95,8 @@ internal sealed class FunctionCache
         List<Function> inSight = [.. questions.SelectMany(question => question switch
         {
             { Topic: Topic.Body, Symbol: Function executed } => [executed],
-            { Topic: Topic.Summary, Symbol: Function callee } when summaryOf(callee) is not null => _saved.GetValueOrDefault(callee)?.Owners ?? [],
+            { Topic: Topic.Summary, Symbol: Function callee } when summaryOf(callee) is not null =>
+                _saved.GetValueOrDefault(callee)?.Owners ?? [],
             _ => [],
         }).Distinct()];
 

@@ -159,7 +159,8 @@ internal sealed class ReferenceReader(BinaryReader input, Fingerprints prints)
         {
             ReferenceKind.Term => TermCodec.Read(input, Read<Term>, ReadOptional<object>),
             ReferenceKind.Event => SummaryReader.ReadEvent(input, this),
-            ReferenceKind.Symbol => prints.Find(input.ReadInt64()) is Symbol symbol && prints.HeadOf(symbol) == input.ReadInt64() ? symbol : null,
+            ReferenceKind.Symbol =>
+                prints.Find(input.ReadInt64()) is Symbol symbol && prints.HeadOf(symbol) == input.ReadInt64() ? symbol : null,
             ReferenceKind.Part => ReadPart(),
             ReferenceKind.Operand => Read<Instruction>().Operands.ElementAtOrDefault(input.ReadInt()),
             _ => null,

@@ -15,7 +15,8 @@ public static class ResultCodec
     {
         output.WriteAll(result.Findings, finding => Findings.Write(output, finding));
         CheckStatistics counts = result.Statistics;
-        output.WriteNumbers(counts.FunctionsAnalysed, counts.FunctionsCutShort, counts.FunctionsSkipped, counts.Blocks, counts.BlocksReached);
+        output.WriteNumbers(
+            counts.FunctionsAnalysed, counts.FunctionsCutShort, counts.FunctionsSkipped, counts.Blocks, counts.BlocksReached);
         output.WriteAll(result.Faults, fault =>
         {
             output.Write(fault.Function);
@@ -38,7 +39,8 @@ public static class ResultCodec
             Blocks = input.ReadInt(),
             BlocksReached = input.ReadInt(),
         };
-        FunctionFault[] faults = input.ReadAll(() => new FunctionFault(input.ReadString(), Findings.ReadLocation(input), input.ReadString()));
+        FunctionFault[] faults =
+            input.ReadAll(() => new FunctionFault(input.ReadString(), Findings.ReadLocation(input), input.ReadString()));
         return new CheckResult(findings, statistics, faults);
     }
 }

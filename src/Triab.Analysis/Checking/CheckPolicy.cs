@@ -10,12 +10,15 @@ using Triab.Logic.Pure;
 namespace Triab.Analysis.Checking;
 
 /// <summary>What all the analyses of one run share. None of them changes it.</summary>
-internal sealed record CheckContext(LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation);
+internal sealed record CheckContext(
+    LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation);
 
 /// <summary>What the analysis of one function gave.</summary>
 internal sealed record FunctionResult(Summary Summary, IReadOnlyList<Report> Reports, int BlocksReached, bool WasCutShort);
 
-/// <summary>Analyses one function for <c>check</c>: from no precondition, merging paths to stay within budgets, with callees summarised.</summary>
+/// <summary>
+/// Analyses one function for <c>check</c>: from no precondition, merging paths to stay within budgets, with callees summarised.
+/// </summary>
 internal sealed class CheckPolicy : Policy
 {
     private const int DeepestInlining = 10;
@@ -73,7 +76,8 @@ internal sealed class CheckPolicy : Policy
         activation.Exits.ForEach(_executor.EndStack);
 
         bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
-        Summary summary = new SummaryBuilder(_executor, _reducer).Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
+        Summary summary = new SummaryBuilder(_executor, _reducer)
+            .Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
         return new FunctionResult(summary, _judge.Finish(), activation.Reached.Count(reached => reached), IsOverBudget);
     }
 
@@ -82,7 +86,9 @@ internal sealed class CheckPolicy : Policy
     public override void Reduce(List<State> states, LiveValue[] live)
     {
         _seenJoins.Add(live);
-        PathLimits limits = IsOverBudget ? new PathLimits(1, 1, 2, 3) : PathLimits.Of(Math.Max(1, _context.Options.Budgets.PathsPerBlock / (1 + Pressure)));
+        PathLimits limits = IsOverBudget
+            ? new PathLimits(1, 1, 2, 3)
+            : PathLimits.Of(Math.Max(1, _context.Options.Budgets.PathsPerBlock / (1 + Pressure)));
         if (states.Count > limits.Status && _executor.Current.Caller is null)
         {
             states.ForEach(state => _exits.CollectLost(state, live));
@@ -174,11 +180,13 @@ internal sealed class CheckPolicy : Policy
         }
 
         // A later field of the same struct needs nothing more, but a later element or a longer copy does.
-        bool reachesFurther = !isFirst && callerKnows && pointer is Variable && (use.At is Call || use.Subject is Offset { SelectsField: false });
+        bool reachesFurther =
+            !isFirst && callerKnows && pointer is Variable && (use.At is Call || use.Subject is Offset { SelectsField: false });
         Term? extent = reachesFurther ? _executor.Terms.Add(accessed, bytes) : null;
         if ((isFirst || reachesFurther) && _obligations.Wants(pointer, extent))
         {
-            _obligations.Add(state, pointer, extent, callerKnows ? accessed : pointer, callerKnows ? bytes : _executor.Terms.Zero, use, isExact: true);
+            _obligations.Add(
+                state, pointer, extent, callerKnows ? accessed : pointer, callerKnows ? bytes : _executor.Terms.Zero, use, isExact: true);
         }
 
         return true;
@@ -212,7 +220,9 @@ internal sealed class CheckPolicy : Policy
         if (_executor.Current.Caller is null && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), use.At))
         {
             Event site = _executor.EventOf(isNull, use);
-            Event? origin = _nullTests.TestAfter(parameter, use.At) is Instruction test ? new Event(EventKind.NullTested, _function, test, site.Time) : null;
+            Event? origin = _nullTests.TestAfter(parameter, use.At) is Instruction test
+                ? new Event(EventKind.NullTested, _function, test, site.Time)
+                : null;
             _judge.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
         }
     }
@@ -265,15 +275,23 @@ internal sealed class CheckPolicy : Policy
         && !_executor.Current.IsRunning(callee);
 
     private bool ManagesMemory(Function function) =>
-        _context.Models.Find(function) is Model model ? model.ManagesMemory : function.IsDefined && _summaryOf(function) is { ManagesMemory: true };
+        _context.Models.Find(function) is Model model
+            ? model.ManagesMemory
+            : function.IsDefined && _summaryOf(function) is { ManagesMemory: true };
 
-    /// <summary>Tells the values of the variables that the function returns: whether such a value is zero usually says whether all went well.</summary>
+    /// <summary>
+    /// Tells the values of the variables that the function returns: whether such a value is zero usually says whether all went
+    /// well.
+    /// </summary>
     private static Func<Definition, bool> StatusOf(Function function)
     {
         static SourceVariable? VariableOf(Value value) => (value as Phi)?.Variable ?? (value as Copy)?.Variable;
         HashSet<Value> results = [.. function.Blocks.Select(block => (block.Terminator as Return)?.Result).OfType<Value>()];
         IEnumerable<Copy> returns = function.Blocks.SelectMany(block => block.Body).OfType<Copy>().Where(copy => copy.Variable is null);
-        HashSet<SourceVariable> variables = [.. results.Concat(returns.Select(copy => copy.Source)).Select(VariableOf).OfType<SourceVariable>()];
-        return definition => definition is Call || results.Contains(definition) || (VariableOf(definition) is SourceVariable variable && variables.Contains(variable));
+        HashSet<SourceVariable> variables =
+            [.. results.Concat(returns.Select(copy => copy.Source)).Select(VariableOf).OfType<SourceVariable>()];
+        return definition =>
+            definition is Call || results.Contains(definition)
+                || (VariableOf(definition) is SourceVariable variable && variables.Contains(variable));
     }
 }

@@ -34,7 +34,8 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
         leaks.ForEach(block => state.Put(block with { Exposure = Exposure.Escaped }));
 
         // What is still held, by memory that the quick test does not look at, need not be sought again.
-        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag).Where(block => block is { IsOwned: true, IsAnchored: false }))
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag)
+            .Where(block => block is { IsOwned: true, IsAnchored: false }))
         {
             if (!Reachability.IsNearby(state, live, block))
             {
@@ -52,7 +53,8 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
             if (exit.Result is Term result && function.ReturnType.Kind == TypeKind.Pointer
                 && executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)
             {
-                judge.Examine(state, new Fault(Rule.UseAfterScope, Leaving(state, exit.At), local) { Block = executor.Memory.ObjectAt(state, local) });
+                judge.Examine(state,
+                    new Fault(Rule.UseAfterScope, Leaving(state, exit.At), local) { Block = executor.Memory.ObjectAt(state, local) });
             }
 
             if (function.Module.Language == SourceLanguage.Cpp && CppFaults.DestroyedStorageIn(executor, exit) is MemoryObject storage)
@@ -63,7 +65,8 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
 
             // The variables of a .tri program are its result.
             IEnumerable<Term> kept = function.Name == "main" ? exit.FinalValues : [];
-            foreach (MemoryObject block in Outermost(state, Reachability.Leaks(state, kept.Concat(new[] { exit.Result, state.Exception }.OfType<Term>()))))
+            foreach (MemoryObject block in Outermost(
+                state, Reachability.Leaks(state, kept.Concat(new[] { exit.Result, state.Exception }.OfType<Term>()))))
             {
                 reported.Add(ExamineLeak(state, exit.At, block) ? block.Created?.At : null);
             }
@@ -88,7 +91,8 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
             return leaks;
         }
 
-        HashSet<Term> held = Reachability.From(state, leaks.SelectMany(block => Memory.ValuesIn(block).Where(value => value.Slope != block.Base)));
+        HashSet<Term> held =
+            Reachability.From(state, leaks.SelectMany(block => Memory.ValuesIn(block).Where(value => value.Slope != block.Base)));
         return [.. leaks.Where(block => !held.Contains(block.Base)).DefaultIfEmpty(leaks[0])];
     }
 
@@ -101,7 +105,8 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
     // A function that frees a field's block to put a new one there, but returns in between, frees the old one again on its next call.
     private void ExamineFreedFields(Exit exit, List<Exit> exits)
     {
-        Term? ValueOf(State state, Content field) => executor.Memory.Resolve(state, field.Address) is { Base: Term holder, Index: null } address
+        Term? ValueOf(State state, Content field) =>
+            executor.Memory.Resolve(state, field.Address) is { Base: Term holder, Index: null } address
             && executor.Memory.ObjectAt(state, holder).Lifetime == Lifetime.Live
             ? executor.Memory.Read(state, address, field.Bytes)
             : null;
@@ -109,9 +114,11 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
         foreach (MemoryObject block in exit.State.ObjectsTagged(MemoryObject.ResourceTag))
         {
             if (block is { Base: Content field, Ended: { IsSpeculative: false } freed } && ValueOf(exit.State, field) == field
-                && exits.Exists(other => other.State.Objects.Find(field)?.Ended?.At == freed.At && ValueOf(other.State, field)?.Sources == Sources.FreshAddress))
+                && exits.Exists(other => other.State.Objects.Find(field)?.Ended?.At == freed.At
+                && ValueOf(other.State, field)?.Sources == Sources.FreshAddress))
             {
-                judge.Examine(exit.State, new Fault(Rule.DoubleFree, Leaving(exit.State, exit.At), field) { Origin = freed, Block = block });
+                judge.Examine(
+                    exit.State, new Fault(Rule.DoubleFree, Leaving(exit.State, exit.At), field) { Origin = freed, Block = block });
             }
         }
     }

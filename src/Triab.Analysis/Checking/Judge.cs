@@ -60,7 +60,8 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         }
 
         fault = WithNullTest(fault, path);
-        if (isLatent && (state.Doubts & Guesses) == 0 && fault.Origin is not { Kind: EventKind.Call, Inner: null } && !fault.Site.IsSpeculative)
+        if (isLatent && (state.Doubts & Guesses) == 0 && fault.Origin is not { Kind: EventKind.Call, Inner: null }
+            && !fault.Site.IsSpeculative)
         {
             obligations.AddFault(fault, state.Condition);
         }
@@ -76,7 +77,8 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
 
         List<Fact> assumed = condition.Stated().FindAll(fact => !IsValidArgument(fact));
         bool isCertain = assumed.Count == 0 && (state.Doubts & Guesses) == 0 && path.Values is not null;
-        var verdict = new Verdict(fault, path, isLatent ? Certainty.Latent : isCertain ? Certainty.Certain : Certainty.Conditional, assumed);
+        var verdict = new Verdict(
+            fault, path, isLatent ? Certainty.Latent : isCertain ? Certainty.Certain : Certainty.Conditional, assumed);
         if (known.Best is null || verdict.Rank.CompareTo(known.Best.Rank) < 0)
         {
             known.Best = verdict;
@@ -111,7 +113,10 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
             if (executor.Solver.ValuesOf(condition, pointer) == ValueSet.Of(0))
             {
                 EventKind kind = IsTestOf(decision, pointer) ? EventKind.NullTested : EventKind.Call;
-                return fault with { Origin = new Event(kind, function, decision.At, decision.Time) { IsSpeculative = kind == EventKind.Call } };
+                return fault with
+                {
+                    Origin = new Event(kind, function, decision.At, decision.Time) { IsSpeculative = kind == EventKind.Call },
+                };
             }
         }
 

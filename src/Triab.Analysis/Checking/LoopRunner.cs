@@ -99,7 +99,11 @@ internal sealed class LoopRunner(Executor executor, Policy policy, Widening wide
         executor.Symbols.BeginVisit();
         foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag))
         {
-            if (block is { Lifetime: Lifetime.Freed, Exposure: Exposure.Overwritten, Base: Content or Variable { Role: VariableKind.Forgotten } })
+            if (block is
+                {
+                    Lifetime: Lifetime.Freed, Exposure: Exposure.Overwritten,
+                    Base: Content or Variable { Role: VariableKind.Forgotten }
+                })
             {
                 executor.Memory.ForgetSource(state, block.Base);
             }

@@ -15,7 +15,14 @@ internal sealed class NullTests
         _function = function;
         foreach (Block block in function.Blocks)
         {
-            if (block.Terminator is Branch { Condition: Compare { Left: Copy { Source: Parameter parameter }, Right: Constant { Value: 0 } } }
+            if (block.Terminator is Branch
+                {
+                    Condition: Compare
+                    {
+                        Left: Copy { Source: Parameter parameter },
+                        Right: Constant { Value: 0 }
+                    }
+                }
                 && parameter.Type.Kind == TypeKind.Pointer && !IsInMacro(block) && !Array.Exists(block.Successors, IsAssertion))
             {
                 _tests.TryAdd(parameter, block);
@@ -34,7 +41,8 @@ internal sealed class NullTests
 
         // `p && p->flag` only guards its own use, out of habit.
         bool isGuard = Array.Exists(test.Successors, arm => arm.Name.StartsWith("land.", StringComparison.Ordinal));
-        return !isGuard && user is not null && _dominators.Dominates(user.Index, test.Index) && use.Location.Line < test.Terminator.Location.Line
+        return !isGuard && user is not null && _dominators.Dominates(user.Index, test.Index)
+            && use.Location.Line < test.Terminator.Location.Line
             ? test.Terminator
             : null;
     }

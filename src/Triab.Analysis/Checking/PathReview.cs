@@ -75,7 +75,8 @@ internal sealed class PathReview
         }
 
         // After `if (failed) { ...; return; }` comes a block that the other arm could have fallen into, but does not.
-        bool leaves = decision.At is Branch && otherArm.Count is > 0 and <= LongestExit && !IsElse(taken) && !IsElse(from.Successors[1 - decision.Target]);
+        bool leaves = decision.At is Branch && otherArm.Count is > 0 and <= LongestExit && !IsElse(taken)
+            && !IsElse(from.Successors[1 - decision.Target]);
         return !leaves;
     }
 

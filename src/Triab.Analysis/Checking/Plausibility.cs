@@ -21,7 +21,8 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
         Rule.NullDereference when fault.Origin?.Innermost.Kind == EventKind.AllocationFailed => fault.Origin.IsSpeculative,
 
         // The same call again in a later round: it has moved on to another element, by a write that was not followed.
-        Rule.NullDereference when fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && origin.Time != fault.Site.Time => true,
+        Rule.NullDereference
+            when fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && origin.Time != fault.Site.Time => true,
 
         // A null argument that comes back out of an inexact summary may have been replaced by a default.
         Rule.NullDereference when isGuessed && fault.Origin is { At: Call, Inner: null, Subject: null, Kind: EventKind.NullAssigned } passed
@@ -31,14 +32,16 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
 
         // A callee's summary may have lost the write.
         Rule.UninitializedRead => fault.Site.IsSpeculative || (isGuessed && !IsRegister(fault.Site.Subject)),
-        Rule.OutOfBounds => fault.Site.IsSpeculative || (isGuessed && fault.Block?.Created is null && !IsDirect(fault.Site.Subject, allowsIndex: true)),
+        Rule.OutOfBounds =>
+            fault.Site.IsSpeculative || (isGuessed && fault.Block?.Created is null && !IsDirect(fault.Site.Subject, allowsIndex: true)),
         Rule.UseAfterScope => fault.Site.IsSpeculative,
         _ => false,
     };
 
     public bool IsUnlikely()
     {
-        if (path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } }) || ContradictsItself())
+        if (path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } })
+            || ContradictsItself())
         {
             return true;
         }
@@ -98,15 +101,19 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
         int since = fault.Origin?.Time ?? 0;
         bool IsCause(Decision test) => fault.Origin is { Kind: EventKind.NullTested } tested
             ? test.Time == tested.Time
-            : test.Time > since ? !review.Guards(test, fault.Site.At) : fault.Origin is not null && review.Selects(test, fault.Origin.At) && !Selects(test);
+            : test.Time > since
+                ? !review.Guards(test, fault.Site.At)
+                : fault.Origin is not null && review.Selects(test, fault.Origin.At) && !Selects(test);
 
         if (_tests.Find(IsCause) is not Decision first)
         {
             return false;
         }
 
-        HashSet<Term> tested = LeavesOf(_tests.Where(test => IsCause(test) && (test == first || test.Time <= since)).Select(test => test.Condition));
-        return _tests.Exists(test => test.Time > Math.Max(first.Time, since) && !LeavesOf([test.Condition]).IsSubsetOf(tested) && Selects(test));
+        HashSet<Term> tested =
+            LeavesOf(_tests.Where(test => IsCause(test) && (test == first || test.Time <= since)).Select(test => test.Condition));
+        return _tests.Exists(test =>
+            test.Time > Math.Max(first.Time, since) && !LeavesOf([test.Condition]).IsSubsetOf(tested) && Selects(test));
     }
 
     /// <summary>Code that sets a variable in a loop and uses it afterwards usually knows that the loop runs.</summary>
@@ -124,7 +131,9 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
 
     /// <summary>A wrapper that fails may record that in a flag, which the caller tests in place of the pointer.</summary>
     private bool MayBeTestedByFlag(Event failure) => failure.Inner is not null && _tests.Exists(test =>
-        test.Time > failure.Time && LeavesOf([test.Condition]).Any(leaf => leaf is Content or Variable { Role: VariableKind.Forgotten } && !IsKnownBefore(leaf, failure))
+        test.Time > failure.Time
+            && LeavesOf([test.Condition])
+                .Any(leaf => leaf is Content or Variable { Role: VariableKind.Forgotten } && !IsKnownBefore(leaf, failure))
         && review.Guards(test, fault.Site.At));
 
     /// <summary>The last test reads a field whose value a callee's summary gave up, so nothing says that it can go this way.</summary>
@@ -139,7 +148,8 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
     private bool NeedsUnrelatedBranch()
     {
         HashSet<Term> extent = LeavesOf([fault.Offset, fault.Bytes, fault.Block?.Size]);
-        return _tests.Exists(test => test.Time >= (fault.Block?.Created?.Time ?? 0) && !LeavesOf([test.Condition]).Overlaps(extent) && Selects(test));
+        return _tests.Exists(test =>
+            test.Time >= (fault.Block?.Created?.Time ?? 0) && !LeavesOf([test.Condition]).Overlaps(extent) && Selects(test));
     }
 
     /// <summary>
@@ -156,7 +166,8 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
                 continue;
             }
 
-            bool readsUnknown = LeavesOf([test.Condition]).Any(leaf => leaf is Content && (leaf.Sources & (Sources.Unknown | Sources.Forgotten)) != 0);
+            bool readsUnknown =
+                LeavesOf([test.Condition]).Any(leaf => leaf is Content && (leaf.Sources & (Sources.Unknown | Sources.Forgotten)) != 0);
             if (readsUnknown && !text.Contains('…', StringComparison.Ordinal)
                 && SourceNames.DescribeCondition(branch.Condition, test.Target != 0) is string opposite
                 && seen.TryGetValue(opposite, out Decision? earlier) && earlier.At != branch)

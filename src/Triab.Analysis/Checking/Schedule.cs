@@ -65,7 +65,8 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
         }
         catch (Exception fault)
         {
-            _faults[position] = new FunctionFault(function.SourceName, function.Location, $"{fault.GetType().Name} while analysing: {fault.Message}");
+            _faults[position] =
+                new FunctionFault(function.SourceName, function.Location, $"{fault.GetType().Name} while analysing: {fault.Message}");
         }
     }
 

@@ -8,7 +8,8 @@ namespace Triab.Analysis.Execution;
 /// <param name="Callee">Null while the target is not known.</param>
 internal readonly record struct CallSite(State State, Call Call, Function? Callee, Term[] Arguments)
 {
-    public ParameterTraits TraitsOf(int argument) => argument < Call.ArgumentTraits.Count ? Call.ArgumentTraits[argument] : ParameterTraits.None;
+    public ParameterTraits TraitsOf(int argument) =>
+        argument < Call.ArgumentTraits.Count ? Call.ArgumentTraits[argument] : ParameterTraits.None;
 
     public Use UseOf(int argument, EventKind kind) =>
         new(kind, Call, argument >= 0 && argument < Call.Arguments.Length ? Call.Arguments[argument] : null) { Callee = Callee };

@@ -43,9 +43,14 @@ internal sealed partial class Executor
             return new Fault(Rule.UninitializedRead, EventOf(state, use), pointer);
         }
 
-        if (address.Base is null ? address.Offset is > -TermFactory.LowestAddress and < TermFactory.LowestAddress : IsNull(state, address.Base))
+        if (address.Base is null
+            ? address.Offset is > -TermFactory.LowestAddress and < TermFactory.LowestAddress
+            : IsNull(state, address.Base))
         {
-            return new Fault(Rule.NullDereference, EventOf(state, use), address.Base ?? pointer) { Origin = (pointer as Number)?.Origin as Event };
+            return new Fault(Rule.NullDereference, EventOf(state, use), address.Base ?? pointer)
+            {
+                Origin = (pointer as Number)?.Origin as Event,
+            };
         }
 
         if (address.Base is null)
@@ -67,7 +72,8 @@ internal sealed partial class Executor
         new(Rule.OutOfBounds, EventOf(state, use), address.Base) { Block = block, Offset = Memory.OffsetOf(address), Bytes = bytes };
 
     /// <summary>By how many bytes an access passes the end of a block that has a size.</summary>
-    public Term Excess(MemoryObject block, Address address, Term bytes) => Terms.Subtract(Terms.Add(Memory.OffsetOf(address), bytes), block.Size!);
+    public Term Excess(MemoryObject block, Address address, Term bytes) =>
+        Terms.Subtract(Terms.Add(Memory.OffsetOf(address), bytes), block.Size!);
 
     public bool IsNull(State state, Term value) => Solver.ValuesOf(state.Condition, value) is { Min: 0, Max: 0 };
 
@@ -201,7 +207,8 @@ internal sealed partial class Executor
     {
         if (address.Index is null && block.Size!.Slope is null && bytes.Slope is null)
         {
-            return bytes.Constant > 0 && block.Size.Constant >= 0 && (address.Offset < 0 || bytes.Constant > block.Size.Constant - address.Offset);
+            return bytes.Constant > 0 && block.Size.Constant >= 0
+                && (address.Offset < 0 || bytes.Constant > block.Size.Constant - address.Offset);
         }
 
         return Solver.ValuesOf(state.Condition, bytes).Max > 0

@@ -59,10 +59,13 @@ internal sealed class Contents(TermFactory terms, Symbols symbols, bool isBigEnd
     {
         if (IsUniform(source))
         {
-            return terms.Wrap(source is Number { Constant: not 0 } fill ? terms.Number((fill.Constant & 0xFF) * 0x0101_0101_0101_0101) : source, 8 * bytes);
+            return terms.Wrap(source is Number { Constant: not 0 } fill
+                ? terms.Number((fill.Constant & 0xFF) * 0x0101_0101_0101_0101)
+                : source, 8 * bytes);
         }
 
-        return (ConstantAt(source.Slope) is Global global ? ReadInitial(global, source.Constant, bytes) : null) ?? terms.Content(source, bytes);
+        return (ConstantAt(source.Slope) is Global global ? ReadInitial(global, source.Constant, bytes) : null)
+            ?? terms.Content(source, bytes);
     }
 
     /// <summary>The cells of a range, with spans for what the backing holds, so that they cover it exactly.</summary>
@@ -102,7 +105,8 @@ internal sealed class Contents(TermFactory terms, Symbols symbols, bool isBigEnd
         ReadOnlySpan<Cell> before = overlaps && cells[first].Offset < written.Offset
             ? [Slice(cells[first], cells[first].Offset, written.Offset)]
             : [];
-        ReadOnlySpan<Cell> after = overlaps && cells[last - 1].End > written.End ? [Slice(cells[last - 1], written.End, cells[last - 1].End)] : [];
+        ReadOnlySpan<Cell> after =
+            overlaps && cells[last - 1].End > written.End ? [Slice(cells[last - 1], written.End, cells[last - 1].End)] : [];
         return [.. cells.AsSpan(0, first), .. before, written, .. after, .. cells.AsSpan(last)];
     }
 

@@ -116,10 +116,13 @@ internal sealed partial class Memory
         Term distance = _terms.Subtract(OffsetOf(address), element.Index);
         var relative = new Address(address.Base, distance.Slope, distance.Constant);
         ValueSet overlapping = ValueSet.Between(element.Offset - bytes + 1, element.Offset + element.Bytes - 1);
-        return StrideHits(relative, bytes, element.Offset, element.Bytes) && solver.ValuesOf(state.Condition, distance).Overlaps(overlapping);
+        return StrideHits(relative, bytes, element.Offset, element.Bytes)
+            && solver.ValuesOf(state.Condition, distance).Overlaps(overlapping);
     }
 
-    /// <summary>False if the index moves in steps that always miss the range, as one field of an array of structs misses the others.</summary>
+    /// <summary>
+    /// False if the index moves in steps that always miss the range, as one field of an array of structs misses the others.
+    /// </summary>
     private static bool StrideHits(Address address, long bytes, long offset, long length)
     {
         long stride = 0;

@@ -49,7 +49,8 @@ internal sealed partial class Memory
             (start, exposure) = (BaseOf(content.Address), Exposure.ContentsEscaped);
         }
 
-        if (start is not null && IsTracked(start) && ObjectAt(state, start) is { Lifetime: Lifetime.Live } block && block.Exposure < exposure)
+        if (start is not null && IsTracked(start) && ObjectAt(state, start) is { Lifetime: Lifetime.Live } block
+            && block.Exposure < exposure)
         {
             state.Put(block with { Exposure = exposure });
         }
@@ -78,7 +79,8 @@ internal sealed partial class Memory
             Release(state, cell);
         }
 
-        Element[] kept = Array.FindAll(block.Elements, element => !MayOverlap(state, element, new Address(address.Base, null, start), end - start));
+        Element[] kept =
+            Array.FindAll(block.Elements, element => !MayOverlap(state, element, new Address(address.Base, null, start), end - start));
         foreach (Element element in block.Elements.Except(kept))
         {
             Escape(state, element.Value);
@@ -128,7 +130,8 @@ internal sealed partial class Memory
         // A pointer into the holder writes at offset 0; a pointer to the holder writes at the field's own offset.
         long field = (address as Content)?.Address.Constant ?? 0;
         bool IsLink(MemoryObject block) => block.Base is Content link && link.Address.Slope == address
-            && Array.Exists(block.Cells, cell => cell.Bytes == link.Bytes && (cell.Offset == 0 || cell.Offset == field || address is Variable));
+            && Array.Exists(block.Cells, cell =>
+                cell.Bytes == link.Bytes && (cell.Offset == 0 || cell.Offset == field || address is Variable));
         if (state.ObjectsTagged(MemoryObject.DerivedTag).Exists(IsLink))
         {
             ForgetSource(state, address);

@@ -24,7 +24,9 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
         if (!_untouched.TryGetValue(address, out MemoryObject? block))
         {
             // A declaration may leave out a flexible array, so only a definition gives a size.
-            long? size = address is Variable { Meaning: Global { IsDefined: true, Linkage: not Linkage.Weak } global } ? global.Bytes : null;
+            long? size = address is Variable { Meaning: Global { IsDefined: true, Linkage: not Linkage.Weak } global }
+                ? global.Bytes
+                : null;
             _untouched[address] = block = new MemoryObject(address, address) { Size = size is > 0 ? _terms.Number(size.Value) : null };
         }
 
@@ -110,7 +112,8 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
     /// <summary>Notes that a value is stored in a block.</summary>
     public static void Anchor(State state, Term holder, Term value)
     {
-        if (value.Sources.HasFlag(Sources.FreshAddress) && BaseOf(value) is Variable { Role: VariableKind.Allocation } stored && state.Objects.Find(stored) is { IsAnchored: false } block
+        if (value.Sources.HasFlag(Sources.FreshAddress) && BaseOf(value) is Variable { Role: VariableKind.Allocation } stored
+            && state.Objects.Find(stored) is { IsAnchored: false } block
             && (holder is not Variable { Sources: Sources.FreshAddress } || state.Objects.Find(holder) is { IsAnchored: true }))
         {
             state.Put(block with { IsAnchored = true });
@@ -133,7 +136,13 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
         }
 
         Exposure exposure = source.Exposure == Exposure.None || block.Exposure != Exposure.None ? block.Exposure : Exposure.ContentsEscaped;
-        return block with { Backing = Contents.Advance(source.Backing, old.Offset), Cells = source.Cells, Elements = source.Elements, Exposure = exposure };
+        return block with
+        {
+            Backing = Contents.Advance(source.Backing, old.Offset),
+            Cells = source.Cells,
+            Elements = source.Elements,
+            Exposure = exposure
+        };
     }
 
     public void WriteCell(State state, Term address, Cell cell)
@@ -151,7 +160,8 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
             block = ObjectAt(state, address);
         }
 
-        Element[] elements = block.Elements.Length == 0 ? [] : ElementsAfterWrite(state, block, new Address(address, null, cell.Offset), cell.Bytes);
+        Element[] elements =
+            block.Elements.Length == 0 ? [] : ElementsAfterWrite(state, block, new Address(address, null, cell.Offset), cell.Bytes);
         state.Put(ObjectAt(state, address) with { Cells = Contents.Replace(block.Cells, cell), Elements = elements });
     }
 
@@ -159,7 +169,8 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
     public void Paste(State state, Address target, List<Cell> cells)
     {
         if (cells.Count < 2 || target.Index is not null || target.Base is null
-            || ObjectAt(state, target.Base) is not { Elements: [], Lifetime: Lifetime.Live } block || block.Cells.Length + cells.Count > MostCells)
+            || ObjectAt(state, target.Base) is not { Elements: [], Lifetime: Lifetime.Live } block
+            || block.Cells.Length + cells.Count > MostCells)
         {
             cells.ForEach(cell => Paste(state, target, cell));
             return;
@@ -172,7 +183,8 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
     public void Fill(State state, Address address, Term bytes, Term source)
     {
         ValueSet lengths = solver.ValuesOf(state.Condition, bytes);
-        if (address is { Base: Term start, Index: null, Offset: 0 } && ObjectAt(state, start) is var block && block.Size?.SameAs(bytes) == true)
+        if (address is { Base: Term start, Index: null, Offset: 0 } && ObjectAt(state, start) is var block
+            && block.Size?.SameAs(bytes) == true)
         {
             state.Put(block with { Backing = source, Cells = [], Elements = [] });
         }
@@ -198,7 +210,8 @@ internal sealed partial class Memory(Solver solver, Symbols symbols, Contents co
         if (source.Index is null)
         {
             Array.ForEach(block.Elements, element => Escape(state, element.Value));
-            return Contents.Pieces(block, source.Offset, source.Offset + bytes).ConvertAll(cell => cell with { Offset = cell.Offset - source.Offset });
+            return Contents.Pieces(block, source.Offset, source.Offset + bytes)
+                .ConvertAll(cell => cell with { Offset = cell.Offset - source.Offset });
         }
 
         if (block.Cells.Length == 0 && block.Elements.Length == 0)

@@ -43,7 +43,8 @@ internal static class Reachability
 
     /// <summary>A quick test for a block of the function's own that no live value and no cell mentions.</summary>
     public static bool MayHaveLost(State state, LiveValue[] live) =>
-        state.ObjectsTagged(MemoryObject.ResourceTag).Exists(block => block is { IsOwned: true, IsAnchored: false } && !IsNearby(state, live, block));
+        state.ObjectsTagged(MemoryObject.ResourceTag)
+            .Exists(block => block is { IsOwned: true, IsAnchored: false } && !IsNearby(state, live, block));
 
     /// <summary>True if a live value, a local block or an argument's block seems to point at the block.</summary>
     public static bool IsNearby(State state, LiveValue[] live, MemoryObject block)

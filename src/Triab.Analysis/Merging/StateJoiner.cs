@@ -73,7 +73,8 @@ internal sealed class StateJoiner(Executor executor)
             return null;
         }
 
-        joined.Exception = left.Exception is null || right.Exception is null ? left.Exception : JoinValues(left.Exception, right.Exception, true);
+        joined.Exception =
+            left.Exception is null || right.Exception is null ? left.Exception : JoinValues(left.Exception, right.Exception, true);
         joined.Condition = executor.Solver.Join(left.Condition, right.Condition, _bindings, out bool isExact);
         if (onlyIfEqual && (_differs || !isExact))
         {
@@ -81,7 +82,9 @@ internal sealed class StateJoiner(Executor executor)
         }
 
         executor.Steps += 8 + (2 * _differences.Count);
-        joined.History = left.History == right.History && _bindings.Count == 0 ? left.History : new Junction(left.History, right.History, [.. _bindings]);
+        joined.History = left.History == right.History && _bindings.Count == 0
+            ? left.History
+            : new Junction(left.History, right.History, [.. _bindings]);
         joined.Doubts |= right.Doubts | (isExact && !_forgot && _lost.Count + _lostCells.Count == 0 ? Doubts.None : Doubts.Approximate);
         joined.AllocationFailed &= right.AllocationFailed;
         _lost.ForEach(value => Lose(joined, value));
@@ -89,12 +92,15 @@ internal sealed class StateJoiner(Executor executor)
         return joined;
     }
 
-    /// <summary>A pointer goes on under another name. Writes through that name go unseen, so a local block's contents are unknown.</summary>
+    /// <summary>
+    /// A pointer goes on under another name. Writes through that name go unseen, so a local block's contents are unknown.
+    /// </summary>
     public void Lose(State state, Term value)
     {
         foreach (Term pointer in _memory.PointersIn(value))
         {
-            if (pointer is Variable { Sources: Sources.FreshAddress } local && (local.Role == VariableKind.Stack || state.Objects.Find(local) is not null))
+            if (pointer is Variable { Sources: Sources.FreshAddress } local
+                && (local.Role == VariableKind.Stack || state.Objects.Find(local) is not null))
             {
                 executor.Symbols.BeginVisit();
                 _memory.Forget(state, new Address(local, null, 0), Cell.Endless);
@@ -122,7 +128,8 @@ internal sealed class StateJoiner(Executor executor)
             return null;
         }
 
-        (Term number, State numberSide, Term other, State otherSide) = left is Number ? (left, _left, right, _right) : (right, _right, left, _left);
+        (Term number, State numberSide, Term other, State otherSide) =
+            left is Number ? (left, _left, right, _right) : (right, _right, left, _left);
         if (other.UndefinedBits != 0)
         {
             return null;
@@ -196,7 +203,8 @@ internal sealed class StateJoiner(Executor executor)
             }
         }
 
-        Variable variable = _terms.Fresh(VariableKind.Forgotten, ValueSet.Between(Math.Min(left.Min, right.Min), Math.Max(left.Max, right.Max)));
+        Variable variable =
+            _terms.Fresh(VariableKind.Forgotten, ValueSet.Between(Math.Min(left.Min, right.Min), Math.Max(left.Max, right.Max)));
         _forgot |= _bindings.Count == MostBindings;
         if (!_forgot)
         {
@@ -298,13 +306,23 @@ internal sealed class StateJoiner(Executor executor)
         Term backing = sameBacking ? left.Backing : _terms.Fresh(VariableKind.Forgotten, ValueSet.All);
         Cell[] cells = JoinCells(left, right, sameBacking, backing);
         Element[] elements = JoinElements(left, right);
-        return left with { Backing = backing, Cells = cells, Elements = elements, Exposure = exposure, Size = size, IsAnchored = left.IsAnchored && right.IsAnchored };
+        return left with
+        {
+            Backing = backing,
+            Cells = cells,
+            Elements = elements,
+            Exposure = exposure,
+            Size = size,
+            IsAnchored = left.IsAnchored && right.IsAnchored
+        };
     }
 
     /// <summary>True if the pointer is null on a side, or is read through one that is. What happens to its block is then moot.</summary>
     private bool IsThroughNull(State side, Term pointer)
     {
-        for (Term? step = pointer; step is not (null or Variable { IsAddress: true }); step = step is Content inner ? Memory.BaseOf(inner.Address) : null)
+        for (Term? step = pointer; step is not (null or Variable { IsAddress: true }); step = step is Content inner
+            ? Memory.BaseOf(inner.Address)
+            : null)
         {
             if (executor.IsNull(side, step))
             {
@@ -339,7 +357,8 @@ internal sealed class StateJoiner(Executor executor)
             Cell one = Stretch(left, first, start, end);
             Cell other = Stretch(right, second, start, end);
             Cell cell = JoinStretch(one, other, sameBacking) ?? Blank(one, other, ref blank);
-            if (cell.IsSpan && cells.Count > 0 && cells[^1] is { IsSpan: true } last && last.End == start && last.Value.Slope == cell.Value.Slope
+            if (cell.IsSpan && cells.Count > 0 && cells[^1] is { IsSpan: true } last && last.End == start
+                && last.Value.Slope == cell.Value.Slope
                 && cell.Value.Slope == blank && blank is not null)
             {
                 cells[^1] = last with { Bytes = end - last.Offset };
@@ -357,13 +376,16 @@ internal sealed class StateJoiner(Executor executor)
         return [.. cells];
     }
 
-    private static long NextEdge(Cell? cell, long start) => cell is not Cell next ? long.MaxValue : next.Offset > start ? next.Offset : next.End;
+    private static long NextEdge(Cell? cell, long start) =>
+        cell is not Cell next ? long.MaxValue : next.Offset > start ? next.Offset : next.End;
 
     private Cell Stretch(MemoryObject block, Cell? cell, long start, long end) => cell?.Offset <= start
         ? _memory.Contents.Slice(cell.Value, start, end)
         : new Cell(start, end - start, _memory.Contents.Advance(block.Backing, start), IsSpan: true);
 
-    /// <summary>Null if the stretch is not worth a variable: neither side holds a number or a pointer that a test could tell apart.</summary>
+    /// <summary>
+    /// Null if the stretch is not worth a variable: neither side holds a number or a pointer that a test could tell apart.
+    /// </summary>
     private Cell? JoinStretch(Cell left, Cell right, bool sameBacking)
     {
         if (left.SameAs(right) && left.Value == right.Value)
@@ -378,7 +400,8 @@ internal sealed class StateJoiner(Executor executor)
 
         Term first = _memory.Contents.ValueOf(left);
         Term second = _memory.Contents.ValueOf(right);
-        if (_left.AllocationFailed && _right.AllocationFailed && !_onlyIfEqual && left.IsSpan != right.IsSpan && (left.IsSpan ? second : first) is Number { Constant: 1 })
+        if (_left.AllocationFailed && _right.AllocationFailed && !_onlyIfEqual && left.IsSpan != right.IsSpan
+            && (left.IsSpan ? second : first) is Number { Constant: 1 })
         {
             // An allocator that sets a flag when it fails is taken to set it always, as its callers take it.
             _differs = _forgot = true;
@@ -402,7 +425,9 @@ internal sealed class StateJoiner(Executor executor)
 
         foreach (Cell cell in (ReadOnlySpan<Cell>)[left, right])
         {
-            if (cell.IsSpan ? cell.Value.Slope != _base && cell.Value.Sources == Sources.Input : cell.Value.Slope is { IsPointer: true } or Sum)
+            if (cell.IsSpan
+                ? cell.Value.Slope != _base && cell.Value.Sources == Sources.Input
+                : cell.Value.Slope is { IsPointer: true } or Sum)
             {
                 _lostCells.Add(cell);
             }

@@ -11,7 +11,8 @@ internal readonly record struct PathLimits(int Shape, int Status, int Ownership,
 {
     private const int FewestOwners = 5;
 
-    public static PathLimits Of(int paths) => new((paths + 2) / 3, ((2 * paths) + 2) / 3, Math.Max(paths, 3), Math.Max(paths, FewestOwners));
+    public static PathLimits Of(int paths) =>
+        new((paths + 2) / 3, ((2 * paths) + 2) / 3, Math.Max(paths, 3), Math.Max(paths, FewestOwners));
 }
 
 /// <summary>
@@ -136,11 +137,14 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
             }
             else if (likeness == Likeness.Status)
             {
-                Mix(value.UndefinedBits == -1 ? 1 : value is Number { Origin: not null } && definition.Type.Kind == TypeKind.Pointer ? 3 : 4);
+                Mix(value.UndefinedBits == -1
+                    ? 1
+                    : value is Number { Origin: not null } && definition.Type.Kind == TypeKind.Pointer ? 3 : 4);
             }
         }
 
-        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag | (likeness == Likeness.Shape ? MemoryObject.NearTag : 0)))
+        foreach (MemoryObject block in state.ObjectsTagged(
+            MemoryObject.ResourceTag | (likeness == Likeness.Shape ? MemoryObject.NearTag : 0)))
         {
             bool matters = (block.Tags & MemoryObject.ResourceTag) != 0
                 ? likeness == Likeness.Shape || IsUnsettled(state, block)
@@ -152,7 +156,8 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
 
             foreach (Cell cell in likeness == Likeness.Shape ? block.Cells : [])
             {
-                if (cell.Value.Slope is Variable { Role: VariableKind.Allocation } || (block.IsStack && cell is { IsSpan: false, Value: Number { Origin: not null } }))
+                if (cell.Value.Slope is Variable { Role: VariableKind.Allocation }
+                    || (block.IsStack && cell is { IsSpan: false, Value: Number { Origin: not null } }))
                 {
                     Mix((cell.Offset * 65599) + (cell.Value.Slope?.Id ?? 0));
                 }
@@ -165,7 +170,8 @@ internal sealed class StateReducer(Executor executor, StateJoiner joiner)
     /// <summary>How much a state has that can still go wrong. Above all that is a freed block that a live value points at.</summary>
     private static int Interest(State state, LiveValue[] live) =>
         state.ObjectsTagged(MemoryObject.ResourceTag).Count(block => IsUnsettled(state, block))
-        + (4 * live.Count(value => BlockOf(state, state[value.Register]) is Term start && state.Objects.Find(start) is { Lifetime: Lifetime.Freed }));
+        + (4 * live.Count(value =>
+            BlockOf(state, state[value.Register]) is Term start && state.Objects.Find(start) is { Lifetime: Lifetime.Freed }));
 
     /// <summary>False for a block that has been put away, and for a freed one whose field has been set again or freed in turn.</summary>
     private static bool IsUnsettled(State state, MemoryObject block)

@@ -20,13 +20,15 @@ internal static partial class Effects
     public static Effect ReadsUpTo(int argument, Amount bytes) => call =>
         IsEmptyAndNull(call, argument, bytes(call)) || call.Access(argument, call.Terms.Zero, EventKind.Read);
 
-    public static Effect ReadsStrings(params int[] arguments) => call => Array.TrueForAll(arguments, argument => ReadString(call, argument));
+    public static Effect ReadsStrings(params int[] arguments) => call =>
+        Array.TrueForAll(arguments, argument => ReadString(call, argument));
 
     /// <summary>Fills exactly so many bytes with unknown data.</summary>
     public static Effect Writes(int argument, Amount bytes) => call =>
     {
         Term count = bytes(call);
-        return AccessUnlessEmpty(call, argument, count, EventKind.Written) && Forget(call, argument, Memory.LongestOf(call.ValuesOf(count)));
+        return AccessUnlessEmpty(call, argument, count, EventKind.Written)
+            && Forget(call, argument, Memory.LongestOf(call.ValuesOf(count)));
     };
 
     /// <summary>Writes unknown data, perhaps less than the amount; with no amount, as far as there is room.</summary>
@@ -34,12 +36,14 @@ internal static partial class Effects
     {
         Term count = bytes?.Invoke(call) ?? call.Terms.Number(Cell.Endless);
         return IsEmptyAndNull(call, argument, count)
-            || (call.Access(argument, call.Terms.Zero, EventKind.Written) && Forget(call, argument, Memory.LongestOf(call.ValuesOf(count))));
+            || (call.Access(argument, call.Terms.Zero, EventKind.Written)
+                && Forget(call, argument, Memory.LongestOf(call.ValuesOf(count))));
     };
 
     /// <summary>Like <see cref="WritesUpTo"/>, for an argument that may be null.</summary>
     public static Effect MayWrite(int argument, Amount? bytes = null) => call =>
-        UnlessNull(argument, Uses(argument))(call) && Forget(call, argument, bytes is null ? Cell.Endless : Memory.LongestOf(call.ValuesOf(bytes(call))));
+        UnlessNull(argument, Uses(argument))(call)
+            && Forget(call, argument, bytes is null ? Cell.Endless : Memory.LongestOf(call.ValuesOf(bytes(call))));
 
     public static Effect Copies(int target, int source, Amount bytes) => call =>
     {
@@ -63,7 +67,8 @@ internal static partial class Effects
 
         Term source = value(call) switch
         {
-            Number { Constant: 0 } => call.Terms.Number(0, call.Executor.EventOf(call.State, call.Site.UseOf(target, EventKind.NullAssigned))),
+            Number { Constant: 0 } =>
+                call.Terms.Number(0, call.Executor.EventOf(call.State, call.Site.UseOf(target, EventKind.NullAssigned))),
             Number fill => fill,
             _ => call.Unknown(ValueSet.All),
         };

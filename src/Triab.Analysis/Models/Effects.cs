@@ -18,7 +18,9 @@ internal static partial class Effects
     /// <summary>Returns null. The outcome exists only where allocations can fail.</summary>
     public static Effect RunsOutOfMemory { get; } = call =>
     {
-        call.Result = call.Executor.AllocationsCanFail ? call.Executor.FailAllocation(call.State, call.Site.UseOf(-1, EventKind.AllocationFailed)) : null;
+        call.Result = call.Executor.AllocationsCanFail
+            ? call.Executor.FailAllocation(call.State, call.Site.UseOf(-1, EventKind.AllocationFailed))
+            : null;
         return call.Result is not null;
     };
 
@@ -133,7 +135,8 @@ internal static partial class Effects
     private static Effect ReturnsNull(bool isSpeculative) => call =>
     {
         call.State.Doubts |= Doubts.UnknownResult;
-        call.Result = call.Terms.Number(0, call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Failed) with { IsSpeculative = isSpeculative }));
+        call.Result = call.Terms.Number(
+            0, call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Failed) with { IsSpeculative = isSpeculative }));
         return true;
     };
 }

@@ -84,7 +84,8 @@ internal static class LibcModels
         Model.Of("stpcpy", ReadsStrings(1), Returns(call => call.Terms.Add(call[0], LengthOf(1)(call))), Copies(0, 1, StringSizeOf(1))),
         Model.Of("strncpy __strncpy_chk", ReadsUpTo(1, Arg(2)), Writes(0, Arg(2)), Returns(Arg(0))),
         Model.Of("stpncpy", ReadsUpTo(1, Arg(2)), Writes(0, Arg(2)), ReturnsInside(0)),
-        Model.Of("strcat __strcat_chk", ReadsStrings(0, 1), Writes(0, call => call.Terms.Add(LengthOf(0)(call), StringSizeOf(1)(call))), Returns(Arg(0))),
+        Model.Of("strcat __strcat_chk", ReadsStrings(0, 1), Writes(0, call => call.Terms.Add(LengthOf(0)(call), StringSizeOf(1)(call))),
+            Returns(Arg(0))),
         Model.Of("strncat __strncat_chk", ReadsStrings(0), ReadsUpTo(1, Arg(2)), WritesUpTo(0), Returns(Arg(0))),
         Model.Of("strlcpy strlcat strxfrm", ReadsStrings(1), WritesUpTo(0, Arg(2)), ReturnsBetween(0, Cell.Endless)),
         Model.Of("strcmp strcasecmp strcoll strverscmp fnmatch rename link symlink", ReadsStrings(0, 1)),
@@ -98,7 +99,8 @@ internal static class LibcModels
         Model.Of("basename __xpg_basename dirname", UnlessNull(0, ReadsStrings(0)), ReturnsStatic),
         Model.Of("atoi atol atoll atof", ReadsStrings(0)),
         Model.Of("strtol strtoul strtoll strtoull strtod strtof strtold strtoimax strtoumax", ReadsStrings(0), StoresInside(1, 0)),
-        Model.Of("strerror strsignal gai_strerror localeconv __errno_location __ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", ReturnsStatic),
+        Model.Of("strerror strsignal gai_strerror localeconv __errno_location __ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc",
+            ReturnsStatic),
         Model.Of("strftime", ReadsStrings(2), Uses(3), WritesUpTo(0, Arg(1)), ReturnsUpTo(0, Arg(1))),
         Model.Of("sprintf", Formats(1), WritesUpTo(0)),
         Model.Of("snprintf", Formats(2), WritesUpTo(0, Arg(1))),
@@ -170,7 +172,8 @@ internal static class LibcModels
             return Allocates(null, filled: true)(call) && StoresResultAt(0)(call);
         }
 
-        if (call.Memory.Resolve(call.State, line).Base is Term start && call.Memory.ObjectAt(call.State, start) is { Lifetime: Lifetime.Live } block)
+        if (call.Memory.Resolve(call.State, line).Base is Term start
+            && call.Memory.ObjectAt(call.State, start) is { Lifetime: Lifetime.Live } block)
         {
             call.State.Put(block with { Size = null });
             call.Memory.Forget(call.State, new Address(start, null, 0), Cell.Endless);

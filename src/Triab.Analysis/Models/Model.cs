@@ -29,7 +29,9 @@ internal sealed record Model(string[] Names, Effect[] Always, Effect[][] Outcome
 
         foreach (Effect[] outcome in Outcomes.Length == 0 ? [[]] : Outcomes)
         {
-            ModelCall call = Outcomes.Length == 0 ? shared : new ModelCall(executor, site with { State = site.State.Fork() }) { Result = shared.Result };
+            ModelCall call = Outcomes.Length == 0
+                ? shared
+                : new ModelCall(executor, site with { State = site.State.Fork() }) { Result = shared.Result };
             if (Array.TrueForAll(outcome, effect => effect(call)))
             {
                 if (site.Call.Type.Kind != TypeKind.Void)

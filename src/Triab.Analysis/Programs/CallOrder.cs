@@ -66,7 +66,8 @@ internal static class CallOrder
                 {
                     if (!tables.TryGetValue(table, out List<Function>? entries))
                     {
-                        IEnumerable<Symbol> symbols = patches.Select(patch => patch.Value).OfType<SymbolAddress>().Select(entry => entry.Symbol);
+                        IEnumerable<Symbol> symbols =
+                            patches.Select(patch => patch.Value).OfType<SymbolAddress>().Select(entry => entry.Symbol);
                         tables[table] = entries = [.. symbols.Select(program.Resolve).OfType<Function>()];
                     }
 

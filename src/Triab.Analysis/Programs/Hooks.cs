@@ -64,7 +64,8 @@ internal sealed class Hooks
         }
 
         // An allocator's other methods, such as the size of a block, go with it.
-        foreach (Call call in indirect.Where(call => SourceOf(call.Callee) is Field { Struct: string table } && allocatorTables.Contains(table)))
+        foreach (Call call in indirect.Where(call =>
+            SourceOf(call.Callee) is Field { Struct: string table } && allocatorTables.Contains(table)))
         {
             if (TargetsAt(call) is [Function only] && IsAccessor(only))
             {
@@ -95,7 +96,8 @@ internal sealed class Hooks
         return value;
     }
 
-    private static bool MayBeFunctionPointer(SourceType? type) => type is { Kind: SourceTypeKind.Pointer, Element.Kind: SourceTypeKind.Function };
+    private static bool MayBeFunctionPointer(SourceType? type) =>
+        type is { Kind: SourceTypeKind.Pointer, Element.Kind: SourceTypeKind.Function };
 
     private void AddFlows(Function function, Instruction instruction)
     {
@@ -139,7 +141,8 @@ internal sealed class Hooks
     {
         SymbolAddress { Symbol: Function function } => _program.Resolve(function),
         Load load => PlaceOf(load.Address),
-        Call { Target: Function target } when _program.Resolve(target) is Function callee && MayBeFunctionPointer(callee.SourceReturnType) =>
+        Call { Target: Function target }
+            when _program.Resolve(target) is Function callee && MayBeFunctionPointer(callee.SourceReturnType) =>
             (callee, "result"),
         Parameter parameter when MayBeFunctionPointer(parameter.Variable?.Type) => parameter,
         Phi phi when phi.Variable is null || MayBeFunctionPointer(phi.Variable.Type) => phi,
@@ -165,7 +168,8 @@ internal sealed class Hooks
                 type = type.Element;
                 offset %= type.Bytes;
             }
-            else if (type.Fields.FirstOrDefault(field => field.BitOffset <= offset * 8 && offset * 8 < field.BitOffset + field.Bits) is { } field)
+            else if (type.Fields.FirstOrDefault(field =>
+                field.BitOffset <= offset * 8 && offset * 8 < field.BitOffset + field.Bits) is { } field)
             {
                 place = new Field($"{type.Bytes} {type.Fields[0].Name}", field.Name);
                 offset -= field.BitOffset / 8;

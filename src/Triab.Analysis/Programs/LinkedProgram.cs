@@ -19,7 +19,8 @@ internal sealed class LinkedProgram
             Link([.. namesakes]);
         }
 
-        Functions = [.. modules.SelectMany(module => module.Functions).Where(function => function.IsDefined && Resolve(function) == function)];
+        Functions =
+            [.. modules.SelectMany(module => module.Functions).Where(function => function.IsDefined && Resolve(function) == function)];
     }
 
     public IReadOnlyList<Module> Modules { get; }

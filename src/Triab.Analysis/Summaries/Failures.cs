@@ -9,7 +9,9 @@ internal static class Failures
 {
     private const int MostSteps = 200;
 
-    /// <summary>Makes the failure the origin of a null result, and of the nulls left in the arguments' blocks beside a fixed status.</summary>
+    /// <summary>
+    /// Makes the failure the origin of a null result, and of the nulls left in the arguments' blocks beside a fixed status.
+    /// </summary>
     /// <param name="state">Has its result in register 0.</param>
     public static void Attribute(Executor executor, State state)
     {
@@ -24,7 +26,11 @@ internal static class Failures
         state[0] = IsOwnNull(state[0]) ? failed : state[0];
         foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.NearTag).Where(block => block.Base.Sources == Sources.Input))
         {
-            state.Put(block with { Cells = Array.ConvertAll(block.Cells, cell => !cell.IsSpan && IsOwnNull(cell.Value) ? cell with { Value = failed } : cell) });
+            state.Put(block with
+            {
+                Cells = Array.ConvertAll(block.Cells, cell =>
+                !cell.IsSpan && IsOwnNull(cell.Value) ? cell with { Value = failed } : cell)
+            });
         }
     }
 

@@ -25,7 +25,11 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
     /// <summary>The callee's event as a use within this call.</summary>
     public Use Within(Event inner, Term? concerning = null)
     {
-        int argument = (concerning is null ? null : Memory.BaseOf(concerning)) is Variable { Meaning: Parameter parameter, Role: VariableKind.Parameter }
+        int argument = (concerning is null ? null : Memory.BaseOf(concerning)) is Variable
+        {
+            Meaning: Parameter parameter,
+            Role: VariableKind.Parameter
+        }
             ? parameter.Id
             : -1;
         return site.UseOf(argument, inner.Kind) with { Inner = inner };
@@ -54,7 +58,8 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
         // Any allocation can fail. Only a function that may as well return what it already has gives its caller a way to know better.
         if (number.Origin is Event { Innermost.Kind: EventKind.AllocationFailed } failure)
         {
-            bool mayBeCached = Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
+            bool mayBeCached =
+                Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
             return Terms.Number(number.Constant, Lift(failure, !IsProven && (failure.IsSpeculative || (mayBeCached && IsSpeculative))));
         }
 
@@ -63,7 +68,8 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
 
     protected override Term MapVariable(Variable variable) => variable switch
     {
-        { Role: VariableKind.Parameter, Meaning: Parameter parameter } when parameter.Id < site.Arguments.Length => site.Arguments[parameter.Id],
+        { Role: VariableKind.Parameter, Meaning: Parameter parameter } when parameter.Id < site.Arguments.Length =>
+            site.Arguments[parameter.Id],
         { Role: VariableKind.Parameter } => executor.Symbols.Next(VariableKind.Unknown, variable.Range),
         { Role: VariableKind.Global, Meaning: Symbol symbol } => executor.Symbols.AddressOf(symbol),
         _ => executor.Symbols.Rename(variable, variable.Meaning is Event origin ? Lift(origin) : variable.Meaning),
@@ -79,7 +85,9 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
             return executor.Symbols.Next(VariableKind.Unknown, content.Range);
         }
 
-        Term value = content.Bytes == 0 ? executor.Memory.StringLength(state, address) : executor.Memory.Read(state, address, content.Bytes);
+        Term value = content.Bytes == 0
+            ? executor.Memory.StringLength(state, address)
+            : executor.Memory.Read(state, address, content.Bytes);
         return executor.Bounded(state, value, 8 * content.Bytes);
     }
 }

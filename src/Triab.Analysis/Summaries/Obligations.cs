@@ -28,7 +28,9 @@ internal sealed class Obligations(Executor executor)
 
     /// <summary>False if another path to such a use of the value would add nothing.</summary>
     public bool Wants(Term value, Term? extent) => IsNearInput(value)
-        && (_groups.TryGetValue((value, extent), out Group? group) ? group.Tries < MostTriesPerValue : Needs.Count < MostRequirements || value is Variable);
+        && (_groups.TryGetValue((value, extent), out Group? group)
+            ? group.Tries < MostTriesPerValue
+            : Needs.Count < MostRequirements || value is Variable);
 
     /// <param name="extent">Tells uses of one input apart: null for its first use, or else the end of the bytes used.</param>
     public void Add(State state, Term input, Term? extent, Term value, Term? bytes, in Use use, bool isExact)

@@ -144,7 +144,8 @@ internal sealed class OutcomeEffects
         foreach (Cell cell in change.Cells)
         {
             // So may the one that was there on entry, which no cell holds.
-            if (cell is { IsSpan: false, Value: Variable { Role: VariableKind.Forgotten, IsPointer: true } } && address.Base.Sources == Sources.Input
+            if (cell is { IsSpan: false, Value: Variable { Role: VariableKind.Forgotten, IsPointer: true } }
+                && address.Base.Sources == Sources.Input
                 && _memory.Read(state, address with { Offset = address.Offset + cell.Offset }, (int)cell.Bytes) is Content initial)
             {
                 _memory.Expose(state, initial, Exposure.Escaped);
@@ -165,13 +166,16 @@ internal sealed class OutcomeEffects
     {
         foreach (Cell cell in change.Cells)
         {
-            if (cell.Value.Slope is not Variable { Role: var role } || !(role == VariableKind.Forgotten || (role == VariableKind.Unknown && cell.IsSpan)))
+            if (cell.Value.Slope is not Variable { Role: var role }
+                || !(role == VariableKind.Forgotten || (role == VariableKind.Unknown && cell.IsSpan)))
             {
                 continue;
             }
 
-            (long start, long end) = address.Index is null ? (address.Offset + cell.Offset, address.Offset + cell.End) : (-Cell.Endless, Cell.Endless);
-            for (int index = Contents.FirstAfter(block.Cells, start); index < block.Cells.Length && block.Cells[index].Offset < end; index++)
+            (long start, long end) =
+                address.Index is null ? (address.Offset + cell.Offset, address.Offset + cell.End) : (-Cell.Endless, Cell.Endless);
+            for (int index = Contents.FirstAfter(block.Cells, start); index < block.Cells.Length
+                && block.Cells[index].Offset < end; index++)
             {
                 _memory.Release(state, block.Cells[index]);
             }
@@ -191,13 +195,15 @@ internal sealed class OutcomeEffects
         {
             _memory.Forget(state, address, Cell.Endless);
         }
-        else if (address.Index is null && state.Objects.Find(address.Base!) is { Lifetime: Lifetime.Live, Exposure: Exposure.Overwritten } block)
+        else if (address.Index is null
+            && state.Objects.Find(address.Base!) is { Lifetime: Lifetime.Live, Exposure: Exposure.Overwritten } block)
         {
             state.Put(block with { Backing = _memory.Contents.Advance(change.Backing, -address.Offset) });
         }
     }
 
-    private sealed record Change(MemoryObject Callee, Term Pointer, MemoryObject? Made, Term Backing, Term? Size, List<Cell> Cells, Element[] Elements)
+    private sealed record Change(
+        MemoryObject Callee, Term Pointer, MemoryObject? Made, Term Backing, Term? Size, List<Cell> Cells, Element[] Elements)
     {
         public bool IsNew => Made is not null;
     }

@@ -20,7 +20,8 @@ internal static class Pools
         {
             RemoveReturnsToPool(executor, states);
         }
-        else if (states.Exists(state => state[0].Slope is Term result && state.Objects.Find(result) is { IsOwned: true, IsAnchored: false }))
+        else if (states.Exists(state =>
+            state[0].Slope is Term result && state.Objects.Find(result) is { IsOwned: true, IsAnchored: false }))
         {
             List<State> removed = states.FindAll(state => IsTakenFromPool(executor, state) || IsMadeUnseen(state));
             states.RemoveAll(removed.Contains);
@@ -52,7 +53,8 @@ internal static class Pools
         static bool TestsArgument(State state) =>
             state.Condition.Stated().Exists(fact => fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false });
 
-        List<MemoryObject> freed = [.. states.Where(state => !TestsArgument(state) && !state.Condition.Stated().Exists(Guesses.IsSpecialState))
+        List<MemoryObject> freed =
+            [.. states.Where(state => !TestsArgument(state) && !state.Condition.Stated().Exists(Guesses.IsSpecialState))
             .SelectMany(state => state.ObjectsTagged(MemoryObject.ResourceTag))
             .Where(block => block is { Base: Variable { Role: VariableKind.Parameter }, Ended.IsSpeculative: false })];
         foreach (Term pointer in freed.Select(block => block.Base).Distinct())
@@ -68,10 +70,12 @@ internal static class Pools
 
     // Where the analysis lost track of the result, it is most likely a new block too.
     private static bool IsMadeUnseen(State state) =>
-        state[0] is { IsLeaf: true, IsPointer: true, Sources: Sources.Unknown or Sources.Forgotten } && state.Condition.About(state[0]) is not { Values.IsSingle: true };
+        state[0] is { IsLeaf: true, IsPointer: true, Sources: Sources.Unknown or Sources.Forgotten }
+            && state.Condition.About(state[0]) is not { Values.IsSingle: true };
 
     // The result was read from a field that now holds the next block of a list.
     private static bool IsTakenFromPool(Executor executor, State state) =>
         state[0] is Content { Sources: Sources.Input } taken
-        && executor.Memory.Read(state, executor.Memory.Resolve(state, taken.Address), taken.Bytes) is Content next && next.Address.Slope == taken;
+        && executor.Memory.Read(state, executor.Memory.Resolve(state, taken.Address), taken.Bytes) is Content next
+        && next.Address.Slope == taken;
 }

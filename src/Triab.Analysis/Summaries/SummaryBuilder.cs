@@ -71,12 +71,14 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     }
 
     private static int WeightOf(State state) =>
-        state.ObjectsTagged(MemoryObject.AnyTag).Sum(block => 1 + block.Cells.Length + block.Elements.Length + (block.Backing == block.Base ? 0 : 1));
+        state.ObjectsTagged(MemoryObject.AnyTag)
+            .Sum(block => 1 + block.Cells.Length + block.Elements.Length + (block.Backing == block.Base ? 0 : 1));
 
     // A new block that only the result points at gets one name on all paths, so that paths which allocate in different places can merge.
     private void NameResult(State state)
     {
-        if (state[0].Slope is not Variable { Role: VariableKind.Allocation } address || state.Objects.Find(address) is not { IsOwned: true } block)
+        if (state[0].Slope is not Variable { Role: VariableKind.Allocation } address
+            || state.Objects.Find(address) is not { IsOwned: true } block)
         {
             return;
         }
@@ -135,15 +137,18 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     {
         executor.Symbols.BeginVisit();
         List<MemoryObject> blocks = state.ObjectsTagged(MemoryObject.AnyTag);
-        foreach (MemoryObject block in blocks.Where(block => block is { Lifetime: Lifetime.Live, Base: Content } && IsImplied(state, block)))
+        foreach (MemoryObject block in blocks.Where(block =>
+            block is { Lifetime: Lifetime.Live, Base: Content } && IsImplied(state, block)))
         {
             Hide(state, _memory.ObjectAt(state, block.Base));
             state.Remove(block.Base);
         }
 
         blocks = state.ObjectsTagged(MemoryObject.AnyTag);
-        List<MemoryObject> shared = [.. blocks.Where(IsCallers).OrderBy(block => block.Lifetime == Lifetime.Freed ? 0 : 1).ThenBy(block => block.Base.Size)];
-        foreach (MemoryObject block in shared.Where(block => block.Cells.Length + block.Elements.Length > 0 || block.Backing != block.Base).Skip(MostEffects))
+        List<MemoryObject> shared =
+            [.. blocks.Where(IsCallers).OrderBy(block => block.Lifetime == Lifetime.Freed ? 0 : 1).ThenBy(block => block.Base.Size)];
+        foreach (MemoryObject block in shared.Where(block =>
+            block.Cells.Length + block.Elements.Length > 0 || block.Backing != block.Base).Skip(MostEffects))
         {
             state.Doubts |= Doubts.Approximate;
             Hide(state, _memory.ObjectAt(state, block.Base));
@@ -192,7 +197,9 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     }
 
     private static bool IsCallers(MemoryObject block) =>
-        block.Alias is null && (block.Base is Variable { Role: VariableKind.Global } || (block.Base.Sources == Sources.Input && Memory.IsTracked(block.Base)));
+        block.Alias is null
+            && (block.Base is Variable { Role: VariableKind.Global }
+                || (block.Base.Sources == Sources.Input && Memory.IsTracked(block.Base)));
 
     private void Hide(State state, MemoryObject block)
     {
@@ -238,9 +245,11 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
 
         // A test of the pointer itself is always kept: it is what makes passing null harmless.
         List<Fact> conditions = [.. stated.Where(fact => fact.Subject.Sources is Sources.Input or Sources.None)
-            .OrderBy(fact => (fact.Subject.Mentions & pointer.Mentions) == 0 ? 1 : 0).ThenBy(fact => fact.Subject.Size).Take(MostConditions)];
+            .OrderBy(fact => (fact.Subject.Mentions & pointer.Mentions) == 0 ? 1 : 0).ThenBy(fact => fact.Subject.Size)
+            .Take(MostConditions)];
         Term? bytes = need.Bytes is null ? null : _export.Map(need.Bytes);
-        return new Requirement(_export.Map(need.Value), bytes, need.Site, Copy(conditions), need.IsExact && conditions.Count == stated.Count);
+        return new Requirement(
+            _export.Map(need.Value), bytes, need.Site, Copy(conditions), need.IsExact && conditions.Count == stated.Count);
     }
 
     private PendingFault? PendingFaultOf(Fault fault, PathCondition condition)
@@ -283,7 +292,8 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             Array.ForEach(block.Cells, cell => Touch(block.Base, cell.Offset, cell.End, changes: true));
         }
 
-        _export.Contents.ForEach(read => Touch(read.Address.Slope, read.Address.Constant, read.Address.Constant + read.Bytes, changes: false));
+        _export.Contents.ForEach(read =>
+            Touch(read.Address.Slope, read.Address.Constant, read.Address.Constant + read.Bytes, changes: false));
         foreach (Requirement requirement in requirements.Where(requirement => requirement.Bytes is not null))
         {
             Touch(requirement.Value.Slope, requirement.Value.Constant, requirement.Value.Constant + 1, changes: false);

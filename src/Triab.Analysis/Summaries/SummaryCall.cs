@@ -4,7 +4,9 @@ using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Summaries;
 
-/// <summary>Applies a callee's summary to one path by bi-abduction: what the caller lacks it comes to require, and the rest is the frame.</summary>
+/// <summary>
+/// Applies a callee's summary to one path by bi-abduction: what the caller lacks it comes to require, and the rest is the frame.
+/// </summary>
 internal sealed class SummaryCall(Executor executor, Obligations obligations, CallSite site, Summary summary)
 {
     private const Doubts Inexact = Doubts.UnknownResult | Doubts.Approximate | Doubts.Widened;
@@ -43,7 +45,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
                 long distance = addresses[second].Offset - addresses[first].Offset;
                 if (addresses[first].Base is not null && addresses[first] with { Offset = 0 } == addresses[second] with { Offset = 0 }
                     && (footprints[first].IsChanged || footprints[second].IsChanged)
-                    && footprints[first].Start < footprints[second].End + distance && footprints[second].Start + distance < footprints[first].End)
+                    && footprints[first].Start < footprints[second].End + distance
+                    && footprints[second].Start + distance < footprints[first].End)
                 {
                     return true;
                 }
@@ -80,7 +83,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
                 continue;
             }
 
-            _view.IsSpeculative = !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Inexact) != 0 && !IsFailedConstruction(outcome));
+            _view.IsSpeculative =
+                !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Inexact) != 0 && !IsFailedConstruction(outcome));
             _view.IsEstablished = established;
             _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Inexact) == 0;
             var effects = new OutcomeEffects(executor, _view, _state, outcome);
@@ -119,7 +123,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         {
             foreach (MemoryObject block in outcome.Effects)
             {
-                if (outcome != taken && block is { Base.Sources: Sources.Input, Lifetime: Lifetime.Freed } && !Guesses.DifferInResult(taken, outcome)
+                if (outcome != taken && block is { Base.Sources: Sources.Input, Lifetime: Lifetime.Freed }
+                    && !Guesses.DifferInResult(taken, outcome)
                     && !Array.Exists(outcome.Facts, fact => fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false }))
                 {
                     _memory.Escape(state, _view.Map(block.Base));
@@ -129,7 +134,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
     }
 
     // A function that makes a block returns null when the world fails it, which every caller must expect. A lookup does not.
-    private bool IsFailedConstruction(Outcome outcome) => outcome.Result is Number { Constant: 0 } && Array.TrueForAll(summary.Outcomes, other =>
+    private bool IsFailedConstruction(Outcome outcome) =>
+        outcome.Result is Number { Constant: 0 } && Array.TrueForAll(summary.Outcomes, other =>
         other.Result is Number { Constant: 0 } || other.Result?.Slope is Variable { Role: VariableKind.Allocation })
         && Array.Exists(summary.Outcomes, other => other.Result is not Number);
 
@@ -148,7 +154,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             }
 
             established &= holds == true || !facts[index].IsStated;
-            conditions[index] = holds == true || condition.Size > LargestCondition || condition.UndefinedBits != 0 ? executor.Terms.One : condition;
+            conditions[index] =
+                holds == true || condition.Size > LargestCondition || condition.UndefinedBits != 0 ? executor.Terms.One : condition;
         }
 
         return conditions;
@@ -159,7 +166,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         State state = _state.Fork();
         for (int index = 0; index < facts.Length; index++)
         {
-            if (conditions[index] != executor.Terms.One && !executor.Assume(state, conditions[index], site.Call, stated: facts[index].IsStated))
+            if (conditions[index] != executor.Terms.One
+                && !executor.Assume(state, conditions[index], site.Call, stated: facts[index].IsStated))
             {
                 return null;
             }
@@ -186,7 +194,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             return follows || Raise(requirement, fault.Rule == Rule.UseAfterFree ? AsDoubleFree(fault, requirement.Value) : fault);
         }
 
-        if (address.Base is not Term pointer || pointer is Variable { IsAddress: true } || _state.Condition.About(pointer) is { IsDereferenced: true })
+        if (address.Base is not Term pointer || pointer is Variable { IsAddress: true }
+            || _state.Condition.About(pointer) is { IsDereferenced: true })
         {
             return true;
         }
@@ -200,7 +209,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         if (wanted && Assuming(requirement.Conditions, conditions) is State reaching)
         {
             bool onlyInputs = (value.Sources | bytes.Sources) == Sources.Input;
-            obligations.Add(reaching, pointer, null, onlyInputs ? value : pointer, onlyInputs ? bytes : executor.Terms.Zero, use, requirement.IsExact);
+            obligations.Add(
+                reaching, pointer, null, onlyInputs ? value : pointer, onlyInputs ? bytes : executor.Terms.Zero, use, requirement.IsExact);
         }
 
         return !(established && requirement.IsExact) || executor.NoteDereferenced(_state, pointer, site.Call);
@@ -214,12 +224,15 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         Term? start = Memory.BaseOf(pointer);
         MemoryObject? freed = summary.Outcomes.SelectMany(outcome => outcome.Effects)
             .FirstOrDefault(block => block.Base == start && block.Lifetime == Lifetime.Freed);
-        return freed is null ? fault : fault with { Rule = Rule.DoubleFree, Site = executor.EventOf(_state, _view.Within(freed.Ended!, pointer)) };
+        return freed is null
+            ? fault
+            : fault with { Rule = Rule.DoubleFree, Site = executor.EventOf(_state, _view.Within(freed.Ended!, pointer)) };
     }
 
     private bool Raise(Requirement requirement, Fault fault)
     {
-        if (Fit(requirement.Conditions, out bool established) is not Term[] conditions || Assuming(requirement.Conditions, conditions) is not State state)
+        if (Fit(requirement.Conditions, out bool established) is not Term[] conditions
+            || Assuming(requirement.Conditions, conditions) is not State state)
         {
             return true;
         }
@@ -232,7 +245,8 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
 
     private bool Check(PendingFault pending)
     {
-        if (Fit(pending.Conditions, out bool established) is not Term[] conditions || Assuming(pending.Conditions, conditions) is not State state)
+        if (Fit(pending.Conditions, out bool established) is not Term[] conditions
+            || Assuming(pending.Conditions, conditions) is not State state)
         {
             return true;
         }
@@ -247,7 +261,9 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             Value = Map(inner.Value),
             Offset = Map(inner.Offset),
             Bytes = Map(inner.Bytes),
-            Block = inner.Block is not MemoryObject block ? null : block with { Size = Map(block.Size), Created = _view.Lift(block.Created) },
+            Block = inner.Block is not MemoryObject block
+                ? null
+                : block with { Size = Map(block.Size), Created = _view.Lift(block.Created) },
         };
         if (established)
         {

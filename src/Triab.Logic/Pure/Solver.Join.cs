@@ -69,7 +69,8 @@ public sealed partial class Solver
         return joined;
     }
 
-    private static bool Adds(Fact? fact, Fact? other) => fact is { IsStated: true } && (other is null || !other.Values.IsSubsetOf(fact.Values));
+    private static bool Adds(Fact? fact, Fact? other) =>
+        fact is { IsStated: true } && (other is null || !other.Values.IsSubsetOf(fact.Values));
 
     private static Fact? Unite(Fact left, Fact right)
     {

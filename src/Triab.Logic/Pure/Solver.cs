@@ -51,7 +51,9 @@ public sealed partial class Solver(TermFactory terms)
         }
     }
 
-    /// <summary>Like <see cref="ValuesOf"/>, but it also uses a fact about <c>i - n</c> for <c>4n - 4i</c>. That costs a new term.</summary>
+    /// <summary>
+    /// Like <see cref="ValuesOf"/>, but it also uses a fact about <c>i - n</c> for <c>4n - 4i</c>. That costs a new term.
+    /// </summary>
     public ValueSet ValuesOfMultiple(PathCondition path, Term term)
     {
         ValueSet values = ValuesOf(path, term);
@@ -204,7 +206,9 @@ public sealed partial class Solver(TermFactory terms)
 
         // A compound's fact leaves out what its operands imply, so that the two arms of a test unite to nothing.
         ValueSet kept = term.IsLeaf ? after : (old?.Values ?? term.Range).Intersect(wanted);
-        Fact fact = old is null ? new Fact(term, kept) { IsStated = stated } : old with { Values = kept, IsStated = stated || old.IsStated };
+        Fact fact = old is null
+            ? new Fact(term, kept) { IsStated = stated }
+            : old with { Values = kept, IsStated = stated || old.IsStated };
         if (after.IsSingle && ((after.Min & fact.ZeroBits) != 0 || (~after.Min & fact.OneBits) != 0))
         {
             return false;
@@ -299,7 +303,8 @@ public sealed partial class Solver(TermFactory terms)
         }
 
         _current = _current.Without(clause);
-        return left == fact.Values || right == fact.Values || Narrow(left.IsSingle ? clause.Right : clause.Left, fact.Values, fact.IsStated);
+        return left == fact.Values || right == fact.Values
+            || Narrow(left.IsSingle ? clause.Right : clause.Left, fact.Values, fact.IsStated);
     }
 
     private bool NarrowBits(Term term, long mask, ValueSet masked)

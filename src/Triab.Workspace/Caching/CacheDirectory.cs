@@ -113,7 +113,9 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
         }
     }
 
-    /// <summary>Deletes the entries used longest ago where there are too many, and what killed runs left. It touches no other file.</summary>
+    /// <summary>
+    /// Deletes the entries used longest ago where there are too many, and what killed runs left. It touches no other file.
+    /// </summary>
     public void Trim()
     {
         foreach (string shard in _grown.Keys)
@@ -121,7 +123,8 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
             Attempt(() =>
             {
                 long total = 0;
-                IEnumerable<FileInfo> own = new DirectoryInfo(shard).EnumerateFiles().Where(file => OwnName().IsMatch(file.Name) && file.Exists);
+                IEnumerable<FileInfo> own =
+                    new DirectoryInfo(shard).EnumerateFiles().Where(file => OwnName().IsMatch(file.Name) && file.Exists);
                 foreach (FileInfo file in own.OrderByDescending(file => file.LastWriteTimeUtc))
                 {
                     total += Math.Max(file.Length, LeastCountedBytes);
@@ -164,7 +167,8 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
         // The compiler derives these ids from the assemblies' content.
         Type[] onePerAssembly =
         [
-            typeof(Graphs.Digraph), typeof(Ir.Module), typeof(Logic.BinaryFormat), typeof(Formats.Llvm.LlvmReader), typeof(Checker), typeof(Loader),
+            typeof(Graphs.Digraph), typeof(Ir.Module), typeof(Logic.BinaryFormat), typeof(Formats.Llvm.LlvmReader), typeof(Checker),
+                typeof(Loader),
         ];
         return string.Join(' ', onePerAssembly.Select(type => type.Module.ModuleVersionId));
     }

@@ -9,7 +9,8 @@ namespace Triab.Workspace;
 /// <summary>All that a report needs from a run, with no IR.</summary>
 /// <param name="Result">Its faults include those of reading the modules.</param>
 /// <param name="Sources">The user's files that define functions.</param>
-public sealed record CheckedProgram(CheckResult Result, IReadOnlyList<string> Sources, IReadOnlyList<FileFailure> Failures, int FilesAnalysed)
+public sealed record CheckedProgram(
+    CheckResult Result, IReadOnlyList<string> Sources, IReadOnlyList<FileFailure> Failures, int FilesAnalysed)
 {
     internal static CheckedProgram Read(BinaryReader input) => new(
         ResultCodec.Read(input),
@@ -30,7 +31,9 @@ public sealed record CheckedProgram(CheckResult Result, IReadOnlyList<string> So
     }
 }
 
-/// <summary>Compiles and analyses a plan. If every unit has the IR that it had in an earlier run, that run's result is the answer.</summary>
+/// <summary>
+/// Compiles and analyses a plan. If every unit has the IR that it had in an earlier run, that run's result is the answer.
+/// </summary>
 /// <param name="store">Null for a run with no cache.</param>
 public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options, IByteStore? store, CancellationToken cancellation)
 {

@@ -23,7 +23,9 @@ internal sealed partial class FileStates
     public UInt128? HashOf(string path) =>
         _hashes.GetOrAdd(path, key => Read(key) is { } bytes ? XxHash128.HashToUInt128(bytes.Span) : null);
 
-    /// <summary>The names that a file tests with <c>__has_include</c>. Null if it asks for the time, or for a name that a macro gives.</summary>
+    /// <summary>
+    /// The names that a file tests with <c>__has_include</c>. Null if it asks for the time, or for a name that a macro gives.
+    /// </summary>
     public string[]? NamesTestedBy(string path) => _probes.GetOrAdd(path, key => Read(key) is { } bytes ? Scan(bytes.Span) : null);
 
     /// <summary>Whether a file is as it was before the run began, and so as clang saw it.</summary>
@@ -55,7 +57,8 @@ internal sealed partial class FileStates
         }
     }
 
-    private static bool IsRefusal(Exception fault) => fault is IOException or UnauthorizedAccessException or ArgumentException or InputException;
+    private static bool IsRefusal(Exception fault) =>
+        fault is IOException or UnauthorizedAccessException or ArgumentException or InputException;
 
     /// <summary>Null if only trying a name tells. Case is ignored, as some file systems do.</summary>
     private static HashSet<string>? List(string directory)
@@ -101,7 +104,9 @@ internal sealed partial class FileStates
         {
             // Pipes and devices have no length, and must not be opened.
             FileInfo file = Follow(path);
-            return !file.Exists ? default(ReadOnlyMemory<byte>?) : file.Length == 0 ? ReadOnlyMemory<byte>.Empty : File.ReadAllBytes(file.FullName);
+            return !file.Exists
+                ? default(ReadOnlyMemory<byte>?)
+                : file.Length == 0 ? ReadOnlyMemory<byte>.Empty : File.ReadAllBytes(file.FullName);
         }
         catch (Exception fault) when (IsRefusal(fault))
         {

@@ -58,12 +58,14 @@ internal sealed partial class InputTrace : IDisposable
     {
         string rule = File.Exists(_listing) ? File.ReadAllText(_listing, Encoding.UTF8) : "";
         return rule.StartsWith("unit:", StringComparison.Ordinal) && rule.EndsWith('\n')
-            ? [.. Word().Matches(rule.Replace("\\\n", " ")).Skip(1).Select(word => word.Value.Replace("\\ ", " ").Replace("\\#", "#").Replace("$$", "$"))]
+            ? [.. Word().Matches(rule.Replace("\\\n", " ")).Skip(1)
+                .Select(word => word.Value.Replace("\\ ", " ").Replace("\\#", "#").Replace("$$", "$"))]
             : null;
     }
 
     // These read files that the listing leaves out, or ask for listings of their own.
-    [GeneratedRegex("^(ir$|-v$|-M|@|-B|--config|-dependency-|-i?vfsoverlay|-include-pch|-load|-mllvm|-working-dir|-f[a-z-]*(module|plugin|profile))")]
+    [GeneratedRegex(
+        "^(ir$|-v$|-M|@|-B|--config|-dependency-|-i?vfsoverlay|-include-pch|-load|-mllvm|-working-dir|-f[a-z-]*(module|plugin|profile))")]
     private static partial Regex HidesInputs();
 
     [GeneratedRegex("""

@@ -43,7 +43,9 @@ internal sealed class UnitCache(Loader loader, IByteStore store)
 
     /// <summary>Adds the text. If the cache has lost it the unit is compiled again, and the hash is that of the new text.</summary>
     public UnitText WithText(Unit unit, UnitText found) =>
-        found.Text is not null ? found : BinaryFormat.Decode(store.Read($"ir\0{found.Hash}"), input => Expand(input, found.Hash)) ?? Compile(unit);
+        found.Text is not null
+            ? found
+            : BinaryFormat.Decode(store.Read($"ir\0{found.Hash}"), input => Expand(input, found.Hash)) ?? Compile(unit);
 
     private static string Identify(Clang clang)
     {
@@ -62,8 +64,10 @@ internal sealed class UnitCache(Loader loader, IByteStore store)
     /// <summary>With the source's own hash in the key, each branch of a checkout keeps its entry.</summary>
     private string KeyOf(Unit unit)
     {
-        IEnumerable<string> flags = new[] { unit.BuildFlags, unit.UserFlags, unit.GuessedFlags }.SelectMany(list => list.Prepend($"{list.Count}"));
-        return string.Join('\0', ["unit", _compiler.Value, unit.Path, unit.Directory, $"{unit.Kind} {unit.IsRewritten} {_states.HashOf(unit.Path)}", .. flags]);
+        IEnumerable<string> flags =
+            new[] { unit.BuildFlags, unit.UserFlags, unit.GuessedFlags }.SelectMany(list => list.Prepend($"{list.Count}"));
+        return string.Join('\0',
+            ["unit", _compiler.Value, unit.Path, unit.Directory, $"{unit.Kind} {unit.IsRewritten} {_states.HashOf(unit.Path)}", .. flags]);
     }
 
     private UnitText Compile(Unit unit)

@@ -75,7 +75,8 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
     /// <summary>Keeps <c>..</c>, whose meaning depends on links.</summary>
     private static string Absolute(string path, Unit unit)
     {
-        IEnumerable<string> steps = Path.Combine(unit.Directory, path).Split('/').Where((step, index) => index == 0 || step is not ("" or "."));
+        IEnumerable<string> steps =
+            Path.Combine(unit.Directory, path).Split('/').Where((step, index) => index == 0 || step is not ("" or "."));
         return string.Join('/', steps);
     }
 

@@ -43,11 +43,13 @@ public class SolverTests
             PathCondition other = default;
             sample.Solver.Assume(ref other, sample.Condition().Term);
             sample.Solver.Assume(ref other, sample.Condition().Term);
-            PathCondition joined = seed % 2 == 0 ? sample.Solver.Join(holding, other, [], out _) : sample.Solver.Join(other, holding, [], out _);
+            PathCondition joined =
+                seed % 2 == 0 ? sample.Solver.Join(holding, other, [], out _) : sample.Solver.Join(other, holding, [], out _);
 
             foreach (Variable variable in sample.Variables)
             {
-                Assert.True(sample.Solver.Assume(ref joined, variable, ValueSet.Of(sample.Valuation.Evaluate(variable)), true), $"seed {seed}");
+                Assert.True(sample.Solver.Assume(ref joined, variable, ValueSet.Of(sample.Valuation.Evaluate(variable)), true),
+                    $"seed {seed}");
             }
         }
     }
@@ -74,7 +76,8 @@ public class SolverTests
     {
         var terms = new TermFactory();
         var solver = new Solver(terms);
-        Term test = terms.Less(terms.Fresh(VariableKind.Parameter, ValueSet.All), terms.Fresh(VariableKind.Parameter, ValueSet.All), signed: false);
+        Term test = terms.Less(
+            terms.Fresh(VariableKind.Parameter, ValueSet.All), terms.Fresh(VariableKind.Parameter, ValueSet.All), signed: false);
         PathCondition taken = default;
         PathCondition skipped = default;
         solver.Assume(ref taken, test);
@@ -115,7 +118,9 @@ public class SolverTests
                 for (int count = random.Next(30); count > 0; count--)
                 {
                     Term key = keys[random.Next(keys.Length)];
-                    map = random.Next(3) == 0 && oracle.Remove(key) ? map.Without(key) : map.With(key, oracle[key] = new string('x', 1 + count), 1);
+                    map = random.Next(3) == 0 && oracle.Remove(key)
+                        ? map.Without(key)
+                        : map.With(key, oracle[key] = new string('x', 1 + count), 1);
                 }
 
                 return (map, oracle);
@@ -136,7 +141,8 @@ public class SolverTests
 
     private sealed class Sample
     {
-        private static readonly long[] Edges = [0, 1, 2, 3, -1, 7, 8, 127, 128, 255, int.MaxValue, int.MinValue, uint.MaxValue, long.MaxValue, long.MinValue];
+        private static readonly long[] Edges =
+            [0, 1, 2, 3, -1, 7, 8, 127, 128, 255, int.MaxValue, int.MinValue, uint.MaxValue, long.MaxValue, long.MinValue];
         private static readonly int[] Widths = [8, 32, 32, 64];
         private readonly Random _random;
         private readonly TermFactory _terms = new();
@@ -146,7 +152,8 @@ public class SolverTests
             _random = new Random(seed);
             Solver = new Solver(_terms);
             Variables = [.. Widths.Select(bits => _terms.Fresh(VariableKind.Parameter, ValueSet.OfWidth(bits)))];
-            Valuation = new Valuation(Variables.Zip(Widths).ToDictionary(pair => (Term)pair.First, pair => Wrapped(Constant(), pair.Second)));
+            Valuation = new Valuation(
+                Variables.Zip(Widths).ToDictionary(pair => (Term)pair.First, pair => Wrapped(Constant(), pair.Second)));
         }
 
         public Solver Solver { get; }
