@@ -51,7 +51,7 @@ public class CheckerTests
     }
 
     [Theory]
-    [InlineData("c/null-dereference.c", "lookup_ok")]
+    [InlineData("c/null-dereference.c", "defensive_callee_ok")]
     [InlineData("c/null-dereference.c", "tied_by_invariant_ok")]
     [InlineData("c/freed.c", "unknown_count_ok")]
     [InlineData("c/freed.c", "special_state_ok")]

@@ -61,11 +61,14 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
         string[] userFlags = [.. unit.UserFlags.Where(flag => Suits(flag, kind)).Select(SpellForThisClang)];
         bool emitsUnused = kind == UnitKind.C && !unit.IsRewritten;
+
+        // Older clangs default to C++14. A later -std= overrides this one.
+        string[] dialect = kind == UnitKind.Cpp ? ["-std=gnu++17"] : [];
         while (true)
         {
             string[] arguments =
             [
-                .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. transcoded.Flags(),
+                .. dialect, .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. transcoded.Flags(),
                 .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : unit.IsRewritten ? RewritingFlags : SourceFlags,
                 .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
                 .. OutputFlags, "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
