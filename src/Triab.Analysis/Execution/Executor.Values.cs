@@ -9,7 +9,7 @@ namespace Triab.Analysis.Execution;
 internal sealed partial class Executor
 {
     /// <summary>A larger term is forgotten, which bounds the cost of every operation on terms.</summary>
-    private const int LargestTerm = 28;
+    public int LargestTerm { get; init; } = 28;
 
     private readonly Dictionary<(string Operation, int First, int Second), Variable> _pureResults = [];
 

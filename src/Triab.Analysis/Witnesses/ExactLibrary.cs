@@ -11,6 +11,9 @@ namespace Triab.Analysis.Witnesses;
 internal sealed class ExactLibrary(Executor executor)
 {
     private const int LongestText = 256;
+
+    /// <summary>Each byte that may or may not end a string is a fork, so fewer of those are followed.</summary>
+    private const int LongestOpenText = 40;
     private const int VaListBytes = 24;
 
     private TermFactory Terms => executor.Terms;
@@ -28,6 +31,25 @@ internal sealed class ExactLibrary(Executor executor)
                 return true;
             case ("strchr", 2):
                 Search(site, results);
+                return true;
+            case ("strrchr", 2):
+                SearchLast(site, results);
+                return true;
+            case ("strlen", 1) when executor.Memory.StringLength(site.State, At(site, 0, 0)) is Variable:
+                Measure(site, results);
+                return true;
+            case ("strncpy", 3) when executor.Solver.ValuesOf(site.State.Condition, site.Arguments[2]) is
+                { IsSingle: true, Min: > 0 and <= LongestOpenText } count:
+                CopyPadded(site, (int)count.Min, results);
+                return true;
+            case ("tolower" or "toupper", 1):
+                (char first, int shift) = site.Callee.Name == "tolower" ? ('A', 'a' - 'A') : ('a', 'A' - 'a');
+                Term isLetter = Terms.In(site.Arguments[0], ValueSet.Between(first, first + ('z' - 'a')));
+                if (FinishIf(site, Terms.Not(isLetter), site.Arguments[0], results))
+                {
+                    Finish(site, site.State, Terms.Add(site.Arguments[0], shift), results);
+                }
+
                 return true;
             case ("setjmp" or "_setjmp" or "__sigsetjmp", _):
                 Finish(site, site.State, Terms.Zero, results);
@@ -113,6 +135,63 @@ internal sealed class ExactLibrary(Executor executor)
                 return;
             }
         }
+    }
+
+    // Of the bytes that are still open, the first matches and the others do not.
+    private void SearchLast(CallSite site, List<State> results)
+    {
+        Term wanted = Terms.ZeroExtend(Terms.Wrap(site.Arguments[1], 8), 8);
+        Term last = Terms.Number(0, executor.EventOf(site.State, site.UseOf(-1, EventKind.Failed)));
+        for (int offset = 0; offset < LongestText && results.Count < 4 && ByteAt(site, 0, offset) is Term next; offset++)
+        {
+            Term here = Terms.Add(site.Arguments[0], offset);
+            if (!FinishIf(site, Terms.IsZero(next), wanted is Number { Constant: 0 } ? here : last, results))
+            {
+                return;
+            }
+
+            Term matches = Terms.Equal(next, wanted);
+            if ((last is not Number && executor.Assume(site.State, Terms.Not(matches), site.Call))
+                || !executor.Assume(site.State, matches, site.Call))
+            {
+                continue;
+            }
+
+            last = here;
+        }
+    }
+
+    private void Measure(CallSite site, List<State> results)
+    {
+        for (int offset = 0; offset < LongestText && results.Count < LongestOpenText; offset++)
+        {
+            if (ByteAt(site, 0, offset) is not Term next || !FinishIf(site, Terms.IsZero(next), Terms.Number(offset), results))
+            {
+                return;
+            }
+        }
+    }
+
+    private void CopyPadded(CallSite site, int count, List<State> results)
+    {
+        Use use = site.UseOf(0, EventKind.Written);
+        if (!executor.CheckAccess(site.State, site.Arguments[0], Terms.Number(count), use, out Address target))
+        {
+            return;
+        }
+
+        executor.Memory.Fill(site.State, target, Terms.Number(count), Terms.Zero);
+        for (int offset = 0; offset < count; offset++)
+        {
+            if (ByteAt(site, 1, offset) is not Term next || !FinishIf(site, Terms.IsZero(next), site.Arguments[0], results))
+            {
+                return;
+            }
+
+            executor.Memory.Write(site.State, At(site, 0, offset), 1, Terms.Wrap(next, 8));
+        }
+
+        Finish(site, site.State, site.Arguments[0], results);
     }
 
     // The System V list of x86-64, with no registers left, so that every argument is read from one array.

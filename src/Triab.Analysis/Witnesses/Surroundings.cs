@@ -57,6 +57,13 @@ internal sealed class Surroundings(Executor executor, Control control)
                     state, new OutsideCall(site.Callee!, site.Call, site.Arguments, null) { RunsOutOfMemory = state.AllocationFailed });
             }
 
+            if (site.Callee!.Name == "strdup" && NewBlocks(state, before) is [MemoryObject copy]
+                && executor.Memory.Resolve(state, site.Arguments[0]) is { Base: not null, Index: null } text)
+            {
+                long bytes = copy.Size is Number known ? known.Constant : WitnessPolicy.LargestBlock;
+                executor.Memory.Cut(state, text, bytes).ForEach(cell => executor.Memory.WriteCell(state, copy.Base, cell));
+            }
+
             if (state.AllocationFailed && !isWaypoint)
             {
                 Trail.AddDemerit(state);

@@ -38,6 +38,8 @@ internal sealed record Trail
     /// <summary>The steps that rest on a value which the witness cannot set.</summary>
     public int Guesses { get; init; }
 
+    public SourceLocation FirstGuess { get; init; }
+
     /// <summary>The choices that make a witness less plain, such as a stub that overwrites a value.</summary>
     public int Demerits { get; init; }
 

@@ -130,10 +130,16 @@ public sealed class WitnessMaker
         IEnumerable<string> nulls = goal.Root.Parameters
             .Where(parameter => parameter.Type.Kind == TypeKind.Pointer && scene[found.Policy.Inputs[parameter.Id]] == 0)
             .Select(parameter => $"The path needs {parameter.Variable?.Name ?? parameter.Name} to be null.");
+        SourceLocation guess = found.Arrival.State.Notes is Trail trail ? trail.FirstGuess : default;
+        string caveat = $"The path needs a value{(guess.IsKnown ? $" at {Path.GetFileName(guess.File!.Path)}:{guess.Line}" : "")} "
+            + "that this program cannot set, so a run may miss the fault.";
         return new Witness
         {
             Home = goal.Root.Module,
-            Story = [$"This program calls {goal.Root.SourceName}.", .. nulls, .. stubs.Story],
+            Story =
+                [$"This program calls {goal.Root.SourceName}.", .. nulls, .. stubs.Story, .. found.Doubt > 0
+                    ? [caveat]
+                    : Array.Empty<string>()],
             Driver = main,
             Stubs = standIns,
             Wrapped = stubs.Wrapped,

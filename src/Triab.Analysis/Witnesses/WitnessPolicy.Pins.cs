@@ -22,6 +22,9 @@ internal sealed partial class WitnessPolicy
                 return PinIndex(walk, store.Address, store.Stored.Type.Bytes);
             case Select { Type.Kind: TypeKind.Pointer } select:
                 return PinValue(walk, Executor.ValueOf(state, select.Condition), 1);
+            case Call { Target.Name: "strcpy" or "stpcpy", Arguments.Length: 2 } copy when !IsWhereBoundsBreak(walk):
+                Address text = Executor.Memory.Resolve(state, Executor.ValueOf(state, copy.Arguments[1]));
+                return PinValue(walk, Executor.Memory.StringLength(state, text), 1);
             case Call { Target.Name: string name } call when Library.LengthArgumentOf(name) is int length && length < call.Arguments.Length:
                 return (!IsWhereBoundsBreak(walk) && PinValue(walk, Executor.ValueOf(state, call.Arguments[length]), 1))
                     || call.Operands.Skip(1).Any(argument => argument.Type.Kind == TypeKind.Pointer && PinIndex(walk, argument, 0));

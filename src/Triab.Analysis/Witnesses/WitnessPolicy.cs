@@ -22,6 +22,9 @@ internal sealed partial class WitnessPolicy : Policy
     private const int DeepestCall = 48;
     private const int Redzone = 16;
 
+    /// <summary>A number that is put together from its bytes must stay exact, or no stub could say what those are.</summary>
+    private const int LargestExactTerm = 200;
+
     private readonly Goal _goal;
     private readonly Hooks _hooks;
     private readonly Surroundings _surroundings;
@@ -31,7 +34,10 @@ internal sealed partial class WitnessPolicy : Policy
     public WitnessPolicy(Checking.CheckContext context, Goal goal)
     {
         (_goal, _hooks) = (goal, context.Hooks);
-        Executor = new Executor(context.Program, context.Models, this, goal.Root.Module, context.Cancellation);
+        Executor = new Executor(context.Program, context.Models, this, goal.Root.Module, context.Cancellation)
+        {
+            LargestTerm = LargestExactTerm,
+        };
         Control = new Control();
         _surroundings = new Surroundings(Executor, Control);
         Inputs = Executor.Inputs(goal.Root);
@@ -90,6 +96,11 @@ internal sealed partial class WitnessPolicy : Policy
                     Trail.AddGuess(next.State);
                 }
             }
+
+            if (Trail.Of(next.State) is { Guesses: > 0, FirstGuess.IsKnown: false } trail)
+            {
+                next.State.Notes = trail with { FirstGuess = walk.Instruction.Location };
+            }
         }
     }
 
@@ -120,7 +131,7 @@ internal sealed partial class WitnessPolicy : Policy
         if (block.Size is null)
         {
             Trail.Add(state, new Access(address.Base!, offset, bytes));
-            return Bound(state, offset, address.Index is null ? -LargestBlock : Math.Min(address.Offset, 0), LargestBlock);
+            return Bound(state, offset, 0, LargestBlock) || Bound(state, offset, -LargestBlock, 0);
         }
 
         Term excess = Executor.Excess(block, address, bytes);

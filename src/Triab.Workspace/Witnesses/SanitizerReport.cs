@@ -107,6 +107,6 @@ internal sealed partial record SanitizerReport(string Kind, string Heading, List
     [GeneratedRegex(@"[^\s/(]+:\d+(?=(:\d+)?\)?\s*$)")]
     private static partial Regex Place();
 
-    [GeneratedRegex(@"[/(]stubs\.c:|sanitizer|compiler-rt|sysdeps|/usr/|vg_replace")]
+    [GeneratedRegex(@"[/(]stubs\.c:|sanitizer|compiler-rt|sysdeps|/libio/|stdio-common|/usr/|vg_replace")]
     private static partial Regex LibraryFrame();
 }

@@ -64,8 +64,7 @@ internal sealed class WitnessFiles(
     private IEnumerable<string> Paragraphs()
     {
         yield return $"Shows {record.Rule} at {record.Place}: {record.Message}.";
-        yield return string.Join(' ', witness.Story)
-            + (witness.Guesses ? " The path also tests a value that this program cannot set, so a run may miss the fault." : "");
+        yield return string.Join(' ', witness.Story);
         string sanitizer =
             NeedsMemorySanitizer ? "MemorySanitizer" : witness.Expected.Rule == Rule.MemoryLeak ? "LeakSanitizer" : "AddressSanitizer";
         yield return $"To compile and run it: `sh {Script} && ./{Program}`. "

@@ -12,7 +12,7 @@ public sealed class WitnessTests : IDisposable
     public void Dispose() => _sandbox.Dispose();
 
     [Theory]
-    [InlineData("inputs.c", 5)]
+    [InlineData("inputs.c", 7)]
     [InlineData("functions.cpp", 1)]
     public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)
     {

@@ -61,4 +61,17 @@ int past_the_end(int index) {
     return index >= 0 && index < 10 + FAULTY ? table[index] : 0;
 }
 
+void from_text(const char *path) {
+    char name[9] = "";
+    strncpy(name, path, 8);
+    char *copy = strdup(name);
+    if (copy && FAULTY && strrchr(copy, '.') && strlen(copy) == 3) free(copy);
+    free(copy);
+}
+
+void null_callback(int count) {
+    void (*done)(void) = NULL;
+    if (count == 4 && FAULTY) done();
+}
+
 int main(void) { return freed_in_a_list(find(0), "") * 0; }
