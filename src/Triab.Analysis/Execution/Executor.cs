@@ -66,7 +66,9 @@ internal sealed partial class Executor
     [
         .. function.Parameters.Select(parameter =>
         {
-            Variable input = Terms.Fresh(VariableKind.Parameter, ValueSet.OfWidth(parameter.Type.Bits), parameter);
+            bool isNonNull = parameter.Traits.HasFlag(ParameterTraits.NonNull) && parameter.Type.Bits == 64;
+            ValueSet range = isNonNull ? ValueSet.Between(TermFactory.LowestAddress, long.MaxValue) : ValueSet.OfWidth(parameter.Type.Bits);
+            Variable input = Terms.Fresh(VariableKind.Parameter, range, parameter);
             input.IsPointer = parameter.Type.Kind == TypeKind.Pointer;
             return input;
         }),

@@ -25,12 +25,14 @@ internal abstract partial class ExactPolicy
         && !callee.Module.Faults.Exists(fault => fault.Function == callee.SourceName);
 
     /// <summary>What a failing call of a function returns.</summary>
-    private static long FailureResult(FailureRate rate, IrType type) => rate.Result ?? (type.Kind == TypeKind.Pointer || type.Bits == 1 ? 0 : -1);
+    private static long FailureResult(FailureRate rate, IrType type) =>
+        rate.Result ?? (type.Kind == TypeKind.Pointer || type.Bits == 1 ? 0 : -1);
 
     private void Invoke(State state, Call call, List<State> results)
     {
         Term target = ValueOf(state, call.Callee);
-        var site = new CallSite(state, call, Executor.FunctionAt(state, target), [.. call.Operands.Skip(1).Select(each => ValueOf(state, each))]);
+        var site =
+            new CallSite(state, call, Executor.FunctionAt(state, target), [.. call.Operands.Skip(1).Select(each => ValueOf(state, each))]);
         if (site.Callee is not Function callee)
         {
             if (Executor.CheckAccess(state, target, Terms.Zero, new Use(EventKind.Used, call, call.Callee), out _))
@@ -99,12 +101,14 @@ internal abstract partial class ExactPolicy
         if (site.Call.Type.Kind != TypeKind.Pointer)
         {
             Number success = FailureResult(rate, site.Call.Type) == 0 ? Terms.One : Terms.Zero;
-            Assumptions.TryAdd($"`{name}` has no body, and is taken to return {success} unless it fails, and to do nothing else", site.Call);
+            Assumptions.TryAdd(
+                $"`{name}` has no body, and is taken to return {success} unless it fails, and to do nothing else", site.Call);
             Return(site.State, site, success, results);
             return;
         }
 
-        Assumptions.TryAdd($"`{name}` has no body, and is taken to return a valid pointer unless it fails, and to do nothing else", site.Call);
+        Assumptions.TryAdd(
+            $"`{name}` has no body, and is taken to return a valid pointer unless it fails, and to do nothing else", site.Call);
         Return(site.State, site, NewBlock(site.State, site, size: null, OpaqueFamily, AnyValue(64)), results);
     }
 
@@ -162,7 +166,9 @@ internal abstract partial class ExactPolicy
 
         if (running >= RecursionLimit || depth >= DeepestCall)
         {
-            GiveUp(site.State, site.Call, running > 0 ? $"the recursion of `{callee.SourceName}` may go deeper" : "the calls are nested too deeply");
+            GiveUp(site.State, site.Call, running > 0
+                ? $"the recursion of `{callee.SourceName}` may go deeper"
+                : "the calls are nested too deeply");
             return;
         }
 

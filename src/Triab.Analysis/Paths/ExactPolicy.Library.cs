@@ -52,7 +52,9 @@ internal abstract partial class ExactPolicy
 
     private static LibraryModel? ModelOf(Function function)
     {
-        string name = function.Name.StartsWith("llvm.", StringComparison.Ordinal) ? string.Join('.', function.Name.Split('.')[..2]) : function.Name;
+        string name = function.Name.StartsWith("llvm.", StringComparison.Ordinal)
+            ? string.Join('.', function.Name.Split('.')[..2])
+            : function.Name;
         return Library.GetValueOrDefault(name) ?? (IsNondeterministic(function) ? Nondeterministic : null);
     }
 
@@ -157,7 +159,9 @@ internal abstract partial class ExactPolicy
     private List<State> AccessArgument(State state, CallSite site, int argument, Term bytes, EventKind kind)
     {
         Use use = site.UseOf(argument, kind);
-        return !Executor.CheckDefined(state, bytes, use) ? [] : Executor.IsNull(state, bytes) ? [state] : Access(state, site.Arguments[argument], bytes, use);
+        return !Executor.CheckDefined(state, bytes, use) ? [] : Executor.IsNull(state, bytes)
+            ? [state]
+            : Access(state, site.Arguments[argument], bytes, use);
     }
 
     private void Copy(CallSite site, Term bytes, List<State> results)
@@ -167,7 +171,8 @@ internal abstract partial class ExactPolicy
         {
             (Address target, Address source) = (Memory.Resolve(state, site.Arguments[0]), Memory.Resolve(state, site.Arguments[1]));
             ValueSet lengths = ValuesOf(state, bytes);
-            ValueSet distances = ValuesOf(state, Terms.Subtract(Memory.OffsetOf(target), Memory.OffsetOf(source))).Intersect(ValueSet.NonZero);
+            ValueSet distances = ValuesOf(state, Terms.Subtract(Memory.OffsetOf(target), Memory.OffsetOf(source)))
+                .Intersect(ValueSet.NonZero);
             if (target.Base == source.Base && !site.Callee!.Name.Contains("memmove", StringComparison.Ordinal)
                 && distances.Overlaps(ValueSet.Between(1 - lengths.Max, lengths.Max - 1)))
             {
@@ -254,7 +259,8 @@ internal abstract partial class ExactPolicy
 
     private void Print(CallSite site, int format, List<State> results)
     {
-        bool isStandard = format == 0 || site.Arguments[0] is Content { Address: Variable { Meaning: Global { Name: "stdout" or "stderr" } } };
+        bool isStandard = format == 0
+            || site.Arguments[0] is Content { Address: Variable { Meaning: Global { Name: "stdout" or "stderr" } } };
         if (!isStandard || Contents.ConstantAt(site.Arguments[format])?.Initializer is not Initializer literal)
         {
             GiveUp(site.State, site.Call, "only a literal format, printed to `stdout` or `stderr`, is modelled");
@@ -263,7 +269,8 @@ internal abstract partial class ExactPolicy
 
         List<int> strings = [format];
         int argument = format;
-        foreach (Match directive in Directive().Matches(Encoding.Latin1.GetString(literal.Bytes.Span).Split('\0')[0]).Where(each => each.Value != "%%"))
+        foreach (Match directive in Directive().Matches(Encoding.Latin1.GetString(literal.Bytes.Span).Split('\0')[0])
+            .Where(each => each.Value != "%%"))
         {
             string conversion = directive.Groups["conversion"].Value;
             bool isString = conversion == "s" && directive.Groups["length"].Length == 0;
@@ -288,7 +295,8 @@ internal abstract partial class ExactPolicy
         }
     }
 
-    private void Exit(CallSite site) => Endings.Add(Finish(site.State, site.Call, [.. CallersValues(), .. PathNotes.Of(site.State).Held.Values]));
+    private void Exit(CallSite site) =>
+        Endings.Add(Finish(site.State, site.Call, [.. CallersValues(), .. PathNotes.Of(site.State).Held.Values]));
 
     /// <param name="Arguments">The fewest that a call must have.</param>
     private sealed record LibraryModel(int Arguments, Action<ExactPolicy, CallSite, List<State>> Run)

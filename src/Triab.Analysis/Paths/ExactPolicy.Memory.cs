@@ -298,7 +298,9 @@ internal abstract partial class ExactPolicy
             return false;
         }
 
-        if (block!.IsAllocation ? block.Size is null && block.Family != OpaqueFamily : Rules.Inputs == InputPointers.Refused || !IsInput(block.Base))
+        if (block!.IsAllocation
+            ? block.Size is null && block.Family != OpaqueFamily
+            : Rules.Inputs == InputPointers.Refused || !IsInput(block.Base))
         {
             return Refuse(state, use, UnknownTarget);
         }

@@ -1,8 +1,8 @@
+using Triab.Analysis.Concrete;
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
 using Triab.Analysis.Models;
 using Triab.Analysis.Programs;
-using Triab.Analysis.Concrete;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Logic.Pure;
@@ -86,6 +86,14 @@ internal abstract partial class ExactPolicy : Policy
                 break;
             case Binary binary when binary.Type.Bits <= 64:
                 Calculate(state, binary, results);
+                break;
+            case Binary { Operator: >= BinaryOperator.SignedDivide and <= BinaryOperator.UnsignedRemainder }:
+                GiveUp(state, instruction, "a division of more than 64 bits is not modelled");
+                break;
+            case Compare compare when MayBeAdjacent(state, compare.Left, compare.Right)
+                || MayBeAdjacent(state, compare.Right, compare.Left):
+                Executor.Set(state, compare, AnyValue(1));
+                results.Add(state);
                 break;
             case Unknown { IsPure: false } unknown:
                 GiveUp(state, unknown, $"the operation `{unknown.Operation}` is not modelled");
@@ -277,6 +285,12 @@ internal abstract partial class ExactPolicy : Policy
         state.Doubts = Doubts.None;
         results.Add(state);
     }
+
+    /// <summary>The terms take pointers into two blocks to differ, but one block can start where another ends.</summary>
+    private bool MayBeAdjacent(State state, Value end, Value start) =>
+        ValueOf(state, end) is Shifted { Slope: Variable { IsAddress: true } first } pointer
+        && ValueOf(state, start) is Variable { IsAddress: true } second && second != first && second.Role == first.Role
+        && Memory.ObjectAt(state, first).Size is Number size && size.Constant == pointer.Constant;
 
     private void Pick(State state, Select select, List<State> results)
     {

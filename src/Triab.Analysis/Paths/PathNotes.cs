@@ -17,7 +17,9 @@ internal sealed record PathNotes
     /// <summary>The list segments. Their end nodes have addresses, but no objects until they are unfolded.</summary>
     public ImmutableArray<Chunk> Segments { get; init; } = [];
 
-    /// <summary>The addresses in the variables of each running call. Even one that is dead keeps its block from leaking at <c>exit</c>.</summary>
+    /// <summary>
+    /// The addresses in the variables of each running call. Even one that is dead keeps its block from leaking at <c>exit</c>.
+    /// </summary>
     public ImmutableDictionary<(int Depth, SourceVariable Variable), Term> Held { get; init; } =
         ImmutableDictionary<(int, SourceVariable), Term>.Empty;
 

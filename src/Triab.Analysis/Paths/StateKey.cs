@@ -1,6 +1,7 @@
 using System.Text;
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
+using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Paths;
@@ -22,14 +23,16 @@ internal sealed class StateKey
         var key = new StateKey();
         PathNotes notes = PathNotes.Of(state);
         Array.ForEach(roots, key.Add);
-        foreach (((int depth, Ir.SourceVariable variable), Term held) in notes.Held.OrderBy(entry => (entry.Key.Depth, entry.Key.Variable.Name)))
+        foreach (((int depth, SourceVariable variable), Term held) in notes.Held.OrderBy(
+            entry => (entry.Key.Depth, entry.Key.Variable.Name)))
         {
             key._text.Append($"{depth}{variable.Name}:{variable.Location.Line}:{variable.Location.Column}=");
             key.Add(held);
         }
 
         List<MemoryObject> blocks = state.ObjectsTagged(MemoryObject.AnyTag);
-        foreach (MemoryObject block in blocks.Where(block => !block.IsAllocation && (block.Lifetime == Lifetime.Live || IsRunning(executor, block))))
+        foreach (MemoryObject block in blocks.Where(
+            block => !block.IsAllocation && (block.Lifetime == Lifetime.Live || IsRunning(executor, block))))
         {
             key.Add(block.Base);
             key.Add(block);
@@ -41,7 +44,8 @@ internal sealed class StateKey
         }
 
         bool hasLost = blocks.Exists(block =>
-            block is { IsAllocation: true, Lifetime: Lifetime.Live, Family: not ExactPolicy.OpaqueFamily } && !key._numbers.ContainsKey(block.Base));
+            block is { IsAllocation: true, Lifetime: Lifetime.Live, Family: not ExactPolicy.OpaqueFamily }
+                && !key._numbers.ContainsKey(block.Base));
         key._text.Append(hasLost ? "lost" : "");
         notes.Footprint.ForEach(demand => key._text.Append($"|{demand.Kind}{demand.Base.Id}+{demand.Offset}:{demand.Bytes}"));
         key.AddFacts(state.Condition.All());

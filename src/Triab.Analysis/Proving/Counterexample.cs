@@ -27,7 +27,8 @@ public sealed record Counterexample(string Fault, IReadOnlyList<string> Argument
 
         (string fault, string last) = run.Status == RunStatus.Faulted ? Describe(run.Fault, run.At!) : DescribeLeak(run.Leaks);
         path.Add(new RunStep(run.At!.Location, last));
-        return new(fault, arguments, [.. host.Trace.Where(step => step.At is Call call && host.Readings.Contains(call)).Select(step => step.Value)], path);
+        long[] values = [.. host.Trace.Where(step => step.At is Call call && host.Readings.Contains(call)).Select(step => step.Value)];
+        return new(fault, arguments, values, path);
     }
 
     private static string Quoted(string? text, string otherwise) => text is null ? otherwise : $"`{text}`";
@@ -41,7 +42,8 @@ public sealed record Counterexample(string Fault, IReadOnlyList<string> Argument
         Call call when host.Readings.Contains(call) => $"`{call.Target?.SourceName}` returns {value}",
         Call { Target: { IsDefined: false, Name: "malloc" or "calloc" or "realloc" or "strdup" } callee } =>
             $"`{callee.Name}` {(value == 0 ? "fails" : "allocates a block")}",
-        Call { Target: { IsDefined: false, SourceName: "free" }, Arguments: [Value pointer] } => $"{Quoted(SourceNames.Describe(pointer), "a block")} is freed",
+        Call { Target: { IsDefined: false, SourceName: "free" }, Arguments: [Value pointer] } =>
+            $"{Quoted(SourceNames.Describe(pointer), "a block")} is freed",
         _ => null,
     };
 
@@ -57,8 +59,10 @@ public sealed record Counterexample(string Fault, IReadOnlyList<string> Argument
         {
             Load load => $"{Quoted(SourceNames.DescribeTarget(load.Address, load.Type.Bytes), "memory")} is read",
             Store store => $"{Quoted(SourceNames.DescribeTarget(store.Address, store.Stored.Type.Bytes), "memory")} is written",
-            Call { Target.SourceName: "free" or "realloc", Arguments: [Value pointer, ..] } => $"{Quoted(SourceNames.Describe(pointer), "a pointer")} is freed",
-            Call { Target: Function callee } => $"`{callee.SourceName.Replace("llvm.", "", StringComparison.Ordinal).Split('.')[0]}` uses memory",
+            Call { Target.SourceName: "free" or "realloc", Arguments: [Value pointer, ..] } =>
+                $"{Quoted(SourceNames.Describe(pointer), "a pointer")} is freed",
+            Call { Target: Function callee } =>
+                $"`{callee.SourceName.Replace("llvm.", "", StringComparison.Ordinal).Split('.')[0]}` uses memory",
             _ => "a value is used",
         };
         return kind switch

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
 using Triab.Analysis.Paths;
@@ -19,7 +20,7 @@ internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with 
 
     private const int MostThresholds = 12;
 
-    private readonly System.Runtime.CompilerServices.ConditionalWeakTable<Activation, Dictionary<Loop, Invariant>> _invariants = [];
+    private readonly ConditionalWeakTable<Activation, Dictionary<Loop, Invariant>> _invariants = [];
     private readonly Dictionary<Function, Generality> _generalities = [];
     private int _examined;
     private Ending? _obstacle;
@@ -41,7 +42,7 @@ internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with 
     /// <summary>The loops that got an invariant.</summary>
     public HashSet<Block> Headers { get; } = [];
 
-    protected override long StepLimit => Obstacle is null ? 12_000_000 : 0;
+    protected override long StepLimit => Obstacle is null ? 20_000_000 : 0;
 
     protected override int RecursionLimit => 4;
 
@@ -68,7 +69,7 @@ internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with 
         // A join is passed only so often, so a state that has no picture can go on as it is.
         List<State> apart = [];
         var cases = new Invariant(Executor, new Depiction(Executor, live, CallersValues()), Generality.Exact);
-        List<State> merged = cases.Admit(states, (state, _) => apart.Add(state));
+        List<State> merged = cases.Admit(states, StepLimit, (state, _) => apart.Add(state));
         states.Clear();
         states.AddRange(merged.Concat(apart));
     }
@@ -85,13 +86,8 @@ internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with 
 
         do
         {
-            List<State> states = invariant.Admit(activation.Take(loop.Start), (state, reason) => GiveUp(state, PlaceOf(header), reason));
-            if (Executor.Steps > StepLimit)
-            {
-                states.ForEach(state => GiveUp(state, PlaceOf(header), "no invariant was found within the limit on steps"));
-                states.Clear();
-            }
-
+            List<State> arrived = activation.Take(loop.Start);
+            List<State> states = invariant.Admit(arrived, StepLimit, (state, reason) => GiveUp(state, PlaceOf(header), reason));
             Executor.RunBlock(loop.Start, states, Edges.All);
             Executor.RunBlocks(loop.Start + 1, loop.End);
         }

@@ -27,7 +27,8 @@ internal sealed class ListPrecondition
     {
         HashSet<Term> used = [.. unrolled.Endings.SelectMany(ending => PathNotes.Of(ending.State).Footprint).Select(demand => demand.Base)];
         PathRules rules = unrolled.Rules;
-        Input? OfCells(Parameter parameter) => used.Contains(unrolled.Executor.Terms.Content(unrolled.Arguments[parameter.Id], TriPrimitives.CellBytes))
+        Input? OfCells(Parameter parameter) =>
+            used.Contains(unrolled.Executor.Terms.Content(unrolled.Arguments[parameter.Id], TriPrimitives.CellBytes))
             ? new Input(parameter, 0, new ListForm(TriPrimitives.CellBytes, TriPrimitives.CellBytes, default, null), "")
             : new Input(parameter, TriPrimitives.CellBytes, null, "");
 
@@ -37,7 +38,9 @@ internal sealed class ListPrecondition
                 .Select(parameter => rules.IsTri ? OfCells(parameter) : OfType(parameter)).OfType<Input>(),
         ];
         bool[] placements = rules.IsTri ? [true] : inputs.Exists(input => input.HolderBytes > 0) ? [false, true] : [false];
-        return inputs.Count(input => input.Form is not null) > MostLists ? [] : placements.Select(onHeap => new ListPrecondition(rules, inputs, onHeap));
+        return inputs.Count(input => input.Form is not null) > MostLists
+            ? []
+            : placements.Select(onHeap => new ListPrecondition(rules, inputs, onHeap));
     }
 
     /// <summary>Each list is empty, has one node, or is a segment. The caller holds on to what it passes.</summary>
@@ -52,7 +55,8 @@ internal sealed class ListPrecondition
                    from length in input.Form is null ? [0] : (int[])[0, 1, 2]
                    let state = known.State.Fork()
                    let pointer = Build(executor, state, input, length)
-                   select (state, known.Arguments.Select((old, index) => index == input.Parameter.Id ? pointer : old).ToArray(), (Term[])[.. known.Held, pointer]),
+                   select (state, known.Arguments.Select((old, index) => index == input.Parameter.Id ? pointer : old).ToArray(),
+                       (Term[])[.. known.Held, pointer]),
             ];
         }
 
@@ -83,7 +87,8 @@ internal sealed class ListPrecondition
         {
             // Of two links, the one that is not called `next` is taken to lead back.
             bool runsBackwards = form.Previous is LinkForm second
-                && pointee.Fields.Any(field => field.BitOffset == 8 * second.At && field.Name.Contains("next", StringComparison.OrdinalIgnoreCase));
+                && pointee.Fields.Any(
+                field => field.BitOffset == 8 * second.At && field.Name.Contains("next", StringComparison.OrdinalIgnoreCase));
             return new Input(parameter, 0, form, "") { StartsAtLast = runsBackwards };
         }
 
@@ -126,7 +131,8 @@ internal sealed class ListPrecondition
         Datum head = nothing;
         if (input.Form is ListForm form && length > 0)
         {
-            Body body = Unknown(form.Bytes).With(form.Next.At, form.PointerBytes, nothing).With((form.Previous ?? form.Next).At, form.PointerBytes, nothing);
+            Body body = Unknown(form.Bytes).With(form.Next.At, form.PointerBytes, nothing)
+                .With((form.Previous ?? form.Next).At, form.PointerBytes, nothing);
             var list = new Chunk(NewBlock(VariableKind.Allocation, form.Bytes), body) { Form = length > 1 ? form : null };
             list = length > 1 && form.Previous is not null ? list with { Last = terms.Fresh(VariableKind.Allocation, ValueSet.All) } : list;
             unfolding.Place(state, list);

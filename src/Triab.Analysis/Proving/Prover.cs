@@ -34,9 +34,10 @@ public sealed class Prover
 
     private static readonly Unrolling[] Deeper =
     [
-        new(Rounds: 7, Width: 256, Steps: 500_000),
-        new(Rounds: 34, Width: 96, Steps: 2_000_000),
-        new(Rounds: 260, Width: 12, Steps: 500_000),
+        new(Rounds: 7, Width: 256, Steps: 200_000),
+        new(Rounds: 34, Width: 96, Steps: 1_200_000),
+        new(Rounds: 22, Width: 640, Steps: 1_000_000),
+        new(Rounds: 260, Width: 12, Steps: 200_000),
     ];
 
     private readonly PathRules _rules;
@@ -44,7 +45,8 @@ public sealed class Prover
 
     private Prover(PathRules rules) => (_rules, _replay) = (rules, new Replay(rules));
 
-    public static Verification Verify(IReadOnlyList<Module> modules, Function entry, bool allocationsCanFail, CancellationToken cancellation) =>
+    public static Verification Verify(
+        IReadOnlyList<Module> modules, Function entry, bool allocationsCanFail, CancellationToken cancellation) =>
         new Prover(new PathRules(new LinkedProgram(modules), entry, cancellation) { AllocationsCanFail = allocationsCanFail }).Verify();
 
     private static bool IsBad(Ending ending) => ending.Kind is EndKind.Faulted or EndKind.Leaked;
@@ -52,7 +54,8 @@ public sealed class Prover
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
     private static Verification Unsafe(Counterexample run) =>
-        new(Verdict.Unsafe, $"{run.Fault} at line {run.Path[^1].Location.Line}: {run.Path[^1].Message}", run.Path[^1].Location) { Counterexample = run };
+        new(Verdict.Unsafe, $"{run.Fault} at line {run.Path[^1].Location.Line}: {run.Path[^1].Message}",
+            run.Path[^1].Location) { Counterexample = run };
 
     private static Verification Unknown(Ending obstacle)
     {
@@ -72,7 +75,8 @@ public sealed class Prover
         // An abort is as good an end as a return, and so is a false assumption.
         var tree = new SplitTree<Chances>(
             paths, Tested.Inputs, ending => Chances.Of(ending.Kind is EndKind.Aborted or EndKind.Blocked ? EndKind.Returned : ending.Kind));
-        IEnumerable<Triple<Chances>> safe = tree.Multiply().Where(triple => triple.After is { Error.Max.IsZero: true, Leak.Max.IsZero: true });
+        IEnumerable<Triple<Chances>> safe = tree.Multiply()
+            .Where(triple => triple.After is { Error.Max.IsZero: true, Leak.Max.IsZero: true });
         return [.. safe.Select(triple => new TripleWriter(paths, triple.Before).Write()).Distinct()];
     }
 
@@ -107,7 +111,8 @@ public sealed class Prover
             }
         }
 
-        Counterexample? guessed = Enumerable.Range(0, _replay.IsClosed ? RandomRuns : 0).Select(_replay.Guess).FirstOrDefault(run => run is not null);
+        Counterexample? guessed = Enumerable.Range(0, _replay.IsClosed ? RandomRuns : 0).Select(_replay.Guess)
+            .FirstOrDefault(run => run is not null);
         return guessed is not null
             ? Unsafe(guessed)
             : Deeper.Skip(1).Select(Search).FirstOrDefault(verdict => verdict is not null)
@@ -139,7 +144,11 @@ public sealed class Prover
     /// <summary>Safe if the unrolling left no path out, and unsafe if one of its paths leads the interpreter to a fault.</summary>
     private Verification? Decide(UnrollingPolicy paths)
     {
-        List<Ending> bad = [.. paths.Endings.Where(IsBad).OrderBy(ending => (ending.State.AllocationFailed, ending.State.History?.Time))];
+        // The plainest run comes first: one with no failed allocation, no null argument and few decisions.
+        bool MayNeedNull(Ending ending) => !_replay.IsClosed && ending.Reason == Rule.NullDereference.Name();
+        List<Ending> bad =
+            [.. paths.Endings.Where(IsBad)
+                .OrderBy(ending => (ending.State.AllocationFailed, MayNeedNull(ending), ending.State.History?.Time))];
         List<Ending> gaps = paths.Endings.FindAll(ending => ending.Kind == EndKind.Unknown);
         bool hasInputs = paths.Endings.Exists(ending => !PathNotes.Of(ending.State).Footprint.IsEmpty);
         if (bad.Count == 0 && gaps.Count == 0 && paths.Assumptions.Count == 0)

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Triab.Analysis.Paths;
+using Triab.Analysis.Triples;
 using Triab.Ir;
 using Triab.Ir.Interpreter;
 using Triab.Logic.Pure;
@@ -11,17 +12,25 @@ internal sealed class Replay(PathRules rules)
 {
     private const long PathSteps = 2_000_000;
     private const long RandomSteps = 30_000;
+    private const long StepsBeyondAPath = 300_000;
+
+    // Runs that follow no path to a fault may never end, so all of one kind share a budget.
+    private long _stepsForGuesses = 600_000;
+    private long _stepsForGaps = 900_000;
 
     /// <summary>True if any run from the program's own start is a fair one, as the entry is handed no pointer that it uses.</summary>
     public bool IsClosed { get; } = rules.Entry.Parameters.TrueForAll(parameter =>
-        parameter.Variable?.Type?.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger || !IsUsed(rules.Entry, parameter));
+        parameter.Variable?.Type?.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger
+            || !IsUsed(rules.Entry, parameter));
 
     public Counterexample? Guess(int seed)
     {
         var script = new RandomScript(seed);
-        var host = new ReplayHost(script, rules.AllocationsCanFail) { StepLimit = RandomSteps };
+        var host = new ReplayHost(script, rules.AllocationsCanFail) { StepLimit = Math.Min(RandomSteps, _stepsForGuesses) };
         long[] arguments = [.. rules.Entry.Parameters.Select(parameter => rules.StartsProgram ? 1 : script.NextValue())];
-        RunResult run = new Machine(rules.Program.Modules, host).Run(rules.Entry, [.. arguments.Select(value => new ConcreteValue(value))]);
+        var machine = new Machine(rules.Program.Modules, host);
+        RunResult run = machine.Run(rules.Entry, [.. arguments.Select(value => new ConcreteValue(value))]);
+        _stepsForGuesses -= machine.Steps;
         return IsFaulty(run, host) ? Counterexample.Of(run, host, Named(arguments)) : null;
     }
 
@@ -30,12 +39,13 @@ internal sealed class Replay(PathRules rules)
     {
         ImmutableList<Demand> footprint = PathNotes.Of(ending.State).Footprint;
         bool isFree = IsClosed && footprint.Count == 0;
-        if ((!isFree && ending.Kind == EndKind.Unknown) || PathScript.Of(paths.Executor.Solver, ending.State) is not PathScript script)
+        bool isGap = ending.Kind == EndKind.Unknown;
+        if ((isGap && (!isFree || _stepsForGaps <= 0)) || PathScript.Of(paths.Executor.Solver, ending.State) is not PathScript script)
         {
             return null;
         }
 
-        var host = new ReplayHost(script, rules.AllocationsCanFail) { StepLimit = PathSteps };
+        var host = new ReplayHost(script, rules.AllocationsCanFail) { StepLimit = isGap ? StepsBeyondAPath : PathSteps };
         var machine = new Machine(rules.Program.Modules, host);
         long[] arguments;
         try
@@ -50,6 +60,7 @@ internal sealed class Replay(PathRules rules)
 
         // Off the path, the run might stumble over an input that the path had no need to make valid.
         RunResult run = machine.Run(rules.Entry, [.. arguments.Select(value => new ConcreteValue(value))]);
+        _stepsForGaps -= isGap ? machine.Steps : 0;
         bool isOnPath = run.At == ending.At && (run.Status == RunStatus.Faulted) == (ending.Kind == EndKind.Faulted);
         if (!IsFaulty(run, host) || !(isFree || isOnPath))
         {
@@ -76,9 +87,10 @@ internal sealed class Replay(PathRules rules)
         script.Conditions.ForEach(condition => condition.CollectLeaves(leaves));
         ImmutableList<Demand> footprint = PathNotes.Of(ending.State).Footprint;
         TermFactory terms = paths.Executor.Terms;
-        IEnumerable<Term> values = leaves.Distinct().Where(leaf => leaf.Sources == Sources.Input && !footprint.Any(demand => demand.Base == leaf))
+        IEnumerable<Term> values = leaves.Distinct()
+            .Where(leaf => leaf.Sources == Sources.Input && !footprint.Any(demand => demand.Base == leaf))
             .Select(leaf => terms.Equal(leaf, ending.State.Objects.Find(leaf)?.Alias ?? terms.Number(script.Values.Evaluate(leaf))));
-        return new Triples.TripleWriter(paths, new Triples.Precondition([.. footprint], [.. values], default)).Write();
+        return new TripleWriter(paths, new Precondition([.. footprint], [.. values], default)).Write();
     }
 
     private string[] Named(long[] arguments) =>
@@ -102,16 +114,19 @@ internal sealed class Replay(PathRules rules)
         }
 
         long ValueOf(Term leaf) =>
-            addresses.Keys.FirstOrDefault(start => solver.Decide(ending.State.Condition, solver.Terms.Equal(leaf, start)) == true) is Term same
+            addresses.Keys.FirstOrDefault(
+                start => solver.Decide(ending.State.Condition, solver.Terms.Equal(leaf, start)) == true) is Term same
                 ? addresses[same]
                 : script.Values.Evaluate(leaf);
 
         List<Term> leaves = [.. footprint.Where(demand => demand.Bytes is > 0 and <= 8)
             .Select(demand => solver.Terms.Content(solver.Terms.Add(demand.Base, demand.Offset), (int)demand.Bytes))];
         script.Conditions.ForEach(condition => condition.CollectLeaves(leaves));
-        foreach (Content content in leaves.OfType<Content>().Where(content => content.Bytes > 0 && addresses.ContainsKey(content.Address.Slope!)))
+        foreach (Content content in leaves.OfType<Content>()
+            .Where(content => content.Bytes > 0 && addresses.ContainsKey(content.Address.Slope!)))
         {
-            machine.Memory.Store(addresses[content.Address.Slope!] + content.Address.Constant, IrType.Integer(8 * content.Bytes), ValueOf(content));
+            machine.Memory.Store(
+                addresses[content.Address.Slope!] + content.Address.Constant, IrType.Integer(8 * content.Bytes), ValueOf(content));
         }
 
         return ValueOf;

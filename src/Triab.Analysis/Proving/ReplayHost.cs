@@ -38,13 +38,15 @@ internal sealed class ReplayHost(Script script, bool allocationsCanFail) : Host
             return call.Type.Kind != TypeKind.Integer ? 0 : callee.Name.StartsWith('_') ? value : value & int.MaxValue;
         }
 
-        IEnumerable<long> pointers = arguments.Where((_, index) => call.Arguments[index].Type.Kind == TypeKind.Pointer).Select(each => each.Bits);
+        IEnumerable<long> pointers = arguments.Where((_, index) => call.Arguments[index].Type.Kind == TypeKind.Pointer)
+            .Select(each => each.Bits);
         if (ExactPolicy.HasModel(callee))
         {
             return Print(memory, callee, [.. pointers]);
         }
 
-        if (!ExactPolicy.MayBeHarmless(call, callee) || pointers.Any(pointer => pointer != 0 && memory.BlockAt(pointer)?.Kind != BlockKind.Constant))
+        if (!ExactPolicy.MayBeHarmless(call, callee)
+            || pointers.Any(pointer => pointer != 0 && memory.BlockAt(pointer)?.Kind != BlockKind.Constant))
         {
             return null;
         }

@@ -43,7 +43,8 @@ internal sealed class PathScript : Script
         }
 
         steps.Reverse();
-        List<Term> conditions = [.. steps.SelectMany(step => step is Decision decision ? [decision.Condition] : (step as Demand)?.Facts ?? [])];
+        List<Term> conditions =
+            [.. steps.SelectMany(step => step is Decision decision ? [decision.Condition] : (step as Demand)?.Facts ?? [])];
         return ModelFinder.Find(solver, state.Condition, conditions, attempts: 2000 + (4 * conditions.Count)) is Valuation values
             ? new PathScript(steps, conditions, values)
             : null;

@@ -44,11 +44,13 @@ internal readonly record struct Field(long Offset, long Bytes, Datum Datum)
         _ => Blank.Anything,
     };
 
-    private static Scalar Known(long value, long bytes) => new(ValueSet.Of(Operators.Apply(Operator.Wrap, value, 8 * bytes)), 8 * (int)bytes);
+    private static Scalar Known(long value, long bytes) =>
+        new(ValueSet.Of(Operators.Apply(Operator.Wrap, value, 8 * bytes)), 8 * (int)bytes);
 }
 
 /// <summary>The size and content of a block.</summary>
-/// <param name="Fields">They cover every offset from 0 to <see cref="Cell.Endless"/>, in order; or there are none, if the block is dead.</param>
+/// <param name="Fields">They cover every offset from 0 to <see cref="Cell.Endless"/>, in order; or there are none, if the block
+/// is dead.</param>
 internal sealed record Body(Scalar Size, Field[] Fields)
 {
     public IEnumerable<Link> Links => Fields.Select(each => each.Datum).OfType<Link>();
@@ -60,7 +62,8 @@ internal sealed record Body(Scalar Size, Field[] Fields)
 
     public Body With(long offset, long bytes, Datum datum)
     {
-        IEnumerable<Field> before = Fields.Where(field => field.Offset < offset).Select(field => Cut(field, field.Offset, Math.Min(field.End, offset)));
+        IEnumerable<Field> before = Fields.Where(field => field.Offset < offset)
+            .Select(field => Cut(field, field.Offset, Math.Min(field.End, offset)));
         IEnumerable<Field> after = Fields.Where(field => field.End > offset + bytes)
             .Select(field => Cut(field, Math.Max(field.Offset, offset + bytes), field.End));
         return this with { Fields = [.. before, new Field(offset, bytes, datum), .. after] };
@@ -80,7 +83,8 @@ internal sealed record Body(Scalar Size, Field[] Fields)
         }
     }
 
-    public Body Map(Func<Datum, Datum> map) => new((Scalar)map(Size), Array.ConvertAll(Fields, field => field with { Datum = map(field.Datum) }));
+    public Body Map(Func<Datum, Datum> map) =>
+        new((Scalar)map(Size), Array.ConvertAll(Fields, field => field with { Datum = map(field.Datum) }));
 
     private static Field Cut(Field field, long start, long end) => new(start, end - start, field.Slice(start, end - start));
 }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
 using Triab.Analysis.Paths;
@@ -60,8 +61,11 @@ internal sealed class Depiction
     {
         PathNotes notes = PathNotes.Of(state);
         int depth = _executor.Current.Depth;
-        IEnumerable<KeyValuePair<(int Depth, SourceVariable), Term>> stale = notes.Held.Where(held => held.Key.Depth == depth || !_pinned.Contains(held.Value));
-        notes = notes with { Segments = [.. picture.Chunks.Where(chunk => chunk.Form is not null)], Held = notes.Held.RemoveRange(stale.Select(held => held.Key)) };
+        notes = notes with
+        {
+            Segments = [.. picture.Chunks.Where(chunk => chunk.Form is not null)],
+            Held = notes.Held.Where(held => held.Key.Depth < depth && _pinned.Contains(held.Value)).ToImmutableDictionary(),
+        };
         state.Clear();
         var unfolding = new Unfolding(_executor);
         foreach (Chunk chunk in picture.Chunks.Where(chunk => chunk.Form is null))

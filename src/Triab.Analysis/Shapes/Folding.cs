@@ -59,7 +59,8 @@ internal sealed class Folding
             if (field.Datum is Link link && Chunks.GetValueOrDefault(link.Target) is { IsOnHeap: true } right && right.First == link.Target
                 && right.First != left.First && right.Body.Size.Values == left.Body.Size.Values
                 && FormOf(left, right, new LinkForm(field.Offset, link.Offset)) is ListForm form
-                && (left.Form ?? form) == form && (right.Form ?? form) == form && IsJointUnnamed(left, right, form) && Join(left, right, form))
+                && (left.Form ?? form) == form && (right.Form ?? form) == form && IsJointUnnamed(left, right, form)
+                && Join(left, right, form))
             {
                 return true;
             }
@@ -71,7 +72,8 @@ internal sealed class Folding
     private ListForm? FormOf(Chunk left, Chunk right, LinkForm next)
     {
         long bytes = left.Body.Size.Values.Min;
-        Field back = Array.Find(right.Body.Fields, field => field.Offset != next.At && field.Datum is Link link && link.Target == left.Last);
+        Field back =
+            Array.Find(right.Body.Fields, field => field.Offset != next.At && field.Datum is Link link && link.Target == left.Last);
         if (back.Datum is Link previous)
         {
             return back.Offset > next.At ? new ListForm(bytes, _pointerBytes, next, new LinkForm(back.Offset, previous.Offset)) : null;
@@ -94,8 +96,10 @@ internal sealed class Folding
 
         bool IsUnnamed(Chunk chunk, Term address, LinkForm onward, LinkForm returning)
         {
-            bool isHeldFromBeyond = chunk.Form is null && chunk.Body.At(onward.At, _pointerBytes) is Link link
-                && Chunks.GetValueOrDefault(link.Target)?.Body.At(link.Offset - onward.To + returning.At, _pointerBytes) == new Link(address, returning.To);
+            Datum? fromBeyond = chunk.Form is null && chunk.Body.At(onward.At, _pointerBytes) is Link link
+                ? Chunks.GetValueOrDefault(link.Target)?.Body.At(link.Offset - onward.To + returning.At, _pointerBytes)
+                : null;
+            bool isHeldFromBeyond = fromBeyond == new Link(address, returning.To);
             return _references[address] == (isHeldFromBeyond ? 2 : 1);
         }
 
@@ -107,7 +111,8 @@ internal sealed class Folding
     private bool Join(Chunk left, Chunk right, ListForm form)
     {
         Body WithoutLinks(Body body) =>
-            body.With(form.Next.At, _pointerBytes, Blank.Anything).With((form.Previous ?? form.Next).At, _pointerBytes, Blank.Anything).Map(Untied);
+            body.With(form.Next.At, _pointerBytes, Blank.Anything).With((form.Previous ?? form.Next).At, _pointerBytes, Blank.Anything)
+                .Map(Untied);
 
         List<Field> fields = [];
         List<Term> swallowed = [];
@@ -121,7 +126,8 @@ internal sealed class Folding
             fields.Add(mine with { Datum = joined });
         }
 
-        Body body = new Body(left.Body.Size, Generality.Tidy(fields)).With(form.Next.At, _pointerBytes, right.Body.At(form.Next.At, _pointerBytes));
+        Body body = new Body(left.Body.Size, Generality.Tidy(fields))
+            .With(form.Next.At, _pointerBytes, right.Body.At(form.Next.At, _pointerBytes));
         body = form.Previous is LinkForm back ? body.With(back.At, _pointerBytes, left.Body.At(back.At, _pointerBytes)) : body;
         foreach (Term gone in swallowed.Concat([left.Last, right.First, right.Last]))
         {

@@ -68,8 +68,12 @@ internal sealed class Generality(long[]? thresholds)
         }
 
         ValueSet whole = ValueSet.OfWidth(bits).Union(both);
-        long min = thresholds is null || both.Min == earlier.Min ? both.Min : thresholds.LastOrDefault(bound => bound <= both.Min, whole.Min);
-        long max = thresholds is null || both.Max == earlier.Max ? both.Max : thresholds.FirstOrDefault(bound => bound >= both.Max, whole.Max);
+        long min = thresholds is null || both.Min == earlier.Min
+            ? both.Min
+            : thresholds.LastOrDefault(bound => bound <= both.Min, whole.Min);
+        long max = thresholds is null || both.Max == earlier.Max
+            ? both.Max
+            : thresholds.FirstOrDefault(bound => bound >= both.Max, whole.Max);
         return ValueSet.Between(min, max).Intersect(whole).Intersect(both.Contains(0) ? ValueSet.All : ValueSet.NonZero);
     }
 }

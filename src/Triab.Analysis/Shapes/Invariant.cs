@@ -7,8 +7,8 @@ namespace Triab.Analysis.Shapes;
 /// <summary>A disjunction of pictures that grows until it holds of every state that reaches one point.</summary>
 internal sealed class Invariant(Executor executor, Depiction depiction, Generality generality)
 {
-    private const int MostCases = 3000;
-    private const int MostChunks = 60;
+    private const int MostCases = 1500;
+    private const int MostChunks = 20;
     private const int StepsPerChunk = 12;
 
     private readonly Dictionary<string, Picture> _cases = [];
@@ -16,15 +16,17 @@ internal sealed class Invariant(Executor executor, Depiction depiction, Generali
     public int Count => _cases.Count;
 
     /// <summary>Weakens the invariant to hold of some states, and gives a state for each case that is new or has grown.</summary>
-    /// <param name="refuse">Takes a state that the invariant cannot describe, and the reason.</param>
-    public List<State> Admit(List<State> states, Action<State, string> refuse)
+    /// <param name="refuse">Takes a state that the invariant cannot describe, and all after it, with the reason.</param>
+    public List<State> Admit(List<State> states, long stepLimit, Action<State, string> refuse)
     {
         OrderedDictionary<string, State> changed = [];
+        string? refusal = null;
         foreach (State state in states)
         {
-            if (Admit(state, changed) is string reason)
+            refusal ??= executor.Steps > stepLimit ? "no invariant was found within the limit on steps" : Admit(state, changed);
+            if (refusal is not null)
             {
-                refuse(state, reason);
+                refuse(state, refusal);
             }
         }
 
@@ -50,6 +52,8 @@ internal sealed class Invariant(Executor executor, Depiction depiction, Generali
         }
 
         // The key only proposes a case, and says which of its addresses stands for which.
+        int blocks = heap.Chunks.Count(chunk => chunk.IsOnHeap);
+        executor.Steps += StepsPerChunk * blocks * blocks;
         Picture candidate = known ?? folded;
         if (!ShapeEntailment.Holds(heap, folding, candidate, address => candidate.Counterpart(address, folded), executor.PointerBytes))
         {

@@ -44,7 +44,9 @@ internal sealed class Picture
             }
             else if (withFlags)
             {
-                key.Append(datum is Scalar { Values: { IsSingle: true, Min: 0 or 1 } } flag ? $"{flag.Values.Min}" : datum == Blank.Undefined ? "?" : "s");
+                key.Append(datum is Scalar { Values: { IsSingle: true, Min: 0 or 1 } } flag
+                    ? $"{flag.Values.Min}"
+                    : datum == Blank.Undefined ? "?" : "s");
             }
 
             key.Append(' ');
@@ -64,14 +66,17 @@ internal sealed class Picture
         {
             Chunk chunk = order[index];
             key.Append('|').Append((int)((Variable)chunk.First).Role).Append((int)chunk.Block.Lifetime);
-            key.Append(chunk.Form is ListForm form ? $"<{form.Bytes} {form.Next.At} {form.Next.To} {form.Previous?.At} {form.Previous?.To}>" : " ");
+            key.Append(chunk.Form is ListForm form
+                ? $"<{form.Bytes} {form.Next.At} {form.Next.To} {form.Previous?.At} {form.Previous?.To}>"
+                : " ");
             DescribeFields(chunk.Body, withFlags: !chunk.Block.IsAllocation && chunk.Body.Size.Values.Max <= LargestWithFlags);
         }
 
         (Chunks, Key) = ([.. order], key.ToString());
     }
 
-    private Picture(Picture shape, Datum[] roots, Chunk[] chunks) => (Roots, Chunks, Key, _positions) = (roots, chunks, shape.Key, shape._positions);
+    private Picture(Picture shape, Datum[] roots, Chunk[] chunks) =>
+        (Roots, Chunks, Key, _positions) = (roots, chunks, shape.Key, shape._positions);
 
     public Datum[] Roots { get; }
 
@@ -110,7 +115,8 @@ internal sealed class Picture
             return leaves;
         }
 
-        IEnumerable<Datum> data = Roots.Concat(Chunks.SelectMany(chunk => chunk.Body.Fields.Select(field => field.Datum).Append(chunk.Body.Size)));
+        IEnumerable<Datum> data =
+            Roots.Concat(Chunks.SelectMany(chunk => chunk.Body.Fields.Select(field => field.Datum).Append(chunk.Body.Size)));
         foreach (Term leaf in data.OfType<Scalar>().Where(scalar => scalar.Term is not null).SelectMany(scalar => LeavesOf(scalar.Term!)))
         {
             uses[leaf] = uses.GetValueOrDefault(leaf) + 1;

@@ -10,8 +10,11 @@ internal static class ShapeEntailment
     /// <param name="witness">The address in the heap that an address of the invariant stands for.</param>
     public static bool Holds(Picture heap, Folding folding, Picture invariant, Func<Term, Term> witness, int pointerBytes)
     {
-        IEnumerable<SpatialAtom> known = heap.Chunks.Where(chunk => !folding.Swallowed.Contains(chunk.First))
-            .SelectMany(chunk => AtomsOf(chunk, chunk.Form ?? folding.Forms.GetValueOrDefault(chunk.First), address => address, pointerBytes));
+        IEnumerable<SpatialAtom> known =
+            from chunk in heap.Chunks
+            where !folding.Swallowed.Contains(chunk.First)
+            from atom in AtomsOf(chunk, chunk.Form ?? folding.Forms.GetValueOrDefault(chunk.First), address => address, pointerBytes)
+            select atom;
         IEnumerable<SpatialAtom> wanted = invariant.Chunks.SelectMany(chunk => AtomsOf(chunk, chunk.Form, witness, pointerBytes));
         return Entailment.Holds(new SymbolicHeap([], [.. known]), new SymbolicHeap([], [.. wanted]), ListMeaning.Lax);
     }
@@ -30,7 +33,9 @@ internal static class ShapeEntailment
         if (chunk.Form is not null)
         {
             var segment = new Segment(AddressOf(chunk.First, form!.Next.To), ValueAt(form.Next.At), form.Shape) { IsNonEmpty = true };
-            return [form.Previous is LinkForm back ? segment with { Previous = ValueAt(back.At), Last = AddressOf(chunk.Last, form.Next.To) } : segment];
+            return [form.Previous is LinkForm back
+                ? segment with { Previous = ValueAt(back.At), Last = AddressOf(chunk.Last, form.Next.To) }
+                : segment];
         }
 
         IEnumerable<long> links = form is null

@@ -27,7 +27,9 @@ internal sealed class Unfolding(Executor executor)
             Term leftLast = isPair || !atBack ? segment.First : NewAddress();
             Term rightFirst = rightIsLast ? segment.Last : NewAddress();
             Body leftBody = segment.Body.With(form.Next.At, form.PointerBytes, new Link(rightFirst, form.Next.To));
-            Body rightBody = form.Previous is LinkForm back ? segment.Body.With(back.At, form.PointerBytes, new Link(leftLast, back.To)) : segment.Body;
+            Body rightBody = form.Previous is LinkForm back
+                ? segment.Body.With(back.At, form.PointerBytes, new Link(leftLast, back.To))
+                : segment.Body;
             var left = new Chunk(segment.Block, leftBody) { Last = leftLast, Form = isPair || !atBack ? null : form };
             var right = new Chunk(segment.Block with { Base = rightFirst }, rightBody)
             {
@@ -58,7 +60,8 @@ internal sealed class Unfolding(Executor executor)
             return [state];
         }
 
-        List<State> PlaceWith(State target, Datum pointer) => Place(target, chunk with { Body = chunk.Body.With(holder.Offset, holder.Bytes, pointer) });
+        List<State> PlaceWith(State target, Datum pointer) =>
+            Place(target, chunk with { Body = chunk.Body.With(holder.Offset, holder.Bytes, pointer) });
         List<State> without = owned.MayBeNull ? PlaceWith(state.Fork(), new Scalar(ValueSet.Of(0), 8 * (int)holder.Bytes)) : [];
         Term address = NewAddress();
         Put(state, new Chunk(owned.Block.Block with { Base = address }, owned.Block.Body));

@@ -41,7 +41,8 @@ internal sealed class CommonPrecondition(Solver solver, bool isTri)
         if (TriAbduction.Solve(first, second, ListMeaning.Lax) is not [TriAbductionAnswer answer, ..])
         {
             bool needsFreed = left.Demands.Concat(right.Demands).Any(demand => demand.Kind == DemandKind.Freed);
-            HasFailed |= !needsFreed && IsSatisfiable(new(left.Demands, conditions, path)) && IsSatisfiable(new(right.Demands, conditions, path));
+            HasFailed |= !needsFreed && IsSatisfiable(new(left.Demands, conditions, path))
+                && IsSatisfiable(new(right.Demands, conditions, path));
             return null;
         }
 
@@ -85,7 +86,8 @@ internal sealed class CommonPrecondition(Solver solver, bool isTri)
         Term address = solver.Terms.Add(demand.Base, demand.Offset);
         return demand switch
         {
-            { Kind: DemandKind.Cell, Bytes: > 8 } => new PointsTo(Encode(address), HeapTerm.Null, (int)Math.Min(demand.Bytes, int.MaxValue)),
+            { Kind: DemandKind.Cell, Bytes: > 8 } =>
+                new PointsTo(Encode(address), HeapTerm.Null, (int)Math.Min(demand.Bytes, int.MaxValue)),
             { Kind: DemandKind.Cell, Bytes: > 0 } =>
                 new PointsTo(Encode(address), Encode(solver.Terms.Content(address, (int)demand.Bytes)), (int)demand.Bytes),
             { Kind: DemandKind.Block } => new Allocation(Encode(address), 1),
@@ -96,7 +98,8 @@ internal sealed class CommonPrecondition(Solver solver, bool isTri)
 
     private PureFact? FactOf(Term condition)
     {
-        if (condition is not Member member || (member.Values.IsSingle ? member.Values : member.Subject.Range.Except(member.Values)) is not { IsSingle: true } value)
+        if (condition is not Member member
+            || (member.Values.IsSingle ? member.Values : member.Subject.Range.Except(member.Values)) is not { IsSingle: true } value)
         {
             return null;
         }

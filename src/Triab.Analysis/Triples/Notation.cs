@@ -11,7 +11,7 @@ namespace Triab.Analysis.Triples;
 internal sealed partial class Notation(bool isTri)
 {
     private readonly Dictionary<Term, SourceType> _pointees = [];
-    private readonly Dictionary<Term, string> _readings = [];
+    private readonly Dictionary<Term, string> _names = [];
     private readonly HashSet<string> _taken = [];
 
     public string Null => isTri ? "null" : "NULL";
@@ -59,7 +59,9 @@ internal sealed partial class Notation(bool isTri)
         }
 
         bool isWhole = isTri || type?.Bytes == bytes;
-        return isWhole && offset % bytes == 0 ? (offset == 0 ? pointer : $"{pointer} + {offset / bytes}") : $"{pointer}[{offset}..{offset + bytes}]";
+        return isWhole && offset % bytes == 0
+            ? (offset == 0 ? pointer : $"{pointer} + {offset / bytes}")
+            : $"{pointer}[{offset}..{offset + bytes}]";
     }
 
     /// <summary>A value that is stored in a block.</summary>
@@ -83,25 +85,30 @@ internal sealed partial class Notation(bool isTri)
         Variable { Meaning: Global { IsConstant: true } global } when global.Name.StartsWith(".str", StringComparison.Ordinal) => "\"...\"",
         Variable { Meaning: Symbol symbol } => $"&{Take(symbol.SourceName)}",
         Variable { Meaning: StackSlot { Variable: SourceVariable local } } => $"&{local.Name}",
-        Variable or Content => _readings.GetValueOrDefault(term) ?? Mark(term),
+        Variable or Content => _names.GetValueOrDefault(term) ?? Mark(term),
         Shifted => $"{Write(term.Slope!)} {(term.Constant < 0 ? '-' : '+')} {Int128.Abs(term.Constant)}",
         Sum sum => WriteSum(sum.Addends.ToArray()),
         Member member => WriteMember(member),
-        Operation { Operator: Operator.Wrap } wrap => wrap.Left is Shifted or Sum ? Write(wrap.Left) : $"(int{wrap.Right.Constant}_t){Operand(wrap.Left)}",
+        Operation { Operator: Operator.Wrap } wrap =>
+            wrap.Left is Shifted or Sum ? Write(wrap.Left) : $"(int{wrap.Right.Constant}_t){Operand(wrap.Left)}",
         Operation operation => $"{Operand(operation.Left)} {SymbolOf(operation.Operator)} {Operand(operation.Right)}",
         _ => $"{{{string.Join(", ", ((Bundle)term).Parts.ToArray().Select(part => Write(part.Value)))}}}",
     };
+
+    /// <summary>Has a cell's content written as the one value that it can have.</summary>
+    public void Fix(Content content, long value) => _names[content] = value == 0 && content.IsPointer ? Null : $"{value}";
 
     /// <summary>Has each value from outside in a condition written as the call that gave it.</summary>
     public void NameReadings(IEnumerable<Term> conditions)
     {
         List<Term> leaves = [];
         conditions.ToList().ForEach(condition => condition.CollectLeaves(leaves));
-        foreach (IGrouping<Call, Variable> results in leaves.OfType<Variable>().Distinct().Where(leaf => leaf.Meaning is Call).GroupBy(leaf => (Call)leaf.Meaning!))
+        foreach (IGrouping<Call, Variable> results in leaves.OfType<Variable>().Distinct().Where(leaf => leaf.Meaning is Call)
+            .GroupBy(leaf => (Call)leaf.Meaning!))
         {
             foreach ((int index, Variable result) in results.Index())
             {
-                _readings[result] = $"{results.Key.Target?.SourceName}()@{results.Key.Location.Line}{(index == 0 ? "" : $"#{index + 1}")}";
+                _names[result] = $"{results.Key.Target?.SourceName}()@{results.Key.Location.Line}{(index == 0 ? "" : $"#{index + 1}")}";
             }
         }
     }
@@ -113,7 +120,8 @@ internal sealed partial class Notation(bool isTri)
     {
         while (type is { Kind: SourceTypeKind.Struct or SourceTypeKind.Union or SourceTypeKind.Array })
         {
-            SourceField? field = type.Fields.FirstOrDefault(each => each.BitOffset <= 8 * offset && 8 * (offset + bytes) <= each.BitOffset + each.Bits);
+            SourceField? field =
+                type.Fields.FirstOrDefault(each => each.BitOffset <= 8 * offset && 8 * (offset + bytes) <= each.BitOffset + each.Bits);
             (type, offset) = type is { Kind: SourceTypeKind.Array, Element.Bytes: > 0 }
                 ? (type.Element, offset % type.Element.Bytes)
                 : (field?.Type, offset - ((field?.BitOffset ?? 0) / 8));
@@ -173,13 +181,21 @@ internal sealed partial class Notation(bool isTri)
         (Term subject, ValueSet values, ValueSet range) = (member.Subject, member.Values, member.Subject.Range);
         if (subject is Operation { Operator: Operator.SignedLess or Operator.UnsignedLess } less)
         {
-            return $"{Operand(less.Left)} {SymbolOf(less.Operator).Replace("<", values.Contains(1) ? "<" : ">=", StringComparison.Ordinal)} {Operand(less.Right)}";
+            string order = SymbolOf(less.Operator).Replace("<", values.Contains(1) ? "<" : ">=", StringComparison.Ordinal);
+            return $"{Operand(less.Left)} {order} {Operand(less.Right)}";
         }
 
-        var difference = subject is Sum { Addends: [{ Factor: 1 } first, { Factor: -1 } second] } ? (First: first.Atom, Second: second.Atom) : default;
-        string Compare(string symbol, long bound) => difference.First is not null && bound == 0
-            ? $"{Operand(difference.First)} {symbol} {Operand(difference.Second)}"
-            : $"{(subject is Operation ? Operand(subject) : Write(subject))} {symbol} {(bound == 0 && subject.IsPointer && symbol[0] is '=' or '!' ? Null : bound)}";
+        string Compare(string symbol, long bound)
+        {
+            if (bound == 0 && subject is Sum { Addends: [{ Factor: 1 } first, { Factor: -1 } second] })
+            {
+                return $"{Operand(first.Atom)} {symbol} {Operand(second.Atom)}";
+            }
+
+            bool isNullTest = bound == 0 && subject.IsPointer && symbol is "==" or "!=";
+            return $"{(subject is Operation ? Operand(subject) : Write(subject))} {symbol} {(isNullTest ? Null : bound)}";
+        }
+
         string Within(long low, long high) => (low == high, low == range.Min, high == range.Max) switch
         {
             (true, _, _) => Compare("==", low),

@@ -53,7 +53,8 @@ public sealed record Chances(Bounds Ok, Bounds Error, Bounds Leak) : IOutcomes<C
 /// <param name="Cases">Each precondition's own figures, if they are not all the same.</param>
 /// <param name="Gaps">The weight of the paths that end there widens every bound.</param>
 public sealed record OddsResult(
-    Chances Overall, IReadOnlyList<(string Precondition, Chances Chances)> Cases, IReadOnlyList<Gap> Gaps, IReadOnlyList<string> Assumptions);
+    Chances Overall, IReadOnlyList<(string Precondition, Chances Chances)> Cases, IReadOnlyList<Gap> Gaps,
+        IReadOnlyList<string> Assumptions);
 
 /// <summary>Computes how likely a function is to succeed, to crash and to leak.</summary>
 public static class Odds
@@ -65,7 +66,8 @@ public static class Odds
 
     /// <param name="rates">By source name.</param>
     public static OddsResult Compute(
-        IReadOnlyList<Module> modules, Function function, IReadOnlyDictionary<string, FailureRate> rates, int rounds, CancellationToken cancellation)
+        IReadOnlyList<Module> modules, Function function, IReadOnlyDictionary<string, FailureRate> rates, int rounds,
+            CancellationToken cancellation)
     {
         var rules = new PathRules(new LinkedProgram(modules), function, cancellation)
         {
@@ -82,10 +84,13 @@ public static class Odds
         foreach (Tested tested in (Tested[])[Tested.InputsAndReadings, Tested.Inputs, Tested.Nothing])
         {
             var tree = new SplitTree<Chances>(paths, tested, ending => Chances.Of(ending.Kind));
-            triples = tree.Multiply().FindAll(triple => triple.Before.HasValidInputs(paths.Executor.Solver) && triple.After != Chances.None);
+            triples = tree.Multiply()
+                .FindAll(triple => triple.Before.HasValidInputs(paths.Executor.Solver) && triple.After != Chances.None);
             if (tree.IsComplete)
             {
-                gaps.AddRange(tested == Tested.InputsAndReadings ? [] : [new Gap(function.Location, "there are too many preconditions to tell apart")]);
+                gaps.AddRange(tested == Tested.InputsAndReadings
+                    ? []
+                    : [new Gap(function.Location, "there are too many preconditions to tell apart")]);
                 break;
             }
         }

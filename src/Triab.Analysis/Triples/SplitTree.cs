@@ -112,7 +112,9 @@ internal sealed class SplitTree<T>(ExactPolicy paths, Tested tested, Func<Ending
         if (branches.TrueForAll(branch => branch.Step is Demand))
         {
             branches = [.. branches.OrderBy(branch => ((Demand)branch.Step!).Kind)];
-            return tested == Tested.Nothing ? Union(branches, (before, _) => before) : Union(branches, (before, step) => before.After(_solver, (Demand)step));
+            return tested == Tested.Nothing
+                ? Union(branches, (before, _) => before)
+                : Union(branches, (before, step) => before.After(_solver, (Demand)step));
         }
 
         if (branches.TrueForAll(branch => branch.Step is Draw))
@@ -131,17 +133,20 @@ internal sealed class SplitTree<T>(ExactPolicy paths, Tested tested, Func<Ending
         if (branches.TrueForAll(branch => branch.Step is Decision decision && IsOnInputs(decision.Condition)))
         {
             // No run is handed a value that the program assumes it is not.
-            branches.RemoveAll(branch => branch.Triples is [{ After.IsVoid: true }] && LeavesOf(((Decision)branch.Step!).Condition).Exists(IsReading));
+            branches.RemoveAll(
+                branch => branch.Triples is [{ After.IsVoid: true }] && LeavesOf(((Decision)branch.Step!).Condition).Exists(IsReading));
             return Union(branches, (before, step) => before.After(_solver, ((Decision)step).Condition));
         }
 
-        bool allHappen = paths.Rules.Rates is null && branches.TrueForAll(branch => branch.Step is Decision decision && CanBeChosen(decision));
+        bool allHappen = paths.Rules.Rates is null
+            && branches.TrueForAll(branch => branch.Step is Decision decision && CanBeChosen(decision));
         return allHappen ? Effect(branches, new Rational?[branches.Count]) : Product(branches, T.Some);
     }
 
     private static bool AreAlike(List<Triple<T>> first, List<Triple<T>> second) =>
         first == second
-        || (first.Count == second.Count && first.Zip(second).All(pair => pair.First.After.Equals(pair.Second.After) && pair.First.Before.SaysTheSameAs(pair.Second.Before)));
+        || (first.Count == second.Count && first.Zip(second)
+        .All(pair => pair.First.After.Equals(pair.Second.After) && pair.First.Before.SaysTheSameAs(pair.Second.Before)));
 
     /// <summary>True if the world outside can make a test go this way, whatever the inputs are.</summary>
     private bool CanBeChosen(Decision last)
@@ -192,7 +197,8 @@ internal sealed class SplitTree<T>(ExactPolicy paths, Tested tested, Func<Ending
                 from right in branch.Triples
                 let agreed = Agree(left.Before, right.Before)
                 where agreed is not null
-                select new Triple<T[]>(agreed.Common, [.. left.After.Select(side => side.Framed(agreed.LeftFrame)), right.After.Framed(agreed.RightFrame)]));
+                select new Triple<T[]>(
+                    agreed.Common, [.. left.After.Select(side => side.Framed(agreed.LeftFrame)), right.After.Framed(agreed.RightFrame)]));
         }
 
         return partial.ConvertAll(triple => new Triple<T>(triple.Before, combine(triple.After)));
@@ -201,7 +207,8 @@ internal sealed class SplitTree<T>(ExactPolicy paths, Tested tested, Func<Ending
     private Agreement? Agree(Precondition left, Precondition right)
     {
         // Once the budget is spent, only the pairs that cost nothing are kept.
-        bool isTrivial = left is { Demands.IsEmpty: true, Conditions.IsEmpty: true } && right is { Demands.IsEmpty: true, Conditions.IsEmpty: true };
+        bool isTrivial = left is { Demands.IsEmpty: true, Conditions.IsEmpty: true }
+            && right is { Demands.IsEmpty: true, Conditions.IsEmpty: true };
         if (!isTrivial && ++_agreements > MostAgreements)
         {
             _wasCut = true;

@@ -34,7 +34,9 @@ public sealed record WrittenOutcome(string Tag, string Assertion)
     public override string ToString()
     {
         string weight = Weight is { } share && share != Rational.One ? $"[{share}] " : "";
-        return Tag == "either" ? weight + Assertion : $"{weight}{Tag}{(Cause is null ? "" : $" ({Cause})")}{(Assertion.Length == 0 ? "" : $": {Assertion}")}";
+        return Tag == "either"
+            ? weight + Assertion
+            : $"{weight}{Tag}{(Cause is null ? "" : $" ({Cause})")}{(Assertion.Length == 0 ? "" : $": {Assertion}")}";
     }
 }
 
@@ -48,7 +50,8 @@ public sealed record Gap(SourceLocation Location, string Reason);
 /// <param name="Gaps">Why the triples leave out some inputs or outcomes.</param>
 /// <param name="Assumptions">What the triples take for granted.</param>
 public sealed record FunctionSummary(
-    Function Function, OutcomeAlgebra Algebra, IReadOnlyList<WrittenTriple> Triples, IReadOnlyList<Gap> Gaps, IReadOnlyList<string> Assumptions);
+    Function Function, OutcomeAlgebra Algebra, IReadOnlyList<WrittenTriple> Triples, IReadOnlyList<Gap> Gaps,
+        IReadOnlyList<string> Assumptions);
 
 /// <summary>Finds the triples of a function.</summary>
 public static class Summarizer
@@ -56,14 +59,17 @@ public static class Summarizer
     private const int Width = 1000;
     private const int Steps = 400_000;
 
-    public static FunctionSummary Summarize(IReadOnlyList<Module> modules, Function function, SummaryOptions options, CancellationToken cancellation)
+    public static FunctionSummary Summarize(
+        IReadOnlyList<Module> modules, Function function, SummaryOptions options, CancellationToken cancellation)
     {
-        (UnrollingPolicy paths, OutcomeAlgebra algebra, List<Triple<Outcomes>> triples, bool isComplete) = Find(modules, function, options, cancellation);
+        (UnrollingPolicy paths, OutcomeAlgebra algebra, List<Triple<Outcomes>> triples, bool isComplete) =
+            Find(modules, function, options, cancellation);
         IEnumerable<WrittenTriple> written = triples
             .Select(triple => new TripleWriter(paths, triple.Before).Write(triple.After, algebra == OutcomeAlgebra.Probabilistic))
             .DistinctBy(triple => (triple.Precondition, WrittenOutcome.Join(triple.Outcomes)))
             .OrderBy(triple => !triple.HasValidInputs);
-        List<Gap> gaps = [.. paths.Gaps, .. isComplete ? [] : new[] { new Gap(function.Location, "there are too many triples or outcomes to list") }];
+        List<Gap> gaps =
+            [.. paths.Gaps, .. isComplete ? [] : new[] { new Gap(function.Location, "there are too many triples or outcomes to list") }];
         return new FunctionSummary(function, algebra, [.. written], gaps, [.. paths.Assumptions.Keys]);
     }
 
@@ -72,7 +78,9 @@ public static class Summarizer
     {
         bool isTri = function.Module.Language == SourceLanguage.Tri;
         OutcomeAlgebra algebra = options.Algebra
-            ?? (options.Rates.Count > 0 ? OutcomeAlgebra.Probabilistic : isTri ? Totality.Infer(function) : OutcomeAlgebra.Nondeterministic);
+            ?? (options.Rates.Count > 0 ? OutcomeAlgebra.Probabilistic : isTri
+                ? Totality.Infer(function)
+                : OutcomeAlgebra.Nondeterministic);
         Totality.Check(function, algebra, allocationsHaveRate: options.Rates.ContainsKey("malloc"));
         var rules = new PathRules(new LinkedProgram(modules), function, cancellation)
         {

@@ -61,7 +61,8 @@ internal sealed class TripleWriter(ExactPolicy paths, Precondition before)
                 Flatten(each.Side, isWeighted).Select(outcome => outcome with { Weight = outcome.Weight * each.Weight })));
         }
 
-        List<List<WrittenOutcome>> sides = [.. several.Sides.Select(each => Flatten(each.Side, isWeighted)).DistinctBy(WrittenOutcome.Join)];
+        List<List<WrittenOutcome>> sides =
+            [.. several.Sides.Select(each => Flatten(each.Side, isWeighted)).DistinctBy(WrittenOutcome.Join)];
         string alternatives = string.Join(" or ", sides.Select(side => $"({WrittenOutcome.Join(side)})"));
         return sides.Count == 1 ? sides[0] : [new WrittenOutcome("either", alternatives) { Weight = whole }];
     }
@@ -76,6 +77,21 @@ internal sealed class TripleWriter(ExactPolicy paths, Precondition before)
             _solver.Assume(ref known, fact);
         }
 
+        PathCondition all = known;
+        before.Conditions.ForEach(condition => _solver.Assume(ref all, condition));
+
+        // A cell whose content is fixed shows that value.
+        HashSet<Term> substituted = [];
+        foreach (Demand cell in before.Demands.Where(demand => demand.Bytes is > 0 and <= 8))
+        {
+            Content content = _solver.Terms.Content(_solver.Terms.Add(cell.Base, cell.Offset), (int)cell.Bytes);
+            if (_solver.ValuesOf(all, content) is { IsSingle: true } value && _solver.Assume(ref known, content, value, stated: true))
+            {
+                _notation.Fix(content, value.Min);
+                substituted.Add(content);
+            }
+        }
+
         List<Term> shown = [];
         foreach (Term condition in before.Conditions.Reverse())
         {
@@ -87,7 +103,8 @@ internal sealed class TripleWriter(ExactPolicy paths, Precondition before)
         }
 
         string[] atoms = [.. before.Demands.SelectMany(demand => WriteDemand(demand, state: null))];
-        return Conjunction(shown.Select(_notation.Write).Concat(nulls.Select(demand => $"{_notation.Write(demand.Base)} == {_notation.Null}")), atoms);
+        return Conjunction(shown.Select(_notation.Write).Concat(nulls.Where(demand => !substituted.Contains(demand.Base))
+            .Select(demand => $"{_notation.Write(demand.Base)} == {_notation.Null}")), atoms);
     }
 
     /// <summary>As it is in a state, or without one as it was on entry.</summary>
@@ -129,9 +146,10 @@ internal sealed class TripleWriter(ExactPolicy paths, Precondition before)
 
         List<string> facts = [.. WriteValues(ending)];
         string assertion = Conjunction(facts, WriteHeap(ending.State, outcome.Frame, facts));
+        string fault = ending.Reason == Rule.Error.Name() ? place : $"{ending.Reason}, {place}";
         return ending.Kind switch
         {
-            EndKind.Faulted => new WrittenOutcome("error", assertion) { Cause = ending.Reason == Rule.Error.Name() ? place : $"{ending.Reason}, {place}" },
+            EndKind.Faulted => new WrittenOutcome("error", assertion) { Cause = fault },
             EndKind.Aborted => new WrittenOutcome("abort", assertion) { Cause = place },
             _ when ending.At is Call => new WrittenOutcome("exit", assertion) { Cause = place },
             _ => new WrittenOutcome("ok", assertion) { Cause = ending.Kind == EndKind.Leaked && !IsTri ? "leaks" : null },
@@ -162,13 +180,19 @@ internal sealed class TripleWriter(ExactPolicy paths, Precondition before)
         bool IsGone(Demand demand) =>
             freed.Exists(block => _solver.Decide(before.Path, _solver.Terms.Equal(block.Base, demand.Base)) == true && !block.IsAllocation);
 
-        List<string> atoms = [];
-        atoms.AddRange(PathNotes.Of(state).Footprint.Where(demand => !IsGone(demand)).SelectMany(demand => WriteDemand(demand, state)));
-        atoms.AddRange(frame.Where(demand => !IsGone(demand)).SelectMany(demand => WriteDemand(demand, state: null)));
+        IEnumerable<(Demand Demand, State? State)> cells =
+            [.. PathNotes.Of(state).Footprint.Select(demand => (demand, (State?)state)), .. frame.Select(demand => (demand, (State?)null))];
+        List<string> atoms =
+        [
+            .. cells.Where(cell => !IsGone(cell.Demand))
+                .OrderBy(cell => before.Demands.FindIndex(demand => Precondition.Essence(demand) == Precondition.Essence(cell.Demand)))
+                .SelectMany(cell => WriteDemand(cell.Demand, cell.State)),
+        ];
 
         // Writing a pointer to a block tells its type, so the blocks that are mentioned go first.
         List<MemoryObject> fresh = blocks.FindAll(block => block is { IsAllocation: true, Lifetime: Lifetime.Live });
-        bool IsMentioned(MemoryObject block) => atoms.Concat(facts).Any(text => text.Contains(Notation.Mark(block.Base), StringComparison.Ordinal));
+        bool IsMentioned(MemoryObject block) =>
+            atoms.Concat(facts).Any(text => text.Contains(Notation.Mark(block.Base), StringComparison.Ordinal));
         while ((fresh.Find(IsMentioned) ?? fresh.FirstOrDefault()) is MemoryObject block)
         {
             fresh.Remove(block);
@@ -183,7 +207,8 @@ internal sealed class TripleWriter(ExactPolicy paths, Precondition before)
     {
         if (IsTri)
         {
-            return [PointsTo(block.Base, 0, TriPrimitives.CellBytes, _memory.Read(state, new Address(block.Base, null, 0), TriPrimitives.CellBytes))];
+            return [PointsTo(
+                block.Base, 0, TriPrimitives.CellBytes, _memory.Read(state, new Address(block.Base, null, 0), TriPrimitives.CellBytes))];
         }
 
         string kind = block.Backing is Number { Constant: 0 } && block.Cells.All(cell => !cell.IsSpan) ? "zeroed" : "block";

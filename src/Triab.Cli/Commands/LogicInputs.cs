@@ -22,8 +22,12 @@ internal static class LogicInputs
         HelpName = "NAME=RATE[:RESULT]",
     };
 
-    public static Option<int> RoundsOption(int rounds) =>
-        new("--unroll") { Description = "The rounds to follow of a loop with no known bound.", HelpName = "N", DefaultValueFactory = _ => rounds };
+    public static Option<int> RoundsOption(int rounds) => new("--unroll")
+    {
+        Description = "The rounds to follow of a loop with no known bound.",
+        HelpName = "N",
+        DefaultValueFactory = _ => rounds,
+    };
 
     public static int Rounds(int given) =>
         given is >= 1 and <= MostRounds ? given : throw new InputException($"--unroll takes a number from 1 to {MostRounds}");
@@ -38,14 +42,16 @@ internal static class LogicInputs
 
     /// <summary>The definitions in the user's own files.</summary>
     public static List<Function> Definitions(IReadOnlyList<Module> modules) =>
-        [.. modules.SelectMany(module => module.Functions).Where(function => function.IsDefined && function.Location.File is not { IsSystem: true })];
+        [.. modules.SelectMany(module => module.Functions)
+            .Where(function => function.IsDefined && function.Location.File is not { IsSystem: true })];
 
     /// <param name="name">Otherwise <c>main</c>, or the only function.</param>
     public static Function Entry(IReadOnlyList<Module> modules, string? name, string option)
     {
         List<Function> all = Definitions(modules);
         string wanted = name ?? (all is [Function only] ? only.Name : "main");
-        List<Function> named = [.. all.Where(function => function.Name == wanted || function.SourceName == wanted).DistinctBy(function => (function.Name, function.Location))];
+        List<Function> named = [.. all.Where(function => function.Name == wanted || function.SourceName == wanted)
+            .DistinctBy(function => (function.Name, function.Location))];
         if (named is [Function entry])
         {
             return entry;
@@ -53,12 +59,17 @@ internal static class LogicInputs
 
         if (named.Count > 1)
         {
-            throw new InputException($"'{wanted}' is defined more than once ({string.Join(", ", named.Select(each => Place(each.Location)))}); name the files of one program");
+            string places = string.Join(", ", named.Select(each => Place(each.Location)));
+            throw new InputException($"'{wanted}' is defined more than once ({places}); name the files of one program");
         }
 
         FunctionFault? fault = modules.SelectMany(module => module.Faults).FirstOrDefault(each => each.Function == wanted);
-        string remedy = all.Count == 0 ? "" : $"; give {option} a function, such as '{Spelling.Nearest(wanted, all.Select(function => function.SourceName))}'";
-        throw new InputException(fault is null ? $"no function '{wanted}' is defined{remedy}" : $"'{wanted}' could not be read: {fault.Message}");
+        string remedy = all.Count == 0
+            ? ""
+            : $"; give {option} a function, such as '{Spelling.Nearest(wanted, all.Select(function => function.SourceName))}'";
+        throw new InputException(fault is null
+            ? $"no function '{wanted}' is defined{remedy}"
+            : $"'{wanted}' could not be read: {fault.Message}");
     }
 
     public static Dictionary<string, FailureRate> Rates(IReadOnlyList<Module> modules, string[]? settings)
@@ -153,12 +164,14 @@ internal static class LogicInputs
         }
         else if (function is null)
         {
-            string nearest = Spelling.Nearest(name, functions.Where(each => each.Name != TriPrimitives.Alloc).Select(each => each.SourceName).Append("malloc"));
+            string nearest = Spelling.Nearest(
+                name, functions.Where(each => each.Name != TriPrimitives.Alloc).Select(each => each.SourceName).Append("malloc"));
             throw new InputException($"--fail {setting}: the program calls no function '{name}' that can fail; did you mean '{nearest}'?");
         }
         else if (function.ReturnType.Kind is not (TypeKind.Integer or TypeKind.Pointer))
         {
-            throw new InputException($"--fail {setting}: '{name}' returns no integer or pointer that could tell of a failure; name one that does");
+            throw new InputException(
+                $"--fail {setting}: '{name}' returns no integer or pointer that could tell of a failure; name one that does");
         }
     }
 }

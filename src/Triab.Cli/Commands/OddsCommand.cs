@@ -13,7 +13,8 @@ internal sealed class OddsCommand : Subcommand
     private const int LongestFractionBits = 128;
 
     private readonly Argument<string[]> _files = LogicInputs.Files();
-    private readonly Option<string?> _function = new("--function") { Description = "The function to call. Otherwise main.", HelpName = "NAME" };
+    private readonly Option<string?> _function =
+        new("--function") { Description = "The function to call. Otherwise main.", HelpName = "NAME" };
     private readonly Option<string[]> _rates = LogicInputs.RatesOption();
     private readonly Option<int> _rounds = LogicInputs.RoundsOption(Odds.DefaultRounds);
 
@@ -47,19 +48,22 @@ internal sealed class OddsCommand : Subcommand
         return ExitStatus.Clean;
     }
 
-    private static (string Name, Bounds Bounds)[] Parts(Chances chances) => [("ok", chances.Ok), ("error", chances.Error), ("leak", chances.Leak)];
+    private static (string Name, Bounds Bounds)[] Parts(Chances chances) =>
+        [("ok", chances.Ok), ("error", chances.Error), ("leak", chances.Leak)];
 
     private static string Show(Rational value) => value.Denominator.IsOne
         ? $"{value}"
         : value.Denominator.GetBitLength() > LongestFractionBits ? value.ToDecimalString() : $"{value} ({value.ToDecimalString()})";
 
-    private static string Show(Bounds bounds) => bounds.Min == bounds.Max ? Show(bounds.Min) : $"from {Show(bounds.Min)} to {Show(bounds.Max)}";
+    private static string Show(Bounds bounds) =>
+        bounds.Min == bounds.Max ? Show(bounds.Min) : $"from {Show(bounds.Min)} to {Show(bounds.Max)}";
 
     private static IEnumerable<string> LinesOf(OddsResult result)
     {
         foreach ((string precondition, Chances chances) in result.Cases.Take(CasesShown))
         {
-            IEnumerable<string> figures = Parts(chances).Where(part => !part.Bounds.Max.IsZero).Select(part => $"{part.Name} {Show(part.Bounds)}");
+            IEnumerable<string> figures = Parts(chances).Where(part => !part.Bounds.Max.IsZero)
+                .Select(part => $"{part.Name} {Show(part.Bounds)}");
             yield return $"if {precondition}: {string.Join(", ", figures)}";
         }
 
@@ -68,7 +72,8 @@ internal sealed class OddsCommand : Subcommand
             yield return $"... and {result.Cases.Count - CasesShown} more; --format json lists them all";
         }
 
-        foreach (string line in LogicInputs.Notes(result.Gaps, result.Assumptions).Concat(Parts(result.Overall).Select(part => $"{part.Name,-5} {Show(part.Bounds)}")))
+        foreach (string line in LogicInputs.Notes(result.Gaps, result.Assumptions)
+            .Concat(Parts(result.Overall).Select(part => $"{part.Name,-5} {Show(part.Bounds)}")))
         {
             yield return line;
         }

@@ -12,7 +12,8 @@ internal sealed class SummarizeCommand : Subcommand
     private const int TriplesShown = 24;
 
     private readonly Argument<string[]> _files = LogicInputs.Files();
-    private readonly Option<string?> _function = new("--function") { Description = "The function to summarise. Otherwise all.", HelpName = "NAME" };
+    private readonly Option<string?> _function =
+        new("--function") { Description = "The function to summarise. Otherwise all.", HelpName = "NAME" };
     private readonly Option<string> _effects = new Option<string>("--effects")
     {
         Description = "The outcome algebra. Otherwise nondet for C, and for .tri the first of det, prob and nondet that fits.",
@@ -54,14 +55,16 @@ internal sealed class SummarizeCommand : Subcommand
         List<Function> functions = invocation.Get(_function) is not null || LogicInputs.Definitions(modules).Count == 0
             ? [LogicInputs.Entry(modules, invocation.Get(_function), "--function")]
             : [.. LogicInputs.Definitions(modules).OrderBy(function => (function.Location.File?.Path, function.Location.Line))];
-        List<FunctionSummary> summaries = functions.ConvertAll(function => Summarizer.Summarize(modules, function, options, invocation.Cancellation));
+        List<FunctionSummary> summaries =
+            functions.ConvertAll(function => Summarizer.Summarize(modules, function, options, invocation.Cancellation));
         if (invocation.WantsJson)
         {
             invocation.WriteJson(json => WriteJson(json, summaries));
         }
         else
         {
-            invocation.Output.WriteLine(TerminalText.EscapeLines(string.Join("\n\n", summaries.Select(summary => string.Join('\n', LinesOf(summary))))));
+            invocation.Output.WriteLine(
+                TerminalText.EscapeLines(string.Join("\n\n", summaries.Select(summary => string.Join('\n', LinesOf(summary))))));
         }
 
         return ExitStatus.Clean;
@@ -71,7 +74,8 @@ internal sealed class SummarizeCommand : Subcommand
     {
         Function function = summary.Function;
         string parameters = string.Join(", ", function.Parameters.Select(parameter => parameter.Variable?.Name ?? parameter.Name));
-        yield return $"{function.SourceName}({parameters}): {summary.Triples.Count} triple{(summary.Triples.Count == 1 ? "" : "s")} ({summary.Algebra})";
+        string count = $"{summary.Triples.Count} triple{(summary.Triples.Count == 1 ? "" : "s")}";
+        yield return $"{function.SourceName}({parameters}): {count} ({summary.Algebra})";
         foreach ((int index, WrittenTriple triple) in summary.Triples.Take(TriplesShown).Index())
         {
             if (!triple.HasValidInputs && (index == 0 || summary.Triples[index - 1].HasValidInputs))

@@ -30,7 +30,8 @@ internal sealed class VerifyCommand : Subcommand
     }
 
     public override IReadOnlyList<string> Examples =>
-        ["triab verify examples/logic/reverse.c", "triab verify examples/logic/vector.c --entry push_back", "triab verify list.c main.c --no-alloc-failure"];
+        ["triab verify examples/logic/reverse.c", "triab verify examples/logic/vector.c --entry push_back",
+            "triab verify list.c main.c --no-alloc-failure"];
 
     public override ExitStatus Run(Invocation invocation)
     {
@@ -43,7 +44,8 @@ internal sealed class VerifyCommand : Subcommand
         }
         else
         {
-            IEnumerable<string> lines = LinesOf(result, showsEmpty: invocation.Get(_entry) is not null, namesFile: result.Location.File != entry.Location.File);
+            IEnumerable<string> lines =
+                LinesOf(result, showsEmpty: invocation.Get(_entry) is not null, namesFile: result.Location.File != entry.Location.File);
             invocation.Output.WriteLine(TerminalText.EscapeLines(string.Join('\n', lines)));
         }
 

@@ -1,0 +1,27 @@
+// malloc fails one time in two, transmit one in three and reserve one in four. Loops get three rounds.
+#include <stdlib.h>
+
+int __VERIFIER_nondet_int(void);
+void __VERIFIER_assume(int);
+int transmit(int);
+void elsewhere(void *);
+#define any __VERIFIER_nondet_int
+
+static int reserve(void) { return 0; }
+static void use(void) { int *p = malloc(4); *p = 1; free(p); }
+
+void checked(void) { free(malloc(1)); } // odds: 1 0 0
+void unchecked(void) { use(); use(); } // odds: 1/4 3/4 0
+void aborts(void) { void *p = malloc(1); if (!p) abort(); free(p); } // odds: 1/2 1/2 0
+void leaks(void) { void *p = malloc(1), *q = malloc(1); if (!q) return; free(p); free(q); } // odds: 3/4 0 1/4
+void named(void) { void *p = malloc(1); if (transmit(1) < 0) return; if (reserve() != 0) abort(); free(p); } // odds: 2/3 1/6 1/6
+void by_input(int n) { use(); if (n > 0) use(); } // odds: 1/4..1/2 1/2..3/4 0
+void input_tested_late(int n) { void *p = malloc(1); free(p); if (p ? n > 0 : n <= 0) abort(); } // odds: 1/2 1/2 0
+void chosen_before(void) { int n = any(); void *p = malloc(1); free(p); if (p ? n : !n) abort(); } // odds: 1/2 1/2 0
+void chosen_after(void) { void *p = malloc(1); free(p); if (p ? any() : !any()) abort(); } // odds: 0..1 0..1 0
+void assumed_after(void) { use(); __VERIFIER_assume(any() > 0); } // odds: 1/2 1/2 0
+void null_is_tested(int *x) { void *p = malloc(1); free(p); if (p || x) *x = 1; } // odds: 1/2..1 0..1/2 0
+void retries(void) { void *p; while (!(p = malloc(1))); free(p); } // odds: 15/16..1 0..1/16 0..1/16
+void many_rounds(void) { for (int i = 0; i < 200; i++) free(malloc(1)); } // odds: 1 0 0
+void counts(void) { int n = 0; for (int i = 0; i < 31; i++) { void *p = malloc(1); n += !p; free(p); } if (n > 15) abort(); } // odds: 1/2 1/2 0
+void unknown_callee(void) { void *p = malloc(1); if (p) elsewhere(p); } // odds: 1/2..1 0..1/2 0..1/2
