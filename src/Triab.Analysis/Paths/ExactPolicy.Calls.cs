@@ -132,8 +132,9 @@ internal abstract partial class ExactPolicy
     private void CallUnknown(CallSite site, List<State> results)
     {
         Function callee = site.Callee!;
+        bool IsOpaque(Term pointer) => site.State.Objects.Find(pointer) is { Family: OpaqueFamily, Lifetime: Lifetime.Live };
         bool IsPlain(Term value, int index) => site.Call.Arguments[index].Type.Kind == TypeKind.Pointer
-            ? value is Number || Contents.ConstantAt(value.Slope) is { Initializer.Patches: [] }
+            ? value is Number || Contents.ConstantAt(value.Slope) is { Initializer.Patches: [] } || IsOpaque(value)
             : value is not Bundle && !value.Sources.HasFlag(Sources.FreshAddress);
 
         if (Rules.TrustsUnknownCalls && MayBeHarmless(site.Call, callee) && site.Arguments.Select(IsPlain).All(isPlain => isPlain))

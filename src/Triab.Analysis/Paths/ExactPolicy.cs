@@ -145,6 +145,15 @@ internal abstract partial class ExactPolicy : Policy
     protected State StartState()
     {
         var state = new State(0);
+        if (Rules is { StartsProgram: true, IsTri: false } && Arguments is [Term argumentCount, ..])
+        {
+            PathCondition path = default;
+            Term hasName = Terms.In(argumentCount, ValueSet.Between(1, int.MaxValue));
+            Executor.Solver.Assume(ref path, hasName);
+            state.Condition = path;
+            state.History = new Decision(null, Rules.Entry.Blocks[0].Terminator, hasName) { IsStated = false };
+        }
+
         if (Rules.StartsProgram)
         {
             IEnumerable<Global> globals = Rules.Program.Modules.SelectMany(module => module.Globals);

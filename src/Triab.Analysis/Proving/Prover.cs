@@ -53,9 +53,11 @@ public sealed class Prover
 
     private static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
-    private static Verification Unsafe(Counterexample run) =>
-        new(Verdict.Unsafe, $"{run.Fault} at line {run.Path[^1].Location.Line}: {run.Path[^1].Message}",
-            run.Path[^1].Location) { Counterexample = run };
+    private static Verification Unsafe(Counterexample run)
+    {
+        (SourceLocation place, string message) = run.Path[^1];
+        return new Verification(Verdict.Unsafe, $"{run.Fault} at line {place.Line}: {message}", place) { Counterexample = run };
+    }
 
     private static Verification Unknown(Ending obstacle)
     {

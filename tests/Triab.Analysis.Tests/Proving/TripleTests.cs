@@ -83,6 +83,7 @@ public sealed class TripleTests
         Module module = Compiled.Prepared(path, "clang-22");
         Dictionary<string,
             FailureRate> rates = new() { ["malloc"] = new(new(1, 2)), ["transmit"] = new(new(1, 3)), ["reserve"] = new(new(1, 4)) };
+        rates["connect_to"] = new(new(1, 5));
         static string Show(Bounds bounds) => bounds.Min == bounds.Max ? $"{bounds.Min}" : $"{bounds.Min}..{bounds.Max}";
         string[] lines = [.. File.ReadLines(path).Where(line => line.Contains("// odds: ", StringComparison.Ordinal))];
         Assert.NotEmpty(lines);

@@ -17,7 +17,7 @@ int main(int argc, char **argv)
         node->next = all;
         all = node;
     }
-    if (*limits[1] != 3)
+    if (*limits[1] != 3 || argc < 1)
         free(&limit);
     return 0;
 }

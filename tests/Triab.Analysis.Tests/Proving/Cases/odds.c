@@ -1,9 +1,11 @@
-// malloc fails one time in two, transmit one in three and reserve one in four. Loops get three rounds.
+// malloc fails one time in two, transmit one in three, reserve one in four and connect_to one in five. Loops get three rounds.
 #include <stdlib.h>
 
 int __VERIFIER_nondet_int(void);
 void __VERIFIER_assume(int);
 int transmit(int);
+void *connect_to(int);
+void hang_up(void *);
 void elsewhere(void *);
 #define any __VERIFIER_nondet_int
 
@@ -15,6 +17,7 @@ void unchecked(void) { use(); use(); } // odds: 1/4 3/4 0
 void aborts(void) { void *p = malloc(1); if (!p) abort(); free(p); } // odds: 1/2 1/2 0
 void leaks(void) { void *p = malloc(1), *q = malloc(1); if (!q) return; free(p); free(q); } // odds: 3/4 0 1/4
 void named(void) { void *p = malloc(1); if (transmit(1) < 0) return; if (reserve() != 0) abort(); free(p); } // odds: 2/3 1/6 1/6
+void handle(void) { void *c = connect_to(1); if (!c) abort(); hang_up(c); } // odds: 4/5 1/5 0
 void by_input(int n) { use(); if (n > 0) use(); } // odds: 1/4..1/2 1/2..3/4 0
 void input_tested_late(int n) { void *p = malloc(1); free(p); if (p ? n > 0 : n <= 0) abort(); } // odds: 1/2 1/2 0
 void chosen_before(void) { int n = any(); void *p = malloc(1); free(p); if (p ? n : !n) abort(); } // odds: 1/2 1/2 0
