@@ -12,6 +12,7 @@ internal sealed class PathReview
 
     private readonly BlockOrder _order;
     private readonly Dictionary<Instruction, Block> _blocks = [];
+    private readonly Dictionary<(Instruction Branch, int Target, bool Taken), HashSet<Block>> _arms = [];
     private readonly DominatorTree _postDominators;
 
     public PathReview(Function function)
@@ -40,10 +41,10 @@ internal sealed class PathReview
 
     public Block BlockOf(Instruction instruction) => _blocks[instruction];
 
-    /// <summary>True if the other way out of a branch could have avoided the instruction.</summary>
+    /// <summary>True if the way taken leads to the instruction and no other does, before the ways meet again.</summary>
     public bool Guards(Decision decision, Instruction instruction) =>
         decision.At is Terminator && _blocks.TryGetValue(instruction, out Block? block)
-        && !_postDominators.Dominates(block.Index, _blocks[decision.At].Index);
+        && Arm(decision, taken: true).Contains(block) && !Arm(decision, taken: false).Contains(block);
 
     /// <summary>
     /// True if the branch picks out the code that holds the instruction, as an <c>if</c> round it or a <c>case</c> does.
@@ -58,21 +59,7 @@ internal sealed class PathReview
 
         Block from = _blocks[decision.At];
         Block taken = from.Successors[decision.Target];
-        int meeting = _postDominators.ImmediateDominator(from.Index);
-        HashSet<Block> otherArm = [.. from.Successors.Where(block => block != taken && block.Index != meeting)];
-        var pending = new Stack<Block>(otherArm);
-        while (pending.TryPop(out Block? block))
-        {
-            foreach (Block next in block.Successors.Where(next => next.Index != meeting && next != from && otherArm.Add(next)))
-            {
-                pending.Push(next);
-            }
-        }
-
-        if (otherArm.Contains(_blocks[instruction]))
-        {
-            return false;
-        }
+        HashSet<Block> otherArm = Arm(decision, taken: false);
 
         // After `if (failed) { ...; return; }` comes a block that the other arm could have fallen into, but does not.
         bool leaves = decision.At is Branch && otherArm.Count is > 0 and <= LongestExit && !IsElse(taken)
@@ -92,6 +79,33 @@ internal sealed class PathReview
         int position = _order.PositionOf(header);
         return _order.LoopAt(position) is Loop loop && !loop.Holds(_order.PositionOf(header.Successors[decision.Target]))
             && !path.Steps.Exists(step => step is Decision earlier && earlier.At == decision.At && earlier.Time < decision.Time);
+    }
+
+    /// <summary>The blocks between a branch and the place where its ways meet, on the way taken or on the others.</summary>
+    private HashSet<Block> Arm(Decision decision, bool taken)
+    {
+        if (_arms.TryGetValue((decision.At, decision.Target, taken), out HashSet<Block>? arm))
+        {
+            return arm;
+        }
+
+        Block from = _blocks[decision.At];
+        int meeting = _postDominators.ImmediateDominator(from.Index);
+
+        // What a later round of an enclosing loop does is not this branch's doing.
+        bool IsAhead(Block block) => block.Index != meeting && _order.PositionOf(block) > _order.PositionOf(from);
+
+        arm = [.. from.Successors.Where(block => (block == from.Successors[decision.Target]) == taken && IsAhead(block))];
+        var pending = new Stack<Block>(arm);
+        while (pending.TryPop(out Block? block))
+        {
+            foreach (Block next in block.Successors.Where(next => IsAhead(next) && arm.Add(next)))
+            {
+                pending.Push(next);
+            }
+        }
+
+        return _arms[(decision.At, decision.Target, taken)] = arm;
     }
 
     private static bool IsElse(Block block) =>

@@ -184,3 +184,17 @@ int failed_constructor_bad(struct item **list) {
 int failed_constructor_ok(struct item **list) {
     return item_new(list) < 0 ? -1 : (*list)->key;
 }
+
+// Likewise that a mode of 2 comes with a request to look.
+int set_and_used_apart_ok(struct item *list, int looks, int mode) {
+    struct item *item = NULL;
+    if (looks)
+        item = list;
+    return mode == 2 ? item->key : 0;
+}
+int set_and_used_apart_bad(struct item *list, int mode) {
+    struct item *item = NULL;
+    if (mode > 2)
+        item = list;
+    return mode >= 2 ? item->key : 0; // expect: null-dereference
+}
