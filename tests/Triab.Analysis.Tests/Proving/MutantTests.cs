@@ -109,7 +109,8 @@ public sealed class MutantTests(ITestOutputHelper output) : IDisposable
         string path = _scratch.Write("trial.c", source + File.ReadAllText(Programs.PathOf("driver.c")));
         string[] renames = ["-Dmain=program", "-Dmalloc=trial_malloc", "-Dfree=trial_free", "-Dabort=trial_abort"];
         Assert.Equal(0, Run(
-            "clang-22", [path, "-w", "-fsanitize=address", "-ftrivial-auto-var-init=pattern", "-o", _scratch.PathOf("trial"), .. renames]));
+            "clang-22", [path, "-Wno-everything", "-fsanitize=address", "-ftrivial-auto-var-init=pattern", "-o", _scratch.PathOf("trial"),
+                .. renames]));
         return Run(_scratch.PathOf("trial")) != 0;
     }
 }
