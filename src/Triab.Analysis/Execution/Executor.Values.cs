@@ -68,7 +68,8 @@ internal sealed partial class Executor
     /// <summary>A value that is being stored or passed on. A null pointer remembers where that was.</summary>
     private Term Assigned(State state, Value value, Instruction at)
     {
-        if (value is not Constant { Value: 0 } || (value.Type.Kind != TypeKind.Pointer && Current.Function.Module.Language != SourceLanguage.Tri))
+        if (value is not Constant { Value: 0 }
+            || (value.Type.Kind != TypeKind.Pointer && Current.Function.Module.Language != SourceLanguage.Tri))
         {
             return Evaluate(state, value);
         }
@@ -135,7 +136,8 @@ internal sealed partial class Executor
                 state.Doubts |= Doubts.UnknownCode;
                 foreach (Value operand in instruction.Operands)
                 {
-                    Memory.Expose(state, Evaluate(state, operand), instruction is Unknown { IsPure: false } ? Exposure.Overwritten : Exposure.Escaped);
+                    Memory.Expose(state, Evaluate(state, operand),
+                        instruction is Unknown { IsPure: false } ? Exposure.Overwritten : Exposure.Escaped);
                 }
 
                 return Symbols.Next(VariableKind.Unknown, instruction.Type);
@@ -206,7 +208,8 @@ internal sealed partial class Executor
         {
             if (part.Offset <= offset && offset + type.Bytes <= part.Offset + part.Bytes)
             {
-                Term value = Memory.Contents.Slice(new Cell(part.Offset, part.Bytes, part.Value, IsSpan: false), offset, offset + type.Bytes).Value;
+                Term value = Memory.Contents.Slice(
+                    new Cell(part.Offset, part.Bytes, part.Value, IsSpan: false), offset, offset + type.Bytes).Value;
                 value.IsPointer |= type.Kind == TypeKind.Pointer && value.IsLeaf;
                 return type.Bits == 1 ? Terms.Wrap(value, 1) : value;
             }
@@ -234,7 +237,8 @@ internal sealed partial class Executor
     private bool Load(State state, Load load)
     {
         int bytes = load.Type.Bytes;
-        if (!CheckAccess(state, Evaluate(state, load.Address), Terms.Number(bytes), new Use(EventKind.Read, load, load.Address), out Address address))
+        if (!CheckAccess(
+            state, Evaluate(state, load.Address), Terms.Number(bytes), new Use(EventKind.Read, load, load.Address), out Address address))
         {
             return false;
         }

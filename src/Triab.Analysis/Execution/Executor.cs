@@ -278,7 +278,8 @@ internal sealed partial class Executor
                 Term? result = exit.Result is null ? null : Assigned(state, exit.Result, exit);
                 if (result is null || !ReturnsScalar || CheckDefined(state, result, new Use(EventKind.Returned, exit, exit.Result)))
                 {
-                    Current.Exits.Add(new Exit(state, exit, result, [.. exit.FinalValues.ToArray().Select(value => Evaluate(state, value))]));
+                    Current.Exits.Add(
+                        new Exit(state, exit, result, [.. exit.FinalValues.ToArray().Select(value => Evaluate(state, value))]));
                 }
 
                 break;
@@ -313,7 +314,8 @@ internal sealed partial class Executor
         if (Solver.Decide(state.Condition, condition) is bool holds)
         {
             int target = holds ? 0 : 1;
-            if (condition is Number && branch.Condition is not Constant && Current.Loop is Loop loop && !loop.Holds(PositionOf(block, 1 - target)))
+            if (condition is Number && branch.Condition is not Constant && Current.Loop is Loop loop
+                && !loop.Holds(PositionOf(block, 1 - target)))
             {
                 Current.SawConcreteBound |= _position == loop.Start || PositionOf(block, target) == loop.Start;
             }

@@ -39,7 +39,7 @@ internal sealed class ExactLibrary(Executor executor)
                 Measure(site, results);
                 return true;
             case ("strncpy", 3) when executor.Solver.ValuesOf(site.State.Condition, site.Arguments[2]) is
-                { IsSingle: true, Min: > 0 and <= LongestOpenText } count:
+            { IsSingle: true, Min: > 0 and <= LongestOpenText } count:
                 CopyPadded(site, (int)count.Min, results);
                 return true;
             case ("tolower" or "toupper", 1):
