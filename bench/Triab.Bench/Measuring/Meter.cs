@@ -15,6 +15,8 @@ internal sealed record Measured(ProcessResult Result, Cost Cost, bool HitLimit);
 /// <summary>Runs a program under GNU time. Limits count CPU time too, so that a busy machine changes no result.</summary>
 internal static class Meter
 {
+    private const int CpuLimitSignal = 24;
+
     private static readonly TimeSpan LongestWait = TimeSpan.FromHours(6);
 
     public static Measured Run(IEnumerable<string> command, string? directory = null, int? limitSeconds = null)
@@ -23,14 +25,15 @@ internal static class Meter
         string report = Path.GetTempFileName();
         try
         {
-            string[] limit = limitSeconds is null ? [] : ["prlimit", $"--cpu={limitSeconds}"];
+            string[] limit = limitSeconds is null ? [] : ["prlimit", $"--cpu={limitSeconds}:{limitSeconds + 1}", "--core=0"];
             string[] arguments = ["-o", report, "-f", "%U %S %M", .. limit, .. command];
             ProcessResult result = ChildProcess.Run(time, arguments, directory, LongestWait, CancellationToken.None);
             string[] fields = File.ReadLines(report).Last().Split(' ');
             var cost = new Cost(double.Parse(fields[0]) + double.Parse(fields[1]), long.Parse(fields[2]));
 
-            // The kernel's clock for the limit is coarser than the one that it reports.
-            return new Measured(result, cost, !result.Succeeded && cost.Seconds >= 0.9 * limitSeconds);
+            // A driver hides the signal that ended its child. The time tells then, although the limit's clock is coarser.
+            bool wasSignalled = File.ReadLines(report).Contains($"Command terminated by signal {CpuLimitSignal}");
+            return new Measured(result, cost, wasSignalled || (!result.Succeeded && cost.Seconds >= 0.9 * limitSeconds));
         }
         finally
         {
