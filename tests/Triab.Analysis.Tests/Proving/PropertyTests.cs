@@ -29,7 +29,9 @@ public sealed class PropertyTests(ITestOutputHelper output)
             FunctionSummary summary =
                 Summarizer.Summarize([module], module.Function("main"), new() { IsSinglePath = seed % 4 == 0 }, default);
             var random = new Random(seed);
-            foreach (WrittenTriple triple in summary.Triples)
+
+            // The oracle matches outcomes by brute force, which takes minutes for the few triples that have hundreds.
+            foreach (WrittenTriple triple in summary.Triples.Where(triple => triple.Outcomes.Count <= 32))
             {
                 bool? holds = new TripleOracle(summary.Function, triple, summary.Algebra == OutcomeAlgebra.Probabilistic, random)
                     .HoldsOnSomeModel();
