@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Triab.Ir;
 
 namespace Triab.Workspace;
@@ -21,7 +20,7 @@ public static class Doctor
             diagnoses.AddRange(TryCompiling(clang, cancellation));
         }
 
-        diagnoses.Add(FindZ3(cancellation));
+        diagnoses.Add(Required("solver", () => "built in, and no other is used"));
         diagnoses.Add(Required(Configuration.FileName, () => readConfiguration().Path ?? "none, so the defaults apply"));
         return diagnoses;
     }
@@ -45,7 +44,7 @@ public static class Doctor
     {
         using var scratch = new TemporaryDirectory();
         string runtimes = $"libclang-rt-{clang.Major}-dev";
-        bool Runs(string program, params string[] arguments) => OutputOf(program, arguments, scratch.Root, cancellation) is not null;
+        bool Runs(string program, params string[] arguments) => Succeeds(program, arguments, scratch.Root, cancellation);
 
         Diagnosis Headers(string name, string language, string header, string package) =>
             Runs(clang.Path, "-fsyntax-only", "-x", language, "-include", header, "empty.c")
@@ -67,29 +66,15 @@ public static class Doctor
         ];
     }
 
-    private static Diagnosis FindZ3(CancellationToken cancellation)
-    {
-        string? found = ((string[])["libz3.so", "libz3.so.4", "libz3.dylib"]).FirstOrDefault(name => NativeLibrary.TryLoad(name, out _));
-        if (ChildProcess.Find("z3") is { } program && OutputOf(program, ["--version"], null, cancellation) is { } version)
-        {
-            found = $"{program} ({version})";
-        }
-
-        string detail = found ?? $"Needed only for --z3; the built-in solver is always there. {Install("z3")}";
-        return new Diagnosis("Z3", IsWell: found is not null, IsRequired: false, detail);
-    }
-
-    /// <summary>Null if the program fails or cannot be started.</summary>
-    private static string? OutputOf(string program, string[] arguments, string? directory, CancellationToken cancellation)
+    private static bool Succeeds(string program, string[] arguments, string directory, CancellationToken cancellation)
     {
         try
         {
-            ProcessResult result = ChildProcess.Run(program, arguments, directory, Limit, cancellation);
-            return result.Succeeded ? UserFile.Decode(result.Output.Span).Trim() : null;
+            return ChildProcess.Run(program, arguments, directory, Limit, cancellation).Succeeded;
         }
         catch (InputException)
         {
-            return null;
+            return false;
         }
     }
 

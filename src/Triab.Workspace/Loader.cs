@@ -20,6 +20,9 @@ public sealed record LoadOptions
     public Configuration Configuration { get; init; } = Configuration.Default;
 
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Null for a run with no cache.</summary>
+    public Analysis.IByteStore? Cache { get; init; }
 }
 
 /// <param name="Modules">Prepared for analysis, in the order of the plan's units.</param>
@@ -29,7 +32,7 @@ public sealed record LoadedProgram(IReadOnlyList<Module> Modules, IReadOnlyList<
 /// <summary>Takes any input from a path to IR text, to a module, to a module ready for analysis.</summary>
 public sealed class Loader(LoadOptions options, CancellationToken cancellation)
 {
-    private readonly Lazy<Clang> _clang = new(() => Clang.Find(options.Clang, cancellation));
+    private readonly Lazy<Clang> _clang = new(() => Clang.Find(options.Clang, cancellation, options.Cache));
 
     public LoadOptions Options => options;
 

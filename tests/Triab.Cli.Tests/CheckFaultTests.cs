@@ -62,6 +62,7 @@ public sealed class CheckFaultTests : IDisposable
     [Theory]
     [InlineData("TMPDIR=$PWD/gone $TRIAB doctor", "Set TMPDIR to a writable directory")]
     [InlineData("$TRIAB explain 1<good.c", "cannot write to standard output: Bad file descriptor")]
+    [InlineData("mkdir gone; cd gone; rmdir ../gone; $TRIAB check /", "the current directory no longer exists")]
     public void AnUnusableEnvironmentIsExplained(string script, string message) => AssertRefused(_sandbox.Shell(script), message);
 
     [Fact]
@@ -128,16 +129,35 @@ public sealed class CheckFaultTests : IDisposable
     }
 
     [Fact]
-    public void TerminationEndsChildProcessesAndKeepsTheOldReport()
+    public void ALimitOnFileSizeKeepsTheOldReportAndLeavesNothingBehind()
+    {
+        _sandbox.Write("report.html", "old");
+        _sandbox.Write("good.c", "#include <stdio.h>\n#include <stdlib.h>\nint one(void) { return 1; }\n");
+
+        // The runtime maps its generated code through a file, which would meet the limit too.
+        _sandbox.Variables["DOTNET_EnableWriteXorExecute"] = "0";
+        AssertRefused(_sandbox.Shell("ulimit -f 1; $TRIAB check good.c -o report.html"), "cannot write report.html: File too large");
+        Assert.Equal("old", _sandbox.Read("report.html"));
+        Assert.Equal(["good.c", "report.html"], Directory.GetFiles(_sandbox.Root).Select(Path.GetFileName).Order());
+        Assert.Equal(0, _sandbox.Shell("ulimit -f 1; $TRIAB check good.c").Status);
+    }
+
+    [Theory]
+    [InlineData("INT", 130)]
+    [InlineData("TERM", 143)]
+    public void ASignalEndsChildProcessesAndKeepsTheOldReport(string signal, int status)
     {
         _sandbox.Write("report.txt", "old");
         Assert.Equal(0, _sandbox.Shell("mkfifo started").Status);
         string clang = ClangThatOnOneFile("sleep 600 & echo $! >started; wait");
-        Process triab = _sandbox.Start(Sandbox.Program, "check", "odd.c", "--clang", clang, "-o", "report.txt");
-        string grandchild = _sandbox.Shell($"timeout 60 cat started; kill -TERM {triab.Id}").Output.Trim();
+
+        // A test run in the background inherits an ignored SIGINT.
+        Process triab = _sandbox.Start(
+            "env", "--default-signal=INT", Sandbox.Program, "check", "odd.c", "--clang", clang, "-o", "report.txt");
+        string grandchild = _sandbox.Shell($"timeout 60 cat started; kill -{signal} {triab.Id}").Output.Trim();
 
         Outcome outcome = Sandbox.Finish(triab);
-        Assert.Equal((143, "triab: interrupted\n"), (outcome.Status, outcome.Error));
+        Assert.Equal((status, "triab: interrupted\n"), (outcome.Status, outcome.Error));
         Assert.Matches(@"^\d+$", grandchild);
         Assert.DoesNotMatch(@"State:\s+S", _sandbox.Shell($"cat /proc/{grandchild}/status").Output);
         Assert.Equal("old", _sandbox.Read("report.txt"));

@@ -127,6 +127,25 @@ public sealed class CheckTests : IDisposable
     }
 
     [Fact]
+    public void AModelThatCanDoNothingIsNamed()
+    {
+        _sandbox.Write("triab.toml", """
+            models = [{ function = "pool_fre", kind = "frees" }, { function = "pool_free", kind = "frees", argument = 3 }]
+            """);
+        _sandbox.Write("a.c", "void pool_free(int pool, void *block);\nvoid drop(void *p) { pool_free(0, p); }\n");
+        const string Unused = "the model of 'pool_fre' is unused: nothing calls a function of that name. Did you mean 'pool_free'?";
+        const string Beyond = "triab.toml: the model of 'pool_free' names argument 3, but the function has 2.";
+
+        Outcome part = _sandbox.Triab("check", "a.c");
+        Assert.Contains(Beyond, part.Error);
+        Assert.DoesNotContain(Unused, part.Error);
+
+        Outcome whole = _sandbox.Triab("check", ".");
+        Assert.Contains(Unused, whole.Error);
+        Assert.Equal(0, whole.Status);
+    }
+
+    [Fact]
     public void ADatabaseGivesEachConfigurationAndEachFindingOnce()
     {
         _sandbox.Write("src/a.c", Certain + "#ifdef EXTRA\nvoid extra(char *p) { free(p); free(p); }\n#endif\n");

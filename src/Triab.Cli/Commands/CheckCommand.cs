@@ -88,8 +88,10 @@ internal sealed class CheckCommand : Subcommand
         CheckOutput(invocation);
         _witnesses.Check(invocation);
         Baseline? baseline = ReadBaseline(invocation.Get(_baseline));
-        var loader = new Loader(invocation.LoadOptionsFor(paths, database) with { Threads = threads }, invocation.Cancellation);
-        Configuration configuration = loader.Options.Configuration;
+        CacheDirectory? cache = FindCache(invocation);
+        LoadOptions loading = invocation.LoadOptionsFor(paths, database) with { Threads = threads, Cache = cache };
+        var loader = new Loader(loading, invocation.Cancellation);
+        Configuration configuration = loading.Configuration;
         var options = new CheckOptions
         {
             Threads = threads,
@@ -101,12 +103,11 @@ internal sealed class CheckCommand : Subcommand
 
         var phases = new Phases();
         InputPlan plan = loader.Plan(paths);
-        CacheDirectory? cache = FindCache(invocation);
-        var run = new CheckRun(loader, plan, options, cache, invocation.Cancellation);
+        var run = new CheckRun(loader, plan, options, invocation.Cancellation);
         phases.Run("compile", run.Compile);
         CheckedProgram program = phases.Run("analyse", run.Analyse);
         cache?.Trim();
-        Report report = phases.Run("triage", _ => CheckReport.Build(plan, program, configuration, baseline));
+        Report report = phases.Run("triage", _ => CheckReport.Build(paths, plan, program, configuration, baseline));
         report = _witnesses.Apply(invocation, report, run, loader, options, phases);
 
         WriteReport(invocation, report);

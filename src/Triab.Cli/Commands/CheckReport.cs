@@ -7,13 +7,18 @@ namespace Triab.Cli;
 /// <summary>Hands what the workspace loaded, and what the analysis found, to the reports.</summary>
 internal static class CheckReport
 {
-    public static Report Build(InputPlan plan, CheckedProgram program, Configuration configuration, Baseline? baseline)
+    /// <param name="paths">As the user named them.</param>
+    public static Report Build(string[] paths, InputPlan plan, CheckedProgram program, Configuration configuration, Baseline? baseline)
     {
-        var sources = new SourceSet(plan.Root, Open);
+        bool isWholeProject = program.Failures.Count == 0 && configuration.Directory is { } home
+            && (paths.Length == 0 || Array.Exists(paths, path => RealPath.Of(path) == RealPath.Of(home)));
+        var sources = new SourceSet(plan.Root, SourceFiles.Open);
         CheckResult result = program.Result;
         Problem[] problems =
         [
             .. plan.Warnings.Select(warning => new Problem(IsError: false, warning)),
+            .. program.IdleModels.Where(model => isWholeProject || !model.IsUnused)
+                .Select(model => new Problem(IsError: false, $"{configuration.Name}: {model.Message}")),
             .. program.Failures.Select(failure => new Problem(IsError: true, failure.Message)),
             .. result.Faults.Select(fault => new Problem(
                 IsError: true,
@@ -33,14 +38,5 @@ internal static class CheckReport
             FilesSkipped = program.Failures.DistinctBy(failure => failure.Path).Count(),
             FilesExcluded = plan.FilesExcluded,
         });
-    }
-
-    private static SourceText Open(string path)
-    {
-        string real = RealPath.Of(path);
-        return new SourceText(real, RealPath.Shown(real), AnalysedSources.Read(real))
-        {
-            ColumnsCountBytes = Unit.KindOf(path) != UnitKind.Tri,
-        };
     }
 }

@@ -39,7 +39,7 @@ internal sealed class DiffCommand : Subcommand
         ProgramOptions.CheckObserved(observed, sides.SelectMany(side => side.Modules));
         List<SymbolVerdict> verdicts = SemanticDiff.Compare(sides[0], sides[1], observed, invocation.Cancellation);
         verdicts.RemoveAll(each => each is { Symbol: Global, Verdict: Verdict.Same });
-        var sources = new SourceSet(Environment.CurrentDirectory, ProgramOptions.OpenSource);
+        var sources = new SourceSet(Environment.CurrentDirectory, SourceFiles.Open);
         if (invocation.WantsJson)
         {
             invocation.WriteJson(json => WriteJson(json, verdicts));

@@ -10,27 +10,10 @@ namespace Triab.Cli;
 /// <summary>What <c>summarize</c>, <c>verify</c> and <c>odds</c> read, and the notes that they write alike.</summary>
 internal static class LogicInputs
 {
-    private const int MostRounds = 10_000;
     private const int GapsShown = 5;
 
     public static Argument<string[]> Files() =>
         new("FILE") { Description = "The C, LLVM IR or .tri files of one program.", Arity = ArgumentArity.OneOrMore };
-
-    public static Option<string[]> RatesOption() => new("--fail")
-    {
-        Description = "How often a function fails, as 0.01 or 1/100, and perhaps what it then returns. Repeatable.",
-        HelpName = "NAME=RATE[:RESULT]",
-    };
-
-    public static Option<int> RoundsOption(int rounds) => new("--unroll")
-    {
-        Description = "The rounds to follow of a loop with no known bound.",
-        HelpName = "N",
-        DefaultValueFactory = _ => rounds,
-    };
-
-    public static int Rounds(int given) =>
-        given is >= 1 and <= MostRounds ? given : throw new InputException($"--unroll takes a number from 1 to {MostRounds}");
 
     public static IReadOnlyList<Module> Load(Invocation invocation, string[] paths)
     {

@@ -62,7 +62,7 @@ internal sealed class MergeCommand : Subcommand
 
     private static void Explain(TextWriter output, MergeResult result, string a, string b)
     {
-        (SourceText first, SourceText second) = (ProgramOptions.OpenSource(a), ProgramOptions.OpenSource(b));
+        (SourceText first, SourceText second) = (SourceFiles.Open(a), SourceFiles.Open(b));
         foreach (Interference each in result.Interferences)
         {
             output.WriteLine($"interference in {each.Procedure}: {each.Reason}");

@@ -1,41 +1,27 @@
-using System.CommandLine;
 using System.Text.Json;
 using Triab.Analysis;
-using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Reports;
 
 namespace Triab.Cli;
 
-internal sealed class OddsCommand : Subcommand
+internal sealed class OddsCommand : PathCommand
 {
     private const int CasesShown = 24;
     private const int LongestFractionBits = 128;
 
-    private readonly Argument<string[]> _files = LogicInputs.Files();
-    private readonly Option<string?> _function =
-        new("--function") { Description = "The function to call. Otherwise main.", HelpName = "NAME" };
-    private readonly Option<string[]> _rates = LogicInputs.RatesOption();
-    private readonly Option<int> _rounds = LogicInputs.RoundsOption(Odds.DefaultRounds);
-
     public OddsCommand()
-        : base("odds", "Compute exact bounds on the probability that a function succeeds, crashes or leaks.")
+        : base("odds", "Compute exact bounds on the probability that a function succeeds, crashes or leaks.",
+            "The function to call. Otherwise main.", Odds.DefaultRounds)
     {
-        Add(_files);
-        Add(_function);
-        Add(_rates);
-        Add(_rounds);
     }
 
     public override IReadOnlyList<string> Examples =>
         ["triab odds examples/tri/consensus.tri", "triab odds examples/logic/consensus.c --function vote --fail malloc=0.01"];
 
-    public override ExitStatus Run(Invocation invocation)
+    protected override void Answer(Invocation invocation, Question question)
     {
-        IReadOnlyList<Module> modules = LogicInputs.Load(invocation, invocation.Get(_files));
-        Function function = LogicInputs.Entry(modules, invocation.Get(_function), "--function");
-        Dictionary<string, FailureRate> rates = LogicInputs.Rates(modules, invocation.Get(_rates));
-        OddsResult result = Odds.Compute(modules, function, rates, LogicInputs.Rounds(invocation.Get(_rounds)), invocation.Cancellation);
+        OddsResult result = Odds.Compute(question.Modules, question.Entry(), question.Rates, question.Rounds, invocation.Cancellation);
         if (invocation.WantsJson)
         {
             invocation.WriteJson(json => WriteJson(json, result));
@@ -44,8 +30,6 @@ internal sealed class OddsCommand : Subcommand
         {
             invocation.Output.WriteLine(TerminalText.EscapeLines(string.Join('\n', LinesOf(result))));
         }
-
-        return ExitStatus.Clean;
     }
 
     private static (string Name, Bounds Bounds)[] Parts(Chances chances) =>

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using Triab.Ir;
-using Triab.Reports;
-using Triab.Workspace;
 
 namespace Triab.Cli;
 
@@ -61,12 +59,6 @@ internal static class ProgramOptions
         {
             throw new InputException($"internal fault in {fault.Function}: {fault.Message}. This is a bug in Triab. Please report it.");
         }
-    }
-
-    public static SourceText OpenSource(string path)
-    {
-        string real = RealPath.Of(path);
-        return new SourceText(real, RealPath.Shown(real), AnalysedSources.Read(real));
     }
 
     private static long? ParseValue(string text) => text switch

@@ -43,7 +43,7 @@ internal sealed class SliceCommand : Subcommand
 
         Module module = invocation.CreateLoader().Load(path);
         ProgramOptions.RejectFaults([module]);
-        var sources = new SourceSet(Environment.CurrentDirectory, ProgramOptions.OpenSource);
+        var sources = new SourceSet(Environment.CurrentDirectory, SourceFiles.Open);
         SourceText main = sources.Open(module.Name);
         var slicer = new Slicer(module,
             at => sources.PlaceOf(at) is var place ? place.Source.Line(at.Line)?[(place.Column - 1)..] ?? "" : "");

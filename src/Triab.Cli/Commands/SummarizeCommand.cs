@@ -7,53 +7,45 @@ using Triab.Reports;
 
 namespace Triab.Cli;
 
-internal sealed class SummarizeCommand : Subcommand
+internal sealed class SummarizeCommand : PathCommand
 {
     private const int TriplesShown = 24;
 
-    private readonly Argument<string[]> _files = LogicInputs.Files();
-    private readonly Option<string?> _function =
-        new("--function") { Description = "The function to summarise. Otherwise all.", HelpName = "NAME" };
     private readonly Option<string> _effects = new Option<string>("--effects")
     {
         Description = "The outcome algebra. Otherwise nondet for C, and for .tri the first of det, prob and nondet that fits.",
     }.AcceptOnlyFromAmong([.. OutcomeAlgebra.All.Select(algebra => algebra.Name)]);
 
     private readonly Option<bool> _singlePath = new("--single-path") { Description = "Follow one side of each effect in each triple." };
-    private readonly Option<string[]> _rates = LogicInputs.RatesOption();
-    private readonly Option<int> _rounds = LogicInputs.RoundsOption(new SummaryOptions().Rounds);
 
     public SummarizeCommand()
-        : base("summarize", "Print the preconditions of functions, each with all of its outcomes.")
+        : base("summarize", "Print the preconditions of functions, each with all of its outcomes.",
+            "The function to summarise. Otherwise all.", new SummaryOptions().Rounds)
     {
-        Add(_files);
-        Add(_function);
         Add(_effects);
         Add(_singlePath);
-        Add(_rates);
-        Add(_rounds);
     }
 
     public override IReadOnlyList<string> Examples =>
         ["triab summarize examples/tri/vector.tri --function push_back", "triab summarize examples/logic/consensus.c --fail malloc=0.01"];
 
-    public override ExitStatus Run(Invocation invocation)
+    protected override void Answer(Invocation invocation, Question question)
     {
-        IReadOnlyList<Module> modules = LogicInputs.Load(invocation, invocation.Get(_files));
+        IReadOnlyList<Module> modules = question.Modules;
         var options = new SummaryOptions
         {
             Algebra = OutcomeAlgebra.All.FirstOrDefault(algebra => algebra.Name == invocation.Get(_effects)),
-            Rates = LogicInputs.Rates(modules, invocation.Get(_rates)),
+            Rates = question.Rates,
             IsSinglePath = invocation.Get(_singlePath),
-            Rounds = LogicInputs.Rounds(invocation.Get(_rounds)),
+            Rounds = question.Rounds,
         };
         if (options.Rates.Count > 0 && (options.Algebra ?? OutcomeAlgebra.Probabilistic) != OutcomeAlgebra.Probabilistic)
         {
             throw new InputException($"--fail gives probabilities, which --effects {options.Algebra} does not have; use --effects prob");
         }
 
-        List<Function> functions = invocation.Get(_function) is not null || LogicInputs.Definitions(modules).Count == 0
-            ? [LogicInputs.Entry(modules, invocation.Get(_function), "--function")]
+        List<Function> functions = question.FunctionName is not null || LogicInputs.Definitions(modules).Count == 0
+            ? [question.Entry()]
             : [.. LogicInputs.Definitions(modules).OrderBy(function => (function.Location.File?.Path, function.Location.Line))];
         List<FunctionSummary> summaries =
             functions.ConvertAll(function => Summarizer.Summarize(modules, function, options, invocation.Cancellation));
@@ -66,8 +58,6 @@ internal sealed class SummarizeCommand : Subcommand
             invocation.Output.WriteLine(
                 TerminalText.EscapeLines(string.Join("\n\n", summaries.Select(summary => string.Join('\n', LinesOf(summary))))));
         }
-
-        return ExitStatus.Clean;
     }
 
     private static IEnumerable<string> LinesOf(FunctionSummary summary)

@@ -82,6 +82,7 @@ internal static class Application
 
         if (parsed.Action is null && command is not null)
         {
+            RefuseDeletedDirectory();
             return command.Run(new Invocation(command, parsed, compilerFlags, output, cancellation));
         }
 
@@ -92,6 +93,18 @@ internal static class Application
         }
 
         return own.Length == 0 ? ExitStatus.Error : ExitStatus.Clean;
+    }
+
+    private static void RefuseDeletedDirectory()
+    {
+        try
+        {
+            _ = Environment.CurrentDirectory;
+        }
+        catch (IOException)
+        {
+            throw new InputException("the current directory no longer exists. Change to one that does.");
+        }
     }
 
     /// <summary>A file <c>-odd.c</c>, as <c>*.c</c> may give it, is not the option <c>-o dd.c</c>.</summary>

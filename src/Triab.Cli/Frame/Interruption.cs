@@ -7,6 +7,7 @@ internal sealed class Interruption : IDisposable
 {
     private const int Terminated = 143;
     private const int HungUp = 129;
+    private const PosixSignal FileTooLarge = (PosixSignal)25;
 
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
@@ -19,6 +20,9 @@ internal sealed class Interruption : IDisposable
         Register(PosixSignal.SIGINT, ExitStatus.Interrupted),
         Register(PosixSignal.SIGTERM, (ExitStatus)Terminated),
         Register(PosixSignal.SIGHUP, (ExitStatus)HungUp),
+
+        // Unless this is caught, passing the limit on a file's size ends the process with no word and no cleaning up.
+        .. OperatingSystem.IsWindows() ? [] : new[] { PosixSignalRegistration.Create(FileTooLarge, context => context.Cancel = true) },
     ];
 
     public CancellationToken Token => _source.Token;

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Collections.Concurrent;
 using System.IO.Hashing;
-using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using Triab.Analysis;
@@ -25,7 +24,6 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
     private const long LeastCountedBytes = 16 << 10;
 
     private static readonly TimeSpan Recently = TimeSpan.FromHours(1);
-    private static readonly string Build = IdentifyBuild();
 
     private readonly ConcurrentDictionary<string, bool> _grown = new();
 
@@ -108,7 +106,7 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
         }
         catch (Exception fault) when (IsRefusal(fault))
         {
-            Trouble = fault is IOException refusal ? AtomicFile.ReasonOf(refusal) : "the system refused";
+            Trouble = AtomicFile.ReasonOf(fault);
             Attempt(() => File.Delete(temporary));
         }
     }
@@ -153,30 +151,10 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
         }
     }
 
-    /// <summary>No entry outlives a build, so formats need no versions.</summary>
-    private static string IdentifyBuild()
-    {
-        if (!RuntimeFeature.IsDynamicCodeSupported)
-        {
-            // A native executable that cannot be read shares entries with no other run.
-            string identity = $"{Guid.NewGuid()}";
-            Attempt(() => identity = $"{XxHash128.HashToUInt128(File.ReadAllBytes(Environment.ProcessPath!))}");
-            return identity;
-        }
-
-        // The compiler derives these ids from the assemblies' content.
-        Type[] onePerAssembly =
-        [
-            typeof(Graphs.Digraph), typeof(Ir.Module), typeof(Logic.BinaryFormat), typeof(Formats.Llvm.LlvmReader), typeof(Checker),
-                typeof(Loader),
-        ];
-        return string.Join(' ', onePerAssembly.Select(type => type.Module.ModuleVersionId));
-    }
-
     /// <summary>The seed ties the checksum to the key, so that a whole entry under another's name is refused too.</summary>
     private (string File, long Seed) Locate(string key)
     {
-        UInt128 hash = XxHash128.HashToUInt128(Encoding.UTF8.GetBytes($"{Build}\0{key}"));
+        UInt128 hash = XxHash128.HashToUInt128(Encoding.UTF8.GetBytes($"{BuildIdentity.Current}\0{key}"));
         string name = $"{hash:x32}.triab";
         return (System.IO.Path.Combine(Path, name[..1], name), (long)hash);
     }

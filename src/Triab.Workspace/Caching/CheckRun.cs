@@ -10,13 +10,15 @@ namespace Triab.Workspace;
 /// <param name="Result">Its faults include those of reading the modules.</param>
 /// <param name="Sources">The user's files that define functions.</param>
 public sealed record CheckedProgram(
-    CheckResult Result, IReadOnlyList<string> Sources, IReadOnlyList<FileFailure> Failures, int FilesAnalysed)
+    CheckResult Result, IReadOnlyList<string> Sources, IReadOnlyList<FileFailure> Failures, int FilesAnalysed,
+    IReadOnlyList<IdleModel> IdleModels)
 {
     internal static CheckedProgram Read(BinaryReader input) => new(
         ResultCodec.Read(input),
         input.ReadAll(input.ReadString),
         input.ReadAll(() => new FileFailure(input.ReadString(), input.ReadString())),
-        input.ReadInt());
+        input.ReadInt(),
+        input.ReadAll(() => new IdleModel(input.ReadString(), input.ReadBoolean())));
 
     internal void Write(BinaryWriter output)
     {
@@ -28,17 +30,22 @@ public sealed record CheckedProgram(
             output.Write(failure.Message);
         });
         output.WriteNumber(FilesAnalysed);
+        output.WriteAll(IdleModels, model =>
+        {
+            output.Write(model.Message);
+            output.Write(model.IsUnused);
+        });
     }
 }
 
 /// <summary>
 /// Compiles and analyses a plan. If every unit has the IR that it had in an earlier run, that run's result is the answer.
 /// </summary>
-/// <param name="store">Null for a run with no cache.</param>
-public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options, IByteStore? store, CancellationToken cancellation)
+public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options, CancellationToken cancellation)
 {
     private readonly IReadOnlyList<Unit> _units = plan.Units;
-    private readonly UnitCache? _cache = store is null ? null : new UnitCache(loader, store);
+    private readonly IByteStore? _store = loader.Options.Cache;
+    private readonly UnitCache? _cache = loader.Options.Cache is { } store ? new UnitCache(loader, store) : null;
     private readonly UnitText?[] _texts = new UnitText?[plan.Units.Count];
     private readonly ExceptionDispatchInfo?[] _faults = new ExceptionDispatchInfo?[plan.Units.Count];
     private CheckedProgram? _earlier;
@@ -51,7 +58,7 @@ public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options
         if (_cache is not null)
         {
             loader.ForEach(_units, progress, index => Fetch(index, _cache.Find));
-            _earlier = BinaryFormat.Decode(store!.Read(Key()), CheckedProgram.Read);
+            _earlier = BinaryFormat.Decode(_store!.Read(Key()), CheckedProgram.Read);
         }
 
         if (_earlier is null)
@@ -73,13 +80,22 @@ public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options
         }
 
         LoadedProgram program = Load(progress: null);
+        WatchedStore? store = _store is null ? null : new WatchedStore(_store);
         CheckResult result = Checker.Check(program.Modules, options, progress, cancellation, store);
+        if (result.Faults.Count > 0 && store is { HasAnswered: true })
+        {
+            // An entry can be well formed and yet make no sense. Analysing afresh tells, and replaces it.
+            store.IsSilenced = true;
+            result = Checker.Check(program.Modules, options, progress, cancellation, store);
+        }
+
         var done = new CheckedProgram(
             result with { Faults = [.. program.Modules.SelectMany(module => module.Faults).Concat(result.Faults).Distinct()] },
             [.. AnalysedSources.PathsIn(program.Modules)],
             program.Failures,
-            program.Units.DistinctBy(unit => unit.Path).Count());
-        store?.Write(Key(), BinaryFormat.Encode(done.Write));
+            program.Units.DistinctBy(unit => unit.Path).Count(),
+            [.. IdleModel.Among(options.Models, program.Modules)]);
+        _store?.Write(Key(), BinaryFormat.Encode(done.Write));
         return done;
     }
 
@@ -115,4 +131,24 @@ public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options
         .. plan.Failures.Select(failure => $"{failure}"),
         .. _units.Select((unit, index) => $"{unit.Path}\0{unit.Kind}\0{_faults[index]?.SourceException.Message ?? _texts[index]!.Hash}"),
     ]);
+
+    private sealed class WatchedStore(IByteStore store) : IByteStore
+    {
+        public bool HasAnswered { get; private set; }
+
+        public bool IsSilenced { get; set; }
+
+        public byte[]? Read(string key)
+        {
+            byte[]? entry = IsSilenced ? null : store.Read(key);
+            if (entry is not null)
+            {
+                HasAnswered = true;
+            }
+
+            return entry;
+        }
+
+        public void Write(string key, ReadOnlySpan<byte> bytes) => store.Write(key, bytes);
+    }
 }

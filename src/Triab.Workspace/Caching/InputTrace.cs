@@ -25,9 +25,10 @@ internal sealed partial class InputTrace : IDisposable
         }
 
         ProcessResult result = run(["-Xclang", "-v", "-MD", "-MF", _listing, "-MT", "unit", .. arguments]);
-        if (result.Errors.Contains(_listing, StringComparison.Ordinal) || result.Errors.Contains("IO failure", StringComparison.Ordinal))
+        bool hasCrashed = result is { End: ProcessEnd.Exited, Status: not (0 or 1) };
+        if (hasCrashed || result.Errors.Contains(_listing, StringComparison.Ordinal) || WriteFailure().IsMatch(result.Errors))
         {
-            // The listing could not be written, and the unit must not fail for that.
+            // Perhaps the listing could not be written, and the unit must not fail for that.
             Abandon();
             return run(arguments);
         }
@@ -74,6 +75,9 @@ internal sealed partial class InputTrace : IDisposable
         End\ of\ search\ list\.\n
         """, RegexOptions.Multiline | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex SearchReport();
+
+    [GeneratedRegex("IO failure|File size limit exceeded|PLEASE submit a bug report")]
+    private static partial Regex WriteFailure();
 
     [GeneratedRegex(@"^clang -cc1 version .*\n", RegexOptions.Multiline)]
     private static partial Regex VersionLine();

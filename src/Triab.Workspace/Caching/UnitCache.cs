@@ -49,9 +49,8 @@ internal sealed class UnitCache(Loader loader, IByteStore store)
 
     private static string Identify(Clang clang)
     {
-        var program = new FileInfo(RealPath.Of(clang.Path));
         IEnumerable<string> variables = ClangVariables.Select(name => Environment.GetEnvironmentVariable(name) ?? "");
-        return string.Join('\0', [$"{clang} {program.FullName} {program.Length} {program.LastWriteTimeUtc.Ticks}", .. variables]);
+        return string.Join('\0', [clang.Banner, Clang.StampOf(clang.Path), .. variables]);
     }
 
     private static UnitText? Expand(BinaryReader input, string hash)

@@ -31,7 +31,8 @@ internal sealed class TomlTable
         }
         catch (Tomlyn.TomlException fault)
         {
-            throw new InputException($"{path}: bad TOML: {fault.Message}");
+            // The parser's own remedy is for programmers who call it.
+            throw new InputException($"{path}: bad TOML: {fault.Message.Split(". ")[0].TrimEnd('.')}. Check that it is the right file.");
         }
 
         if (document.Diagnostics.FirstOrDefault(each => each.Kind == DiagnosticMessageKind.Error) is { } error)

@@ -1,0 +1,56 @@
+using System.CommandLine;
+using Triab.Analysis;
+using Triab.Ir;
+
+namespace Triab.Cli;
+
+/// <summary>A command that follows every path of a function, with failure rates and a bound on loops.</summary>
+internal abstract class PathCommand : Subcommand
+{
+    private const int MostRounds = 10_000;
+
+    private readonly Argument<string[]> _files = LogicInputs.Files();
+    private readonly Option<string?> _function;
+    private readonly Option<int> _rounds;
+    private readonly Option<string[]> _rates = new("--fail")
+    {
+        Description = "How often a function fails, as 0.01 or 1/100, and perhaps what it then returns. Repeatable.",
+        HelpName = "NAME=RATE[:RESULT]",
+    };
+
+    protected PathCommand(string name, string description, string functionDescription, int defaultRounds)
+        : base(name, description)
+    {
+        _function = new("--function") { Description = functionDescription, HelpName = "NAME" };
+        _rounds = new("--unroll")
+        {
+            Description = "The rounds to follow of a loop with no known bound.",
+            HelpName = "N",
+            DefaultValueFactory = _ => defaultRounds,
+        };
+        Add(_files);
+        Add(_function);
+        Add(_rates);
+        Add(_rounds);
+    }
+
+    public sealed override ExitStatus Run(Invocation invocation)
+    {
+        int rounds = invocation.Get(_rounds);
+        if (rounds is < 1 or > MostRounds)
+        {
+            throw new InputException($"--unroll takes a number from 1 to {MostRounds}");
+        }
+
+        IReadOnlyList<Module> modules = LogicInputs.Load(invocation, invocation.Get(_files));
+        Answer(invocation, new Question(modules, invocation.Get(_function), LogicInputs.Rates(modules, invocation.Get(_rates)), rounds));
+        return ExitStatus.Clean;
+    }
+
+    protected abstract void Answer(Invocation invocation, Question question);
+
+    protected sealed record Question(IReadOnlyList<Module> Modules, string? FunctionName, Dictionary<string, FailureRate> Rates, int Rounds)
+    {
+        public Function Entry() => LogicInputs.Entry(Modules, FunctionName, "--function");
+    }
+}
