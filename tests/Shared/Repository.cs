@@ -12,7 +12,7 @@ internal static class Repository
         var directory = new DirectoryInfo(AppContext.BaseDirectory);
         while (!File.Exists(Path.Combine(directory.FullName, "Triab.slnx")))
         {
-            directory = directory.Parent;
+            directory = directory.Parent ?? throw new DirectoryNotFoundException("This program must run from inside a checkout of Triab.");
         }
 
         return directory.FullName;
