@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Triab.Cli;
 
 namespace Triab.Fuzz;
 
@@ -24,13 +25,16 @@ internal sealed partial class Worker(Session session, int seed)
     private Tally _tally = new();
     private Attempt? _attempt;
     private Exception? _firstFault;
+    private bool _wasStopped;
 
     private static TimeSpan Used => Environment.CpuUsage.TotalTime;
 
     public int Run(TimeSpan time)
     {
         AppDomain.CurrentDomain.FirstChanceException += (_, raised) =>
-            _firstFault ??= raised.Exception is Ir.InputException or InvalidDataException or IOException ? null : raised.Exception;
+            _firstFault ??= raised.Exception is Ir.InputException or InvalidDataException or IOException or OperationCanceledException
+                ? null
+                : raised.Exception;
         new Thread(() => Environment.Exit(Console.OpenStandardInput().ReadByte())) { IsBackground = true }.Start();
 
         // The smallest stack that the product gives a reader.
@@ -126,17 +130,17 @@ internal sealed partial class Worker(Session session, int seed)
             current.SetLength(input.Length);
         }
 
-        (_firstFault, _attempt) = (null, new Attempt(step, input, Used));
+        (_firstFault, _wasStopped, _attempt) = (null, false, new Attempt(step, input, Used));
         try
         {
             work();
             TimeSpan taken = Used - _attempt.Start;
-            if (taken > Slow)
+            if (taken > Slow && !_wasStopped)
             {
                 File.WriteAllBytes(Path.Combine(session.Folder("slow"), $"{step.Split(' ')[0]}-{taken.Seconds}s.{session.Name}"), input);
             }
 
-            return taken <= Slow;
+            return taken <= Slow && !_wasStopped;
         }
         catch (Exception escaped)
         {
@@ -156,7 +160,16 @@ internal sealed partial class Worker(Session session, int seed)
     private void RunTriab(string[] command)
     {
         File.WriteAllBytes(session.Transcript, []);
-        typeof(Cli.Application).Assembly.EntryPoint!.Invoke(null, [command]);
+
+        // These explore paths until a large budget is spent, so they are asked to stop, and fail only if they do not.
+        using var limit = new CancellationTokenSource(command[0] is "verify" or "odds" or "summarize" ? Slow : Timeout.InfiniteTimeSpan);
+        var thread = new Thread(() => Application.RunGuarded(Subcommands.Create(), command, limit.Token), Application.StackBytes)
+        {
+            IsBackground = true,
+        };
+        thread.Start();
+        thread.Join();
+        _wasStopped = limit.IsCancellationRequested;
         if (Admission().Match(File.ReadAllText(session.Transcript)) is { Success: true } admission)
         {
             throw new InvalidOperationException(admission.Value);

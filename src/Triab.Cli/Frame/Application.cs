@@ -8,7 +8,7 @@ namespace Triab.Cli;
 /// <summary>Parses the command line, runs a command, and turns whatever goes wrong into a message and an exit status.</summary>
 internal static class Application
 {
-    private const int StackBytes = 256 << 20;
+    public const int StackBytes = 256 << 20;
 
     public static ExitStatus Run(IReadOnlyList<Subcommand> commands, string[] arguments)
     {
@@ -19,7 +19,7 @@ internal static class Application
         return interruption.WaitFor(thread) ?? status;
     }
 
-    private static ExitStatus RunGuarded(IReadOnlyList<Subcommand> commands, string[] arguments, CancellationToken cancellation)
+    public static ExitStatus RunGuarded(IReadOnlyList<Subcommand> commands, string[] arguments, CancellationToken cancellation)
     {
         try
         {
