@@ -19,8 +19,15 @@ internal sealed class Supervisor(Session session)
 
         IEnumerable<string> samples = sampleDirectories.SelectMany(directory =>
             Directory.EnumerateFiles(directory, $"*.{session.Name}", SearchOption.AllDirectories));
+        var target = Target.For(session);
+        if (target is CacheTarget)
+        {
+            // Entries mean nothing to another build.
+            Directory.Delete(session.Corpus, recursive: true);
+        }
+
         bool isFirstRun = !Directory.EnumerateFiles(session.Corpus).Any();
-        foreach (byte[] input in (isFirstRun ? Target.For(session).Samples() : []).Concat(samples.Select(File.ReadAllBytes)))
+        foreach (byte[] input in (isFirstRun ? target.Samples() : []).Concat(samples.Select(File.ReadAllBytes)))
         {
             session.Keep(input);
         }

@@ -9,7 +9,7 @@ namespace Triab.Fuzz;
 internal sealed partial class Worker(Session session, int seed)
 {
     private const int StackBytes = 8 << 20;
-    private const int Contenders = 3;
+    private const int Contenders = 8;
 
     // An input that is slow is no failure, but its descendants would use up the time.
     private static readonly TimeSpan Slow = TimeSpan.FromSeconds(1);

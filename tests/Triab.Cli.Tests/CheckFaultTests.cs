@@ -66,6 +66,13 @@ public sealed class CheckFaultTests : IDisposable
     public void AnUnusableEnvironmentIsExplained(string script, string message) => AssertRefused(_sandbox.Shell(script), message);
 
     [Fact]
+    public void AnEditorCanFollowACompileError()
+    {
+        string path = _sandbox.Write("bad.c", "int f(void) { return }");
+        Assert.Contains($"\n{path}:1:22: error: ", _sandbox.Triab("check", "bad.c").Error);
+    }
+
+    [Fact]
     public void AFileNamedLikeAnOptionIsAnInput()
     {
         _sandbox.Write("-odd.c", "int two(void) { return 2; }\n");

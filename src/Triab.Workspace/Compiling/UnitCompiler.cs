@@ -156,7 +156,10 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
     {
         const string Workaround = "Try another clang with --clang, or exclude the file in triab.toml.";
         IEnumerable<string> lines = result.Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries).Take(ShownErrorLines);
-        string errors = string.Concat(lines.Select(line => $"  {line[..Math.Min(line.Length, ShownErrorLetters)]}\n"));
+
+        // An editor follows a place only if it starts the line.
+        string errors = string.Concat(lines.Select(line => line[..Math.Min(line.Length, ShownErrorLetters)])
+            .Select(line => FileInError().IsMatch(line) ? $"{line}\n" : $"  {line}\n"));
         return result switch
         {
             { End: ProcessEnd.TimedOut } =>
