@@ -4,7 +4,7 @@ using Triab.Ir;
 namespace Triab.Analysis.Witnesses;
 
 /// <summary>Estimates the work from each block of a function to some of its instructions, with a call at its callee's cheapest.</summary>
-internal sealed class Distances(LinkedProgram program)
+internal sealed class Distances(LinkedProgram program, Hooks hooks)
 {
     public const int Never = int.MaxValue / 256;
     private const int DeepestCall = 24;
@@ -12,7 +12,32 @@ internal sealed class Distances(LinkedProgram program)
     private const int DearestCall = 2000;
 
     private readonly Dictionary<Function, Map?> _toExit = [];
+    private readonly Dictionary<string, Dictionary<Function, int>> _callsTo = [];
+    private ILookup<Function, Function>? _callers;
     private int _depth;
+
+    /// <summary>The fewest calls that lead from a function to one of a given name.</summary>
+    public int CallsTo(string name, Function from)
+    {
+        if (!_callsTo.TryGetValue(name, out Dictionary<Function, int>? counts))
+        {
+            _callers ??= program.Functions.SelectMany(caller => caller.Blocks.SelectMany(block => block.Body).OfType<Call>()
+                .SelectMany(CalleesOf).Distinct().Select(callee => (caller, callee))).ToLookup(each => each.callee, each => each.caller);
+            _callsTo[name] = counts = program.Functions.Where(each => each.SourceName == name).ToDictionary(each => each, _ => 0);
+            var pending = new Queue<Function>(counts.Keys);
+            while (pending.TryDequeue(out Function? callee))
+            {
+                foreach (Function caller in _callers[callee].Where(caller => counts.TryAdd(caller, counts[callee] + 1)))
+                {
+                    pending.Enqueue(caller);
+                }
+            }
+        }
+
+        return counts.GetValueOrDefault(from, Never);
+    }
+
+    public int CallsTo(string name, Call call) => CalleesOf(call).Select(callee => CallsTo(name, callee)).DefaultIfEmpty(Never).Min();
 
     public Map ToExit(Function function)
     {
@@ -20,42 +45,45 @@ internal sealed class Distances(LinkedProgram program)
         {
             _toExit[function] = null;
             _depth++;
-            _toExit[function] = map = To(function, instruction => instruction is Return);
+            _toExit[function] = map = To(function, instruction => instruction is Return ? 0 : Never);
             _depth--;
         }
 
         return map;
     }
 
-    public Map To(Function function, Func<Instruction, bool> isTarget)
+    /// <param name="workFrom">The work that is left at a target, and Never for every other instruction.</param>
+    public Map To(Function function, Func<Instruction, int> workFrom)
     {
         int[] distances = new int[function.Blocks.Count];
         int[] lastTargets = new int[function.Blocks.Count];
-        Array.Fill(distances, Never);
         var pending = new PriorityQueue<Block, (int Distance, int Index)>();
         foreach (Block block in function.Blocks)
         {
-            lastTargets[block.Index] = isTarget(block.Terminator) ? block.Body.Count : block.Body.FindLastIndex(each => isTarget(each));
+            int[] work = [.. block.Body.Append(block.Terminator).Select(workFrom)];
+            (lastTargets[block.Index], distances[block.Index]) = (Array.FindLastIndex(work, each => each < Never), work.Min());
             if (lastTargets[block.Index] >= 0)
             {
-                pending.Enqueue(block, (distances[block.Index] = 0, block.Index));
+                pending.Enqueue(block, (distances[block.Index], block.Index));
             }
         }
 
         while (pending.TryDequeue(out Block? block, out (int Distance, int Index) key))
         {
-            foreach (Block before in block.Predecessors.Where(before => distances[before.Index] == Never))
+            foreach (Block before in block.Predecessors.Where(before => distances[before.Index] > key.Distance + 1))
             {
-                distances[before.Index] = Math.Min(Never, key.Distance + CostOf(before));
-                if (distances[before.Index] < Never)
+                if (key.Distance + CostOf(before) is int distance && distance < distances[before.Index])
                 {
-                    pending.Enqueue(before, (distances[before.Index], before.Index));
+                    pending.Enqueue(before, (distances[before.Index] = distance, before.Index));
                 }
             }
         }
 
         return new Map(distances, lastTargets);
     }
+
+    private IEnumerable<Function> CalleesOf(Call call) =>
+        call.Target is null ? hooks.TargetsOf(call) : program.Resolve(call.Target) is Function callee ? [callee] : [];
 
     private int CostOf(Block block) => (int)Math.Min(Never, 1 + block.Body.OfType<Call>().Sum(call => (long)CostOf(call)));
 
@@ -79,8 +107,6 @@ internal sealed class Distances(LinkedProgram program)
     /// <param name="lastTargets">Per block, the index of its last target; the terminator comes after the body.</param>
     internal sealed class Map(int[] distances, int[] lastTargets)
     {
-        public bool IsEmpty => Array.TrueForAll(lastTargets, last => last < 0);
-
         public int From(Block block, int index)
         {
             if (index <= lastTargets[block.Index] || lastTargets[block.Index] < 0)

@@ -24,6 +24,11 @@ internal sealed partial class DriverWriter
             : readsResult ? [$"witness_read((void *){call});"]
             : mayBePointer ? [$"witness_keep((void *){call});"]
             : [$"{call};"];
+        if (scene.Trail.RootCalls > 1)
+        {
+            lines.Insert(0, returnsStruct ? $"{call};" : lines[0]);
+        }
+
         return scene.Throws && IsCpp ? ["try {", .. lines.Select(line => "    " + line), "} catch (...) {", "}"] : lines;
     }
 

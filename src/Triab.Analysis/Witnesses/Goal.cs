@@ -2,6 +2,7 @@ using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
 using Triab.Analysis.Programs;
 using Triab.Ir;
+using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Witnesses;
 
@@ -10,8 +11,12 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
 {
     public Rule Rule => Finding.Rule;
 
-    /// <summary>A leak, or a returned address of a local, is seen when the function returns.</summary>
-    public bool IsAtExit => Rule == Rule.MemoryLeak;
+    /// <summary>A leak, or a field that is left dangling, is seen when the function returns.</summary>
+    public bool IsAtExit => Rule == Rule.MemoryLeak || NeedsSecondCall;
+
+    /// <summary>The function returns with a freed block in a field, and the fault is in its next call.</summary>
+    public bool NeedsSecondCall { get; private init; } =
+        Finding.Rule == Rule.DoubleFree && Finding.Message.Contains("the next call", StringComparison.Ordinal);
 
     public static IEnumerable<Event> Chain(Event? happened)
     {
@@ -35,6 +40,22 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
         return root is null ? null : new Goal(finding, flow, root);
     }
 
+    /// <summary>The goal of the second call: to come to the same free again.</summary>
+    public Goal Repeating(Event freed)
+    {
+        int last = Flow.Steps.ToList().FindLastIndex(step => Chain(freed).Any(each => each.At.Location == step.Location));
+        return this with
+        {
+            Finding = Finding with { Location = freed.At.Location },
+            Flow = new CodeFlow([.. Flow.Steps.Take(last + 1)]),
+            NeedsSecondCall = false,
+        };
+    }
+
+    /// <summary>True for a field's block that the trace shows being freed.</summary>
+    public bool ShowsFreeOf(MemoryObject block) =>
+        block is { Base: Content, Ended: Event freed } && Flow.Steps.Any(step => step.Depth == 0 && step.Location == freed.At.Location);
+
     public bool IsAt(Event site) => Chain(site).Any(each => each.At.Location == Finding.Location);
 
     public bool Matches(Fault fault) => fault.Rule == Rule && IsAt(fault.Site);
@@ -47,7 +68,7 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
     public bool StatesNull(Parameter parameter)
     {
         string name = parameter.Variable?.Name ?? parameter.Name;
-        string[] forms = [$"`{name} == NULL`", $"`{name} == nullptr`", $"`!{name}`"];
+        string[] forms = [$"`{name} == NULL`", $"`{name} == nullptr`", $"`!{name}`", $"finds `{name}` null"];
         return Flow.Steps.Select(step => step.Message).Append(Finding.Condition ?? "")
             .Any(text => Array.Exists(forms, form => text.Contains(form, StringComparison.Ordinal)));
     }

@@ -8,6 +8,9 @@ namespace Triab.Analysis.Witnesses;
 /// </summary>
 internal static class Library
 {
+    private const string ClosesStream = "close_stream(a0);";
+    private const string FreesList = "__builtin_free(a0);";
+
     private static readonly HashSet<string> Allocators = Words(
         "malloc calloc realloc reallocarray aligned_alloc memalign valloc pvalloc posix_memalign strdup strndup __strdup __strndup wcsdup",
         "asprintf vasprintf _ZnwmRKSt9nothrow_t _ZnamRKSt9nothrow_t");
@@ -20,7 +23,7 @@ internal static class Library
         "sprintf snprintf vsprintf vsnprintf swprintf printf vprintf puts putchar perror strftime atof strtod strtof strtold",
         "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper",
         "__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc localeconv qsort bsearch abs labs llabs div ldiv htons htonl ntohs ntohl",
-        "setjmp _setjmp __sigsetjmp longjmp _longjmp siglongjmp abort exit _exit _Exit quick_exit __assert_fail __stack_chk_fail",
+        "setjmp _setjmp __sigsetjmp longjmp _longjmp siglongjmp __assert_fail __stack_chk_fail",
         "basename __xpg_basename dirname __dynamic_cast __gxx_personality_v0 __gcc_personality_v0");
 
     private static readonly HashSet<string> Mathematics = Words(
@@ -37,8 +40,8 @@ internal static class Library
     /// <summary>What a stub does besides returning. It touches what the real function would, so that a bad argument still faults.</summary>
     private static readonly (string Names, string Code)[] Behaviours =
     [
-        ("fclose pclose closedir", "close_stream(a0);"),
-        ("freeaddrinfo freeifaddrs", "__builtin_free(a0);"),
+        ("fclose pclose closedir", ClosesStream),
+        ("freeaddrinfo freeifaddrs", FreesList),
         ("fgetc getc feof ferror clearerr fileno ftell ftello fseek fseeko rewind flockfile funlockfile", "touch(a0, 1);"),
         ("setvbuf setbuf fscanf readdir rewinddir dirfd telldir seekdir vfprintf", "touch(a0, 1);"),
         ("fflush", "touch(a0, a0 != 0);"),
@@ -56,10 +59,14 @@ internal static class Library
         ("getenv secure_getenv unsetenv atoi atol atoll sscanf", "touch_text(a0);"),
         ("strtol strtoul strtoll strtoull strtoimax strtoumax", "touch_text(a0); if (a1) *(void **)a1 = a0;"),
         ("pthread_mutex_init pthread_mutex_destroy pthread_mutex_lock pthread_mutex_trylock pthread_mutex_unlock", "touch(a0, 1);"),
+        ("abort", "if (witness_refused) leave(\"abort\"); __builtin_abort();"),
         ("putenv", "touch_text(a0); witness_keep(a0);"),
     ];
 
     public static bool IsAllocator(Function function) => Allocators.Contains(function.Name);
+
+    /// <summary>True for a function that releases its first argument, and after which a family of blocks is named.</summary>
+    public static bool Closes(Function function) => BehaviourOf(function) is ClosesStream or FreesList;
 
     public static bool RunsForReal(Function function)
     {
@@ -85,6 +92,12 @@ internal static class Library
         name.StartsWith("llvm.mem", StringComparison.Ordinal) || name is "memcpy" or "memmove" or "memset" or "memcmp" or "strncpy"
             ? 2
             : null;
+
+    public static bool ReadsText(Function function) =>
+        function.Name is ['s', 't', 'r', ..] or "memchr" && !function.IsDefined && RunsForReal(function);
+
+    /// <summary>The argument in which a caller may pass the buffer that the function would otherwise allocate.</summary>
+    public static int? BufferArgumentOf(Function function) => function.Name switch { "realpath" => 1, "getcwd" => 0, _ => null };
 
     public static string? BehaviourOf(Function function)
     {

@@ -1,3 +1,6 @@
+using Triab.Analysis.Execution;
+using Triab.Ir;
+
 namespace Triab.Analysis.Witnesses;
 
 /// <summary>
@@ -6,17 +9,29 @@ namespace Triab.Analysis.Witnesses;
 /// </summary>
 internal sealed class PathFinder(WitnessPolicy policy, Route route, CancellationToken cancellation)
 {
-    private const int StepsPerDive = 40_000;
+    private const int StepsPerDive = 8_000;
+    private const int StepsPerTry = 1_000;
     private const int MostRepeatsPerDive = 6;
     private const int RepeatCost = 25;
     private const int DemeritCost = 400;
+    private const int SetbackFlaws = 3;
+    private const int Detour = 8;
     private const int MostWaiting = 60_000;
+
+    /// <summary>A path that runs so long with no fork is in a loop with a known bound, which no other path avoids.</summary>
+    private const int LongRun = 4_000;
+    private const int MostStepsInLongRuns = 3_000_000;
 
     private readonly PriorityQueue<Waiting, Rank> _waiting = new();
     private readonly Dictionary<Side, int> _tries = [];
     private int _serial;
+    private int _stepsSinceFork;
+    private int _stepsInLongRuns;
 
     public bool IsExhausted => _waiting.Count == 0;
+
+    /// <inheritdoc cref="Route.Unpassed"/>
+    public TraceStep? Unpassed => route.Unpassed;
 
     public void Add(Walk walk) => SetAside(new Waiting(walk, default, 0, Bonus: 0));
 
@@ -32,16 +47,19 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
                 continue;
             }
 
-            _tries[next.Side] = _tries.GetValueOrDefault(next.Side) + 1;
-            Dive(next.Walk, Math.Min(limit, policy.Executor.Steps + StepsPerDive));
+            long before = policy.Executor.Steps;
+            Dive(next.Walk, Math.Min(limit, before + ((long)StepsPerDive << Math.Min(next.Walk.Timeouts, 8))));
+            _tries[next.Side] = _tries.GetValueOrDefault(next.Side) + 1 + (int)((policy.Executor.Steps - before) / StepsPerTry);
         }
 
         return policy.Arrivals.TryDequeue(out Arrival? arrival) ? arrival : null;
     }
 
-    private static int FlawsOf(Walk walk) => Trail.Of(walk.State).Demerits + Math.Min(Trail.Of(walk.State).Guesses, 3);
+    private int FlawsOf(Walk walk) => Trail.Of(walk.State).Demerits + Math.Min(Trail.Of(walk.State).Guesses, 3) + walk.Timeouts
+        + (SetbackFlaws * walk.Setbacks) + (policy.HasFatalNull(walk.State) ? 2 : 0);
 
-    private int RoundOf(Waiting waiting) => _tries.GetValueOrDefault(waiting.Side) + FlawsOf(waiting.Walk) - waiting.Bonus;
+    // Each round allows a side twice the tries, so that one near the goal is not crowded out by the many that lead nowhere.
+    private int RoundOf(Waiting waiting) => int.Log2(1 + _tries.GetValueOrDefault(waiting.Side)) + FlawsOf(waiting.Walk) - waiting.Bonus;
 
     private void SetAside(Waiting waiting)
     {
@@ -53,27 +71,37 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
 
     private void Dive(Walk start, long limit)
     {
-        Dictionary<Side, int> taken = [];
+        Dictionary<(Activation, Side), int> taken = [];
         List<Walk> successors = [];
         for (Walk? walk = start; walk is not null && policy.Arrivals.Count == 0;)
         {
             if (policy.Executor.Steps >= limit)
             {
-                Trail.AddDemerit(walk.State);
-                Add(walk);
+                Add(walk with { Timeouts = walk.Timeouts + 1 });
                 return;
             }
 
             bool isWaypoint = route.IsAtWaypoint(walk);
-            walk = route.Advance(walk);
             successors.Clear();
             policy.Step(walk, isWaypoint, successors);
+            for (int index = 0; isWaypoint && index < successors.Count; index++)
+            {
+                successors[index] = route.Advance(walk, successors[index]);
+            }
+
+            _stepsSinceFork = successors.Count == 1 ? _stepsSinceFork + 1 : 0;
+            if (_stepsSinceFork > LongRun && _stepsInLongRuns < MostStepsInLongRuns && route.End > 0 && walk.Frame.Activation.Depth < 2)
+            {
+                _stepsInLongRuns++;
+                policy.Executor.Steps--;
+            }
+
             bool staysInBlock = successors is [{ Index: > 0 }];
             walk = staysInBlock ? successors[0] : Choose(walk, successors, isWaypoint, taken);
         }
     }
 
-    private Walk? Choose(Walk from, List<Walk> successors, bool isWaypoint, Dictionary<Side, int> taken)
+    private Walk? Choose(Walk from, List<Walk> successors, bool isWaypoint, Dictionary<(Activation, Side), int> taken)
     {
         List<Waiting> sides = [];
         for (int index = 0; index < successors.Count; index++)
@@ -82,9 +110,15 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
             int distance = route.Measure(ref walk);
             if (distance < Distances.Never)
             {
-                var side = new Side(from.Frame.Context, from.Instruction.Id, walk.Index == 0 ? walk.Block.Index : -1 - index, walk.Stage);
+                var side = new Side(from.Frame.OutermostCall, from.Instruction, walk.Index == 0 ? walk.Block.Index : -1 - index, walk.Stage);
                 sides.Add(new Waiting(walk, side, distance, Bonus: isWaypoint ? 1 : 0));
             }
+        }
+
+        if (sides is [Waiting only] && IsSetback(from, only))
+        {
+            SetAside(only with { Walk = only.Walk with { Setbacks = only.Walk.Setbacks + 1, LastSetback = from.Instruction } });
+            return null;
         }
 
         if (sides.Count <= 1)
@@ -92,16 +126,22 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
             return sides.FirstOrDefault()?.Walk;
         }
 
-        // A side that skips a waypoint comes after one that does not.
+        // A loop goes round in one frame. A side that is met again in another call is no repeat.
+        int Repeats(Waiting each) => taken.GetValueOrDefault((from.Frame.Activation, each.Side));
         Waiting best = sides.MinBy(each =>
-            (each.Walk.Stage, each.Distance + (RepeatCost * taken.GetValueOrDefault(each.Side)) + (DemeritCost * FlawsOf(each.Walk))))!;
-        bool goesOn = (taken[best.Side] = taken.GetValueOrDefault(best.Side) + 1) <= MostRepeatsPerDive;
+            (each.Walk.Setbacks, -each.Walk.Stage, each.Distance + (RepeatCost * Repeats(each)) + (DemeritCost * FlawsOf(each.Walk))))!;
+        bool goesOn = (taken[(from.Frame.Activation, best.Side)] = Repeats(best) + 1) <= MostRepeatsPerDive;
         sides.FindAll(each => !goesOn || !ReferenceEquals(each, best)).ForEach(SetAside);
         return goesOn ? best.Walk : null;
     }
 
-    /// <summary>One way on from one instruction, in one chain of calls.</summary>
-    private readonly record struct Side(long Context, int Instruction, int Way, int Stage);
+    /// <summary>A test had only one side, which leads away. Another side of an earlier fork, often in a callee, may do better.</summary>
+    private bool IsSetback(Walk from, Waiting only) =>
+        from.Instruction is Branch or Switch && from.Instruction != from.LastSetback && route.IsOnCourse(from)
+        && (only.Walk.Setbacks > from.Setbacks || (only.Walk.Stage == from.Stage && only.Distance > route.DistanceOf(from) + Detour));
+
+    /// <summary>One way on from one instruction, within one call of the finding's function.</summary>
+    private readonly record struct Side(Instruction? Within, Instruction Instruction, int Way, int Stage);
 
     private sealed record Waiting(Walk Walk, Side Side, int Distance, int Bonus);
 

@@ -32,9 +32,9 @@ internal sealed class Scene
     private readonly Valuation _values;
     private readonly Dictionary<Term, Region> _regionOf = [];
 
-    private Scene(ValueChooser chooser, Valuation values, Control control, State state)
+    private Scene(ValueChooser chooser, Dictionary<Term, long> values, Control control, State state)
     {
-        _values = values;
+        _values = new Valuation(values);
         Trail = Trail.Of(state);
         Calls = [.. Trail.Calls.Reverse()];
         Throws = state.Exception is not null;
@@ -64,6 +64,9 @@ internal sealed class Scene
         Contents = [.. chooser.Leaves.OfType<Content>().Where(control.Sets).OrderBy(content => (content.Bytes != 0, content.Id))];
         Flaws += CountClashes() + Regions.Count(region => region.High - region.Low > LargestRegion);
         Flaws += Regions.Count(region => region.Owner is { Meaning: not Symbol } && region.Pointers.Count > 0);
+        Flaws += chooser.Freed.Count(each => RegionOf(each.Key) is Region region
+            && (region.Owner is not null || this[each.Key] + each.Value != region.Origin + region.Low));
+        Flaws += HoldsWhereverBlocksLie(chooser.Conditions, values) ? 0 : 1;
     }
 
     public Trail Trail { get; }
@@ -87,9 +90,17 @@ internal sealed class Scene
     public static Scene? Of(Executor executor, Control control, State state, Term[] inputs)
     {
         var chooser = new ValueChooser(executor, state, inputs);
-        Scene? With(long spacing) => chooser.Choose(spacing) is Valuation values ? new Scene(chooser, values, control, state) : null;
-        Scene? close = With(CloseSpacing);
-        return close is { Flaws: > 0 } && With(WideSpacing) is { Flaws: 0 } wide ? wide : close;
+        Scene? best = null;
+        foreach (long spacing in (long[])[CloseSpacing, 0, WideSpacing])
+        {
+            if (best is not { Flaws: 0 } && chooser.Choose(spacing) is Dictionary<Term, long> values
+                && new Scene(chooser, values, control, state) is var scene && (best is null || scene.Flaws < best.Flaws))
+            {
+                best = scene;
+            }
+        }
+
+        return best;
     }
 
     /// <summary>Null for a number, a null pointer, or a function pointer that the path calls.</summary>
@@ -113,6 +124,20 @@ internal sealed class Scene
             (region.Low, region.High) =
                 (Math.Min(region.Low, this[leaf] - region.Origin), Math.Max(region.High, this[leaf] - region.Origin));
         }
+    }
+
+    /// <summary>A run chooses the addresses of the blocks. This tries them in the opposite order.</summary>
+    private bool HoldsWhereverBlocksLie(List<Term> conditions, Dictionary<Term, long> values)
+    {
+        const long Top = 1L << 46;
+        Dictionary<Term, long> moved = new(values);
+        foreach ((Term leaf, Region region) in _regionOf)
+        {
+            moved[leaf] += Top - (2 * (region.Origin >> ValueChooser.BlockShift << ValueChooser.BlockShift));
+        }
+
+        var valuation = new Valuation(moved);
+        return conditions.TrueForAll(condition => valuation.Evaluate(condition) != 0);
     }
 
     private int CountClashes()

@@ -1,6 +1,8 @@
 using System.Text;
 using Triab.Analysis.Checking;
+using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
+using Triab.Analysis.Models;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -9,7 +11,7 @@ namespace Triab.Analysis.Witnesses;
 /// <summary>
 /// Writes the functions that stand in for the world outside the program. Each counts its calls, and follows the path's script.
 /// </summary>
-internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter driver, Rule rule)
+internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter driver, Fault fault)
 {
     private const int LargestCleared = 4096;
     private const int StreamBytes = 1024;
@@ -21,6 +23,10 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
     public IReadOnlyList<string> Wrapped => [.. _wrapped.Order(StringComparer.Ordinal)];
 
     public List<string> Story { get; } = [];
+
+    /// <summary>The fault is a release by the wrong function, of a kind that no sanitizer knows.</summary>
+    private bool MarksFamilies { get; } =
+        fault.WrongFamily is not null && !(IsSanitizersOwn(fault.WrongFamily) && IsSanitizersOwn(fault.Block?.Family));
 
     public static string CallbackName(Scene scene, Term pointer) =>
         $"witness_callback{scene.Trail.Targets.Count(each => each.Value is null && each.Key.Id <= pointer.Id)}";
@@ -57,11 +63,15 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             });
         }
 
-        return $"{(callsNull ? Resource("null-call.c") + "\n" : "")}{Resource("support.c")}\n{SanitizerOptions()}"
+        return $"{(callsNull ? Resource("null-call.c") + "\n" : "")}{Resource("support.c")}\n"
+            + (MarksFamilies ? Resource("families.c") + "\n" : "")
+            + SanitizerOptions()
             + (_given == 0 ? "" : $"\nvoid *witness_given[{_given}];\n")
             + _scripted
             + (rest.Length == 0 ? "" : $"\n/* The path uses none of these. */\n{rest}");
     }
+
+    private static bool IsSanitizersOwn(string? family) => family is Families.Malloc or Families.New or Families.NewArray;
 
     private static string Resource(string name)
     {
@@ -76,15 +86,16 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
     {
         // With the stack left out, a stale copy of a lost pointer cannot hide its leak.
         const string Common = "allocator_may_return_null=1:max_allocation_size_mb=1024:hard_rss_limit_mb=2048:allow_addr2line=1";
-        string own = rule switch
+        string own = fault.Rule switch
         {
             Rule.MemoryLeak => "detect_leaks=1:malloc_context_size=64:fast_unwind_on_malloc=0",
             Rule.OutOfBounds => "detect_leaks=0:redzone=512",
             _ => "detect_leaks=0:detect_stack_use_after_return=1",
         };
+        int mismatch = fault.Rule == Rule.InvalidFree ? 1 : 0;
         return $"#define LIMITS \"{Common}\"\n"
             + "const char *__asan_default_options(void)\n{\n"
-            + $"    return LIMITS \":{own}:new_delete_type_mismatch=0:alloc_dealloc_mismatch={(rule == Rule.InvalidFree ? 1 : 0)}\";\n}}\n"
+            + $"    return LIMITS \":{own}:new_delete_type_mismatch=0:alloc_dealloc_mismatch={mismatch}\";\n}}\n"
             + "const char *__msan_default_options(void) { return LIMITS; }\n"
             + "const char *__lsan_default_options(void) { return \"use_stacks=0:use_registers=0\"; }\n";
     }
@@ -106,7 +117,8 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
                 ? $"\nint {real}(void *, void *, __builtin_va_list) __asm__(\"vasprintf\");\n"
                 : $"\n{signature.Declare(real)} __asm__(\"{allocator.Name}\");\n")
             .Append($"{signature.Declare("__wrap_" + allocator.Name)}\n{{\n    static int calls;\n    calls++;\n")
-            .Append($"    if ({string.Join(" || ", failing.Select(count => $"calls == {count}"))})\n        return {failure};\n")
+            .Append($"    if ({string.Join(" || ", failing.Select(count => $"calls == {count}"))}) {{\n")
+            .Append($"        witness_refused = 1;\n        return {failure};\n    }}\n")
             .Append(allocator.Name == "asprintf"
                 ? $"    __builtin_va_list list;\n    __builtin_va_start(list, a1);\n    return {real}(a0, a1, list);\n}}\n"
                 : $"    return {real}({string.Join(", ", signature.Parameters.Select(parameter => $"a{parameter.Index}"))});\n}}\n");
@@ -131,6 +143,11 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             string? result = signature.Result.Kind is TypeKind.Integer or TypeKind.Pointer && call.Result is Term value
                 ? ValueOf(call, value, signature.Result.Kind == TypeKind.Pointer)
                 : null;
+            if (call.Result is Number { Constant: 0, Origin: not null })
+            {
+                steps.Add("witness_refused = 1;");
+            }
+
             if (steps.Count > 0 || (result is not null && (result != "0" || signature.Result.Kind == TypeKind.Pointer)))
             {
                 cases.AddRange(
@@ -164,10 +181,15 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
     {
         IEnumerable<UserModel> models =
             context.Options.Models.Where(model => model.Function == function?.Name || model.Function == function?.SourceName);
-        if (function is not null && (function.Traits.HasFlag(FunctionTraits.NoReturn) || Library.OpensFiles(function)
-            || models.Any(model => model.Kind == UserModelKind.NeverReturns)))
+        if (function is { Name: not "abort" } && (function.Traits.HasFlag(FunctionTraits.NoReturn) || Library.OpensFiles(function)
+            || function.Name is "exit" or "_exit" || models.Any(model => model.Kind == UserModelKind.NeverReturns)))
         {
-            return ["_Exit(0);"];
+            return [$"leave(\"{function.Name}\");"];
+        }
+
+        if (MarksFamilies && function is not null && !models.Any() && Library.Closes(function) && signature.Has(0))
+        {
+            return [Release(function.Name, 0)];
         }
 
         if (function is not null && !models.Any() && Library.BehaviourOf(function) is string code)
@@ -181,17 +203,26 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         IEnumerable<int> kept = keeps
             ? signature.Parameters.Where(parameter => parameter.Type.Kind == TypeKind.Pointer).Select(parameter => parameter.Index)
             : models.Where(model => model.Kind == UserModelKind.TakesOwnership).Select(model => model.Argument ?? 0);
-        IEnumerable<int> freed = models.Where(model => model.Kind == UserModelKind.Frees).Select(model => model.Argument ?? 0);
+        IEnumerable<UserModel> freeing = models.Where(model => model.Kind == UserModelKind.Frees && signature.Has(model.Argument ?? 0));
         return
         [
             .. kept.Where(signature.Has).Select(index => $"witness_keep((void *)a{index});"),
-            .. freed.Where(signature.Has).Select(index => $"__builtin_free((void *)a{index});"),
+            .. freeing.Select(model => Release(model.Family, model.Argument ?? 0)),
         ];
     }
+
+    private string Release(string? family, int argument) => MarksFamilies && family is not (null or Families.Malloc)
+        ? $"family_close(\"{family}\", (void *)a{argument});"
+        : $"__builtin_free((void *)a{argument});";
 
     private IEnumerable<string> Writes(OutsideCall call, Output output)
     {
         (string start, Cell cell) = ($"a{output.Argument}", output.Cell);
+        if (output.IsWithinFirst)
+        {
+            return scene[cell.Value] == 0 ? [] : [CText.RawStore(start, 0, 8, $"({CText.Plus("a0", scene[cell.Value])})", isPointer: true)];
+        }
+
         if (!cell.IsSpan)
         {
             return [CText.RawStore(start, cell.Offset, (int)cell.Bytes, ValueOf(call, cell.Value, cell.Bytes == 8), cell.Bytes == 8)];
@@ -217,7 +248,13 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         if (call.Allocations.FirstOrDefault(block => block.Base == value) is MemoryObject made)
         {
             int sized = made.Size is null ? -1 : Array.IndexOf(call.Arguments, made.Size);
-            return $"__builtin_calloc(1, {(sized >= 0 ? $"a{sized}" : StreamBytes)})";
+            string bytes = sized >= 0 ? $"a{sized}" : $"{StreamBytes}";
+            string block = MarksFamilies && !IsSanitizersOwn(made.Family)
+                ? $"family_open(\"{made.Family}\", {bytes})"
+                : $"__builtin_calloc(1, {bytes})";
+            return call.Callee is Function maker && Library.BufferArgumentOf(maker) is int buffer && buffer < call.Arguments.Length
+                ? $"a{buffer} ? a{buffer} : {block}"
+                : block;
         }
 
         if (value is Variable { Role: VariableKind.Allocation } && call.Callee is Function { AllocationSize: AllocationSize size })

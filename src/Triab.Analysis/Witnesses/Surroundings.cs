@@ -8,7 +8,7 @@ namespace Triab.Analysis.Witnesses;
 /// <summary>Performs the calls that leave the program as they will happen in the witness, and notes what each stub must do.</summary>
 internal sealed class Surroundings(Executor executor, Control control)
 {
-    private readonly ExactLibrary _exact = new(executor);
+    private readonly RealLibrary _real = new(executor);
 
     /// <param name="pointer">The value that is called.</param>
     /// <param name="isWaypoint">The finding's trace names this call, so a failure here is no detour.</param>
@@ -41,12 +41,20 @@ internal sealed class Surroundings(Executor executor, Control control)
     private void CallReal(CallSite site, bool isWaypoint, List<State> results)
     {
         State before = site.State.Fork();
-        if (_exact.TryCall(site, results))
+        if (_real.TryCall(site, results))
         {
             return;
         }
 
-        executor.Call(site, results);
+        if (site is { Callee.Name: "strndup", Arguments.Length: 2 })
+        {
+            _real.Prefixes(site).ForEach(prefix => CopyPrefix(prefix.Site, prefix.Length, before, results));
+        }
+        else
+        {
+            executor.Call(site, results);
+        }
+
         results.RemoveAll(state => state.Exception is not null && (state.AllocationFailed || state.Doubts.HasFlag(Doubts.UnknownResult)));
         results.RemoveAll(state => state.AllocationFailed ? !Library.IsAllocator(site.Callee!) : !FitsInMemory(state, before, site.Call));
         foreach (State state in results)
@@ -72,6 +80,21 @@ internal sealed class Surroundings(Executor executor, Control control)
             if (state.Doubts.HasFlag(Doubts.UnknownResult))
             {
                 Trail.AddGuess(state);
+            }
+        }
+    }
+
+    private void CopyPrefix(CallSite site, int length, State before, List<State> results)
+    {
+        int first = results.Count;
+        executor.Call(site, results);
+        foreach (State state in results[first..])
+        {
+            if (NewBlocks(state, before) is [MemoryObject copy])
+            {
+                state.Put(copy with { Size = executor.Terms.Number(length + 1), Backing = executor.Terms.Zero });
+                Address text = executor.Memory.Resolve(state, site.Arguments[0]);
+                executor.Memory.Copy(state, new Address(copy.Base, null, 0), text, executor.Terms.Number(length), length);
             }
         }
     }
@@ -103,9 +126,18 @@ internal sealed class Surroundings(Executor executor, Control control)
                     && site.Call.Arguments[argument].Type.Kind == TypeKind.Pointer)
                 {
                     MemoryObject block = executor.Memory.ObjectAt(state, start);
-                    IEnumerable<Cell> written = block.Cells.Except(executor.Memory.ObjectAt(before, start).Cells)
-                        .Where(cell => cell.Offset == address.Offset && cell.Value is Variable);
-                    outputs.AddRange(written.Select(cell => OutputOf(argument, cell, address, block)));
+                    foreach (Cell cell in block.Cells.Except(executor.Memory.ObjectAt(before, start).Cells)
+                        .Where(cell => cell.Offset == address.Offset))
+                    {
+                        if (cell.Value is Variable)
+                        {
+                            outputs.Add(OutputOf(argument, cell, address, block));
+                        }
+                        else if (executor.Terms.Subtract(cell.Value, site.Arguments[0]) is Variable distance)
+                        {
+                            outputs.Add(OutputOf(argument, cell with { Value = distance }, address, block) with { IsWithinFirst = true });
+                        }
+                    }
                 }
             }
 

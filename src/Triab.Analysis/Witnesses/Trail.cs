@@ -9,7 +9,11 @@ namespace Triab.Analysis.Witnesses;
 internal sealed record Access(Term Base, Term Offset, Term Bytes);
 
 /// <summary>What a stub stores through an argument. The cell's offset counts from where that points.</summary>
-internal sealed record Output(int Argument, Cell Cell);
+internal sealed record Output(int Argument, Cell Cell)
+{
+    /// <summary>It is a pointer into the first argument, as <c>strtol</c> gives. The cell's value is the distance.</summary>
+    public bool IsWithinFirst { get; init; }
+}
 
 /// <summary>A call that leaves the program: of a stub, or of an allocator that may be made to fail.</summary>
 /// <param name="Callee">A <see cref="Function"/>, or the <see cref="Term"/> of a function pointer that the witness supplies.</param>
@@ -42,6 +46,9 @@ internal sealed record Trail
 
     /// <summary>The choices that make a witness less plain, such as a stub that overwrites a value.</summary>
     public int Demerits { get; init; }
+
+    /// <summary>How often the witness calls the finding's function.</summary>
+    public int RootCalls { get; init; }
 
     public static Trail Of(State state) => (Trail?)state.Notes ?? Empty;
 

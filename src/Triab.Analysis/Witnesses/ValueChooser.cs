@@ -8,15 +8,15 @@ namespace Triab.Analysis.Witnesses;
 /// <summary>
 /// Chooses plain values for a path: small numbers, a global's own first value, and a block of its own for each pointer.
 /// Pointers that the path subtracts or orders lie in one block, as nothing else fixes their distance in a real run.
+/// Or else those that it never follows are the least or the greatest address, which compare in a known way with every block.
 /// </summary>
 internal sealed class ValueChooser
 {
     public const int BlockShift = 32;
-    private const int Attempts = 3000;
+    private const int Attempts = 300;
 
     private readonly Executor _executor;
     private readonly State _state;
-    private readonly List<Term> _conditions = [];
     private readonly HashSet<Term> _leaves = [];
     private readonly Dictionary<Term, List<Term>> _groups = [];
 
@@ -27,19 +27,28 @@ internal sealed class ValueChooser
         {
             if (step is Decision decision)
             {
-                _conditions.Add(decision.Condition);
+                Conditions.Add(decision.Condition);
             }
         }
 
         Trail trail = Trail.Of(state);
-        Accesses = [.. trail.Accesses];
-        Collect(_conditions.Concat(inputs).Concat(trail.Targets.Keys)
-            .Concat(trail.Accesses.SelectMany(access => (Term[])[access.Base, access.Offset, access.Bytes]))
+        Freed = state.ObjectsTagged(MemoryObject.AnyTag)
+            .Where(block => block is { Base: not Variable { IsAddress: true }, FreedAt: not MemoryObject.Somewhere }
+                && (block.Lifetime == Lifetime.Freed || block.Family is not null) && !executor.IsNull(state, block.Base))
+            .ToDictionary(block => block.Base, block => block.FreedAt);
+        Accesses = [.. trail.Accesses, .. Freed.Select(each => new Access(each.Key, executor.Terms.Number(each.Value), executor.Terms.One))];
+        Collect(Conditions.Concat(inputs).Concat(trail.Targets.Keys)
+            .Concat(Accesses.ToList().SelectMany(access => (Term[])[access.Base, access.Offset, access.Bytes]))
             .Concat(trail.Calls.Select(call => call.Result).OfType<Term>()));
         Bases = [.. Accesses.Select(access => access.Base)];
         Leaves = [.. _leaves.OrderBy(RankOf).ThenBy(leaf => leaf.Id)];
-        _conditions.ForEach(Relate);
+        Conditions.ForEach(Relate);
     }
+
+    public List<Term> Conditions { get; } = [];
+
+    /// <summary>The pointers from outside whose blocks the path frees, with the distance from each to the start of its block.</summary>
+    public Dictionary<Term, long> Freed { get; }
 
     /// <summary>In the order in which they get their values.</summary>
     public Term[] Leaves { get; }
@@ -51,23 +60,27 @@ internal sealed class ValueChooser
 
     public bool IsPointer(Term leaf) => leaf.IsPointer || Bases.Contains(leaf);
 
-    /// <param name="spacing">The bytes between pointers into one block.</param>
-    public Valuation? Choose(long spacing)
+    /// <param name="spacing">The bytes between pointers into one block, or 0 to use the least and greatest address where possible.</param>
+    public Dictionary<Term, long>? Choose(long spacing)
     {
         Dictionary<Term, long> homes = Leaves.Index().ToDictionary(each => each.Item, each => (each.Index + 1L) << BlockShift);
-        return ModelFinder.Find(
-            _executor.Solver,
-            _state.Condition,
-            _conditions,
-            Leaves,
-            (leaf, path) => leaf is Variable { IsAddress: true } ? [homes[leaf]]
-                : IsPointer(leaf) ? Places(leaf, path, homes, spacing)
-                : Numbers(leaf, path),
-            Attempts + (2 * Leaves.Length));
+        IEnumerable<long> Preferred(Term leaf, PathCondition path) => leaf is Variable { IsAddress: true } ? [homes[leaf]]
+            : IsPointer(leaf) ? Places(leaf, path, homes, spacing)
+            : Numbers(leaf, path);
+
+        // The solver's bounds give values that meet most of the conditions, and usually all.
+        Valuation? likely = ModelFinder.Find(_executor.Solver, _state.Condition, [], Leaves, Preferred, Attempts + (2 * Leaves.Length));
+        Dictionary<Term, long> values = Leaves.ToDictionary(leaf => leaf, leaf => likely?.Evaluate(leaf)
+            ?? _executor.Solver.ValuesOf(_state.Condition, leaf).Nearest(Preferred(leaf, _state.Condition).FirstOrDefault()));
+        return ValueRepair.Mend(values, Conditions) ? values : null;
     }
 
-    private int RankOf(Term leaf) =>
-        leaf is Variable { IsAddress: true } ? 0 : Bases.Contains(leaf) ? 1 : leaf.IsPointer ? 2 : leaf is Content { Bytes: 0 } ? 3 : 4;
+    private int RankOf(Term leaf) => leaf is Variable { IsAddress: true } ? 0
+        : Freed.ContainsKey(leaf) ? 1
+        : Bases.Contains(leaf) ? 2
+        : leaf.IsPointer ? 3
+        : leaf is Content { Bytes: 0 } ? 4
+        : 5;
 
     private void Collect(IEnumerable<Term> terms)
     {
@@ -109,15 +122,15 @@ internal sealed class ValueChooser
     {
         List<Term> group = _groups.GetValueOrDefault(leaf) ?? [leaf];
         List<Term> inputs = group.FindAll(member => member is not Variable { IsAddress: true });
-        if (inputs.Count < group.Count && !Bases.Contains(leaf))
-        {
-            // Only these two compare in a known way with an address that the run will choose.
-            return [0, long.MaxValue - 7, homes[leaf]];
-        }
-
         long distance = spacing * inputs.IndexOf(leaf);
         long anchor = homes[inputs[0]];
-        return [anchor + distance, anchor - distance, _executor.Solver.ValuesOf(path, leaf).Nearest(anchor + distance)];
+        long nearest = _executor.Solver.ValuesOf(path, leaf).Nearest(anchor + distance);
+        if (group.Count > 1 && !Bases.Contains(leaf) && (spacing == 0 || inputs.Count < group.Count))
+        {
+            return [0, long.MaxValue - 7, homes[leaf], nearest];
+        }
+
+        return spacing == 0 ? [homes[leaf], nearest] : [anchor + distance, anchor - distance, nearest];
     }
 
     private IEnumerable<long> Numbers(Term leaf, PathCondition path)

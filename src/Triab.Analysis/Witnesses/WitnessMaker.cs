@@ -11,10 +11,11 @@ namespace Triab.Analysis.Witnesses;
 /// </summary>
 public sealed class WitnessMaker
 {
-    private const int StepsPerSearch = 600_000;
+    private const int StepsPerSearch = 1_000_000;
     private const int StepsToImprove = 100_000;
     private const int StepsPastFault = 20_000;
     private const int MostArrivals = 24;
+    private const string NoPath = "no path that a witness can set up leads to it";
 
     private readonly CheckContext _context;
 
@@ -42,6 +43,7 @@ public sealed class WitnessMaker
             // A null argument is the last resort, and only for a finding that does not claim to happen with valid ones.
             best = Better(best, Search(goal, goal.StatesNull, ref obstacle));
             if (best is null && finding.Certainty != Certainty.Certain
+                && (finding.Rule == Rule.NullDereference || obstacle.StartsWith(NoPath, StringComparison.Ordinal))
                 && goal.Root.Parameters.Exists(each => each.Type.Kind == TypeKind.Pointer))
             {
                 best = Search(goal, _ => true, ref obstacle);
@@ -53,13 +55,8 @@ public sealed class WitnessMaker
             }
         }
 
-        return best is null ? new WitnessAttempt(null, obstacle)
-            : best.Fault.WrongFamily is not null && !IsCppFamily(best.Fault.WrongFamily) && !IsCppFamily(best.Fault.Block?.Family)
-                ? new WitnessAttempt(null, "no sanitizer tells these two families of allocators apart")
-                : new WitnessAttempt(Write(best), null);
+        return best is null ? new WitnessAttempt(null, obstacle) : new WitnessAttempt(Write(best), null);
     }
-
-    private static bool IsCppFamily(string? family) => family is Families.New or Families.NewArray;
 
     private static string? ObstacleTo(Module home) =>
         home.Language == SourceLanguage.Tri || Path.GetExtension(home.Name) is ".ll" or ".bc" ? "a witness needs C or C++ source"
@@ -67,14 +64,21 @@ public sealed class WitnessMaker
         : home.Name.AsSpan().ContainsAny('"', '\n') ? "#include cannot name its file"
         : null;
 
+    private static string PlaceOf(SourceLocation location) => $"{Path.GetFileName(location.File?.Path)}:{location.Line}";
+
     private static Candidate? Better(Candidate? first, Candidate? second) => first is null || second?.Doubt < first.Doubt ? second : first;
 
     private Candidate? Search(Goal goal, Func<Parameter, bool> mayBeNull, ref string obstacle)
     {
         var policy = new WitnessPolicy(_context, goal);
-        var route = new Route(goal.Flow, new Distances(_context.Program), goal.IsAtExit);
-        var finder = new PathFinder(policy, route, _context.Cancellation);
-        finder.Add(policy.Start(mayBeNull));
+        PathFinder finder = FinderFor(policy, goal, policy.Start(mayBeNull));
+        bool isSecondCall = false;
+        if (goal.NeedsSecondCall && finder.Next(StepsPerSearch) is Arrival dangling)
+        {
+            (goal, isSecondCall) = (goal.Repeating(dangling.Fault!.Origin!), true);
+            finder = FinderFor(policy, goal, policy.CallRoot(goal, dangling.State));
+        }
+
         Candidate? best = null;
         long limit = StepsPerSearch;
         int arrivals = 0;
@@ -89,9 +93,26 @@ public sealed class WitnessMaker
         }
 
         obstacle = arrivals > 0 ? "no values were found for the paths to it"
-            : finder.IsExhausted ? "no path that a witness can set up leads to it"
+            : finder.IsExhausted ? NoPath
             : $"no path to it was found in {StepsPerSearch} steps";
+        if (arrivals == 0)
+        {
+            obstacle += isSecondCall ? " in a second call with the same arguments" : "";
+            obstacle += finder.IsExhausted && policy.OtherFault is Fault other
+                ? $"; one ends earlier, in {other.Rule.Name()} at {PlaceOf(other.Site.Innermost.At.Location)}"
+                : finder.Unpassed is TraceStep step ? $"; none gets past the step at {PlaceOf(step.Location)} ({step.Message})" : "";
+        }
+
         return best is null ? null : Extend(best);
+    }
+
+    private Distances NewDistances() => new(_context.Program, _context.Hooks);
+
+    private PathFinder FinderFor(WitnessPolicy policy, Goal goal, Walk start)
+    {
+        var finder = new PathFinder(policy, new Route(goal, NewDistances()), _context.Cancellation);
+        finder.Add(start);
+        return finder;
     }
 
     /// <summary>Adds what the code after the fault needs, so that the witness still has valid inputs once the fault is fixed.</summary>
@@ -105,9 +126,8 @@ public sealed class WitnessMaker
         WitnessPolicy policy = found.Policy;
         policy.IsPastFault = true;
         policy.Arrivals.Clear();
-        var finder =
-            new PathFinder(policy, new Route(new CodeFlow([]), new Distances(_context.Program), endsAtExit: true), _context.Cancellation);
-        finder.Add(rest with { Stage = 0 });
+        var finder = new PathFinder(policy, new Route(found.Goal, NewDistances(), toExit: true), _context.Cancellation);
+        finder.Add(rest with { Stage = 0, Setbacks = 0 });
         return finder.Next(policy.Executor.Steps + StepsPastFault) is Arrival end
             && Scene.Of(policy.Executor, policy.Control, end.State, policy.Inputs) is { Flaws: 0 } whole
             ? found with { Scene = whole }
@@ -119,7 +139,7 @@ public sealed class WitnessMaker
         (Goal goal, Scene scene, Fault fault) = (found.Goal, found.Scene, found.Fault);
         var linking = new Linking(_context.Program, goal.Root.Module);
         var driver = new DriverWriter(scene, linking, goal, found.Policy.Inputs);
-        var stubs = new StubWriter(_context, scene, driver, goal.Rule);
+        var stubs = new StubWriter(_context, scene, driver, fault);
         bool returnsLocal = fault is { Rule: Rule.UseAfterScope, Site: { Kind: Heaps.EventKind.Returned, Inner: null } };
         driver.AllocateBlocks();
         stubs.WriteScripted();
@@ -131,15 +151,13 @@ public sealed class WitnessMaker
             .Where(parameter => parameter.Type.Kind == TypeKind.Pointer && scene[found.Policy.Inputs[parameter.Id]] == 0)
             .Select(parameter => $"The path needs {parameter.Variable?.Name ?? parameter.Name} to be null.");
         SourceLocation guess = found.Arrival.State.Notes is Trail trail ? trail.FirstGuess : default;
-        string caveat = $"The path needs a value{(guess.IsKnown ? $" at {Path.GetFileName(guess.File!.Path)}:{guess.Line}" : "")} "
+        string caveat = $"The path needs a value{(guess.IsKnown ? $" at {PlaceOf(guess)}" : "")} "
             + "that this program cannot set, so a run may miss the fault.";
+        string opening = $"This program calls {goal.Root.SourceName}{(scene.Trail.RootCalls > 1 ? " twice" : "")}.";
         return new Witness
         {
             Home = goal.Root.Module,
-            Story =
-                [$"This program calls {goal.Root.SourceName}.", .. nulls, .. stubs.Story, .. found.Doubt > 0
-                    ? [caveat]
-                    : Array.Empty<string>()],
+            Story = [opening, .. nulls, .. stubs.Story, .. found.Doubt > 0 ? [caveat] : Array.Empty<string>()],
             Driver = main,
             Stubs = standIns,
             Wrapped = stubs.Wrapped,

@@ -17,17 +17,23 @@ internal sealed partial class WitnessPolicy
         switch (walk.Instruction)
         {
             case Load load:
-                return PinIndex(walk, load.Address, load.Type.Bytes) || PinGlobal(walk, load);
+                return PinTable(walk, load) || PinIndex(walk, load.Address) || PinGlobal(walk, load) || PinBackLink(walk, load);
             case Store store:
-                return PinIndex(walk, store.Address, store.Stored.Type.Bytes);
+                return PinIndex(walk, store.Address);
+            case Compare { Comparison: not (Comparison.Equal or Comparison.NotEqual), Left.Type.Bits: 64 } order:
+                return PinBound(walk, order, order.Right, order.Left) || PinBound(walk, order, order.Left, order.Right);
             case Select { Type.Kind: TypeKind.Pointer } select:
                 return PinValue(walk, Executor.ValueOf(state, select.Condition), 1);
+            case Call { Target.Name: "free" or "realloc", Arguments.Length: > 0 } release:
+                return PinIndex(walk, release.Arguments[0]);
             case Call { Target.Name: "strcpy" or "stpcpy", Arguments.Length: 2 } copy when !IsWhereBoundsBreak(walk):
                 Address text = Executor.Memory.Resolve(state, Executor.ValueOf(state, copy.Arguments[1]));
                 return PinValue(walk, Executor.Memory.StringLength(state, text), 1);
             case Call { Target.Name: string name } call when Library.LengthArgumentOf(name) is int length && length < call.Arguments.Length:
                 return (!IsWhereBoundsBreak(walk) && PinValue(walk, Executor.ValueOf(state, call.Arguments[length]), 1))
-                    || call.Operands.Skip(1).Any(argument => argument.Type.Kind == TypeKind.Pointer && PinIndex(walk, argument, 0));
+                    || call.Operands.Skip(1).Any(argument => argument.Type.Kind == TypeKind.Pointer && PinIndex(walk, argument));
+            case Call { Target: Function callee } call when Library.ReadsText(callee):
+                return call.Operands.Skip(1).Any(argument => argument.Type.Kind == TypeKind.Pointer && PinIndex(walk, argument));
             default:
                 return false;
         }
@@ -36,37 +42,82 @@ internal sealed partial class WitnessPolicy
     private bool IsWhereBoundsBreak(Walk walk) =>
         _goal.Rule == Rule.OutOfBounds && !IsPastFault && walk.Instruction.Location == _goal.Flow.Steps[^1].Location;
 
-    private bool PinIndex(Walk walk, Value pointer, int bytes)
+    /// <summary>
+    /// Code that asks whether a block lies in some arena orders unrelated pointers, and a run chooses their addresses.
+    /// The arena's bound is first taken to be null, which is below them all.
+    /// </summary>
+    private bool PinBound(Walk walk, Compare order, Value bound, Value other)
     {
-        Address address = Executor.Memory.Resolve(walk.State, Executor.ValueOf(walk.State, pointer));
-        if (address.Index is null || IsWhereBoundsBreak(walk))
+        State state = walk.State;
+        Term limit = Executor.ValueOf(state, bound);
+        bool areCast = Array.TrueForAll(order.Operands, each => each is Cast { Source.Type.Kind: TypeKind.Pointer });
+        if (limit is not Content { IsPointer: true } || !Control.Sets(limit) || Executor.IsNull(state, limit)
+            || Executor.Memory.Resolve(state, Executor.ValueOf(state, other)).Base is not Term start || start == limit
+            || !(areCast || start is Variable { IsAddress: true }))
         {
             return false;
         }
 
-        if (Contents.ConstantAt(address.Base) is Global table && bytes is > 0 and <= 8 && table.Bytes <= LargestTable * bytes)
+        if (!Fix(walk, limit, 0))
         {
-            PinTable(walk, address, table, bytes);
-            return true;
+            return false;
         }
 
-        return PinValue(walk, address.Index, Math.Max(0, -address.Offset));
+        Trail.AddDemerit(state);
+        _successors.Add(walk with { IsPinned = true });
+        return true;
     }
 
-    // One path per value in a constant table, such as one of character classes.
-    private void PinTable(Walk walk, Address address, Global table, int bytes)
+    private bool PinIndex(Walk walk, Value pointer)
     {
-        HashSet<Term?> seen = [];
-        ValueSet possible = Executor.Solver.ValuesOf(walk.State.Condition, address.Index!);
-        long first = ((address.Offset % bytes) + bytes) % bytes;
-        for (long offset = first; offset < table.Bytes && seen.Count < MostTableValues; offset += bytes)
+        Address address = Executor.Memory.Resolve(walk.State, Executor.ValueOf(walk.State, pointer));
+        return address.Index is not null && !IsWhereBoundsBreak(walk) && PinValue(walk, address.Index, Math.Max(0, -address.Offset));
+    }
+
+    /// <summary>
+    /// Reads a constant table on one path per value, as for classes of characters; or per distance from the index, as for their case.
+    /// </summary>
+    private bool PinTable(Walk walk, Load load)
+    {
+        Address address = Executor.Memory.Resolve(walk.State, Executor.ValueOf(walk.State, load.Address));
+        int bytes = load.Type.Bytes;
+        if (address.Index is null || IsWhereBoundsBreak(walk) || Contents.ConstantAt(address.Base) is not { Bytes: long size } table
+            || bytes is < 1 or > 8 || load.Type.Bits != 8 * bytes)
         {
-            Term? value = Executor.Memory.Contents.ReadInitial(table, offset, bytes);
-            if (possible.Contains(offset - address.Offset) && !seen.Contains(value) && Fix(walk, address.Index!, offset - address.Offset))
+            return false;
+        }
+
+        (Term position, long stride) = address.Index is Sum { Addends: [{ Factor: > 0 } only] } ? only : new Addend(address.Index, 1);
+        long step = Math.Max(stride, bytes);
+        if (size / step > LargestTable)
+        {
+            return false;
+        }
+
+        ValueSet possible = Executor.Solver.ValuesOf(walk.State.Condition, position);
+        List<(long Position, Term Value)> entries = [];
+        for (long offset = ((address.Offset % step) + step) % step; offset < size; offset += step)
+        {
+            long at = (offset - address.Offset) / stride;
+            entries.AddRange(possible.Contains(at) && Executor.Memory.Contents.ReadInitial(table, offset, bytes) is Term value ? [(at, value)] : []);
+        }
+
+        ILookup<Term, long> byValue = entries.ToLookup(entry => entry.Value, entry => entry.Position);
+        ILookup<Term, long> byDistance =
+            entries.ToLookup(entry => Terms.Wrap(Terms.Add(entry.Value, -entry.Position), 8 * bytes), entry => entry.Position);
+        bool isShift = byValue.Count > MostTableValues && byDistance.Count < byValue.Count;
+        foreach (IGrouping<Term, long> group in (isShift ? byDistance : byValue).Take(MostTableValues))
+        {
+            State state = walk.State.Fork();
+            ValueSet positions = group.Aggregate(ValueSet.Empty, (set, each) => set.Union(ValueSet.Of(each)));
+            if (Executor.Assume(state, Terms.In(position, positions), load))
             {
-                seen.Add(value);
+                Executor.Set(state, load, isShift ? Terms.Wrap(Terms.Add(position, group.Key), 8 * bytes) : group.Key);
+                _successors.Add(walk.Next(state));
             }
         }
+
+        return true;
     }
 
     private bool PinValue(Walk walk, Term term, long wanted)
@@ -97,8 +148,12 @@ internal sealed partial class WitnessPolicy
 
     private bool Fix(Walk walk, Term term, long value)
     {
+        // The solver allows for a product that wraps, so it is the factor that is fixed.
+        Term condition = term is Sum { Addends: [{ Factor: not -1 } only] } && value % only.Factor == 0
+            ? Terms.In(only.Atom, ValueSet.Of(value / only.Factor))
+            : Terms.In(term, ValueSet.Of(value));
         State state = walk.State.Fork();
-        bool isFixed = Executor.Assume(state, Terms.In(term, ValueSet.Of(value)), walk.Instruction)
+        bool isFixed = Executor.Assume(state, condition, walk.Instruction)
             && Executor.Solver.ValuesOf(state.Condition, term).IsSingle;
         if (isFixed)
         {

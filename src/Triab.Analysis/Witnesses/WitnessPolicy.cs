@@ -19,15 +19,19 @@ internal sealed partial class WitnessPolicy : Policy
 {
     /// <summary>The most bytes that a witness allocates or touches at once.</summary>
     public const long LargestBlock = 1 << 20;
+    private const long LowestBlock = 1 << 24;
+    private const long HighestBlock = (1L << 47) - 1;
     private const int DeepestCall = 48;
     private const int Redzone = 16;
+    private const int MostFatalNulls = 12;
 
     /// <summary>A number that is put together from its bytes must stay exact, or no stub could say what those are.</summary>
     private const int LargestExactTerm = 200;
 
-    private readonly Goal _goal;
     private readonly Hooks _hooks;
     private readonly Surroundings _surroundings;
+    private Goal _goal;
+    private Term[] _fatalNulls = [];
     private Walk? _walk;
     private List<Walk> _successors = [];
 
@@ -51,6 +55,9 @@ internal sealed partial class WitnessPolicy : Policy
 
     public Queue<Arrival> Arrivals { get; } = [];
 
+    /// <summary>The first fault that ended a path and was neither the goal nor due to a null that the path chose.</summary>
+    public Fault? OtherFault { get; private set; }
+
     /// <summary>Faults are stepped over, to learn what the rest of the function needs once it is fixed.</summary>
     public bool IsPastFault { get; set; }
 
@@ -61,15 +68,24 @@ internal sealed partial class WitnessPolicy : Policy
     /// <param name="mayBeNull">Tells the pointer parameters that need not be valid.</param>
     public Walk Start(Func<Parameter, bool> mayBeNull)
     {
-        var activation = new Activation(Executor.Program.LayoutOf(_goal.Root), null, null);
-        Block entry = _goal.Root.Blocks[0];
-        State state = Executor.Enter(activation, new State(0), Inputs);
+        Walk walk = CallRoot(_goal, new State(0));
         foreach (Parameter parameter in _goal.Root.Parameters.Where(each => each.Type.Kind == TypeKind.Pointer && !mayBeNull(each)))
         {
-            Executor.NoteDereferenced(state, Inputs[parameter.Id], entry.Terminator);
+            Executor.NoteDereferenced(walk.State, Inputs[parameter.Id], walk.Block.Terminator);
         }
 
-        return new Walk(state, new Frame(activation, null, null, 0), entry, 0);
+        return walk;
+    }
+
+    /// <summary>Calls the function, with the same arguments each time.</summary>
+    public Walk CallRoot(Goal goal, State before)
+    {
+        _goal = goal;
+        Arrivals.Clear();
+        var activation = new Activation(Executor.Program.LayoutOf(goal.Root), null, null);
+        State state = Executor.Enter(activation, before, Inputs);
+        state.Notes = Trail.Of(state) with { RootCalls = Trail.Of(state).RootCalls + 1 };
+        return new Walk(state, new Frame(activation, null, null, 0), goal.Root.Blocks[0], 0);
     }
 
     /// <summary>Performs one instruction, and adds the paths that go on.</summary>
@@ -117,7 +133,18 @@ internal sealed partial class WitnessPolicy : Policy
         {
             Arrivals.Enqueue(new Arrival(state.Fork(), fault, StepOver(state, fault)));
         }
+        else if (fault is { Rule: Rule.NullDereference, Value: Content or Variable } && !_fatalNulls.Contains(fault.Value))
+        {
+            _fatalNulls = [fault.Value, .. _fatalNulls.Take(MostFatalNulls - 1)];
+        }
+        else if (fault.Rule != Rule.NullDereference)
+        {
+            OtherFault ??= fault;
+        }
     }
+
+    /// <summary>True if the path has chosen null for an input which ended another path, in a fault that is not the goal.</summary>
+    public bool HasFatalNull(State state) => Array.Exists(_fatalNulls, pointer => Executor.IsNull(state, pointer));
 
     public override bool Admit(State state, Address address, Term bytes, in Use use)
     {
@@ -130,8 +157,10 @@ internal sealed partial class WitnessPolicy : Policy
 
         if (block.Size is null)
         {
+            FailIfNull(state, address.Base!, use);
             Trail.Add(state, new Access(address.Base!, offset, bytes));
-            return Bound(state, offset, 0, LargestBlock) || Bound(state, offset, -LargestBlock, 0);
+            return (!address.Base!.IsLeaf || Bound(state, address.Base, LowestBlock, HighestBlock))
+                && (Bound(state, offset, 0, LargestBlock) || Bound(state, offset, -LargestBlock, 0));
         }
 
         Term excess = Executor.Excess(block, address, bytes);
@@ -162,6 +191,17 @@ internal sealed partial class WitnessPolicy : Policy
 
     public override void CallUnresolved(CallSite site, Term target, List<State> results) => CallDefined(site, results);
 
+    // The test that shows the parameter can be null may come after its use.
+    private void FailIfNull(State state, Term pointer, in Use use)
+    {
+        if (_goal.Rule == Rule.NullDereference && !IsPastFault && pointer is Variable { Meaning: Parameter parameter }
+            && Executor.Solver.ValuesOf(state.Condition, pointer).Contains(0) && _goal.StatesNull(parameter)
+            && state.Fork() is var withNull && Executor.Assume(withNull, Terms.IsZero(pointer), use.At))
+        {
+            Fail(withNull, new Fault(Rule.NullDereference, Executor.EventOf(withNull, use), pointer));
+        }
+    }
+
     private bool Bound(State state, Term value, long min, long max) =>
         Executor.Assume(state, Terms.In(value, ValueSet.Between(min, max)), _walk!.Instruction, stated: false);
 
@@ -184,8 +224,7 @@ internal sealed partial class WitnessPolicy : Policy
 
         if (fault is { Rule: Rule.UseAfterFree or Rule.DoubleFree, Value: Term freed })
         {
-            Trail.Add(state, new Access(freed, Terms.Number(fault.Block?.FreedAt ?? 0), Terms.One));
-            return Executor.NoteDereferenced(state, freed, _walk!.Instruction);
+            return fault.Block?.FreedAt != MemoryObject.Somewhere && Executor.NoteDereferenced(state, freed, _walk!.Instruction);
         }
 
         return true;
@@ -277,7 +316,7 @@ internal sealed partial class WitnessPolicy : Policy
             var activation = new Activation(Executor.Program.LayoutOf(site.Callee!), walk.Frame.Activation, site);
             State entry = Executor.Enter(activation, site.State, site.Arguments);
             var frame = new Frame(activation, walk.Frame, walk.Block, walk.Index);
-            _successors.Add(new Walk(entry, frame, site.Callee!.Blocks[0], 0) { Stage = walk.Stage });
+            _successors.Add(walk with { State = entry, Frame = frame, Block = site.Callee!.Blocks[0], Index = 0, IsPinned = false });
         }
     }
 
@@ -298,6 +337,13 @@ internal sealed partial class WitnessPolicy : Policy
     {
         foreach ((Block target, State state) in Executor.Depart(walk.State, walk.Block))
         {
+            // A switch with no `default` usually lists all the values that occur.
+            if (walk.Block.Terminator is Switch choice && target == choice.Targets[0] && state.History is Decision { At: var at }
+                && at == choice && target.Name.StartsWith("sw.epilog", StringComparison.Ordinal))
+            {
+                Trail.AddDemerit(state);
+            }
+
             _successors.Add(walk with { State = state, Block = target, Index = 0, IsPinned = false });
         }
 
@@ -320,13 +366,15 @@ internal sealed partial class WitnessPolicy : Policy
         Executor.Focus(frame.Caller.Activation, frame.CallBlock!);
         exit.State.ReturnTo(site.State);
         Executor.Set(exit.State, site.Call, exit.Result ?? Terms.Fresh(VariableKind.Unknown, ValueSet.OfWidth(site.Call.Type.Bits)));
-        Continue(new Walk(exit.State, frame.Caller, frame.CallBlock!, frame.CallIndex) { Stage = walk.Stage });
+        Continue(walk with { State = exit.State, Frame = frame.Caller, Block = frame.CallBlock!, Index = frame.CallIndex });
     }
 
     private void Finish(Exit exit)
     {
         State state = exit.State;
         Event leaving = Executor.EventOf(state, new Use(EventKind.Returned, exit.At, null));
+        bool IsLeftDangling(MemoryObject block) => _goal.ShowsFreeOf(block) && block.Base is Content field
+            && Executor.Memory.Read(state, Executor.Memory.Resolve(state, field.Address), field.Bytes) == field;
         if (IsPastFault)
         {
             Arrivals.Enqueue(new Arrival(state, null, null));
@@ -335,6 +383,10 @@ internal sealed partial class WitnessPolicy : Policy
             && Executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)
         {
             Arrivals.Enqueue(new Arrival(state, new Fault(Rule.UseAfterScope, leaving, local), null));
+        }
+        else if (_goal.NeedsSecondCall && state.ObjectsTagged(MemoryObject.ResourceTag).Find(IsLeftDangling) is MemoryObject freed)
+        {
+            Arrivals.Enqueue(new Arrival(state, new Fault(Rule.DoubleFree, leaving, freed.Base) { Origin = freed.Ended }, null));
         }
         else if (_goal.Rule == Rule.MemoryLeak
             && Reachability.Leaks(state, new[] { exit.Result, state.Exception }.OfType<Term>()).Find(_goal.IsLeakOf) is MemoryObject lost)

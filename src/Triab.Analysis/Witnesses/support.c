@@ -7,8 +7,10 @@
 
 extern void *stdin, *stdout, *stderr;
 void _Exit(int);
+int fputs(const char *, void *);
+static int witness_refused; /* A stub has denied the program memory or a file. */
 static volatile long witness_sink;
-static struct witness_kept { struct witness_kept *next; void *pointer; } *witness_kept;
+static struct witness_kept { struct witness_kept *next; void *pointer; int is_given; } *witness_kept;
 
 /* Makes a block reachable, so that it is no leak. */
 void witness_keep(void *pointer)
@@ -16,6 +18,7 @@ void witness_keep(void *pointer)
     struct witness_kept *entry = __builtin_malloc(sizeof *entry);
     entry->next = witness_kept;
     entry->pointer = pointer;
+    entry->is_given = 0;
     witness_kept = entry;
 }
 
@@ -23,6 +26,7 @@ void *witness_block(unsigned long bytes)
 {
     void *block = __builtin_calloc(1, bytes);
     witness_keep(block);
+    witness_kept->is_given = 1;
     return block;
 }
 
@@ -45,6 +49,9 @@ static void close_stream(void *stream)
     if (stream != stdin && stream != stdout && stream != stderr)
         __builtin_free(stream);
 }
+
+/* The program ends itself, which is no fault. What its stack still holds is no leak. */
+#define leave(name) (fputs("witness: the program called " name "\n", stderr), _Exit(0))
 
 /* For a call that the path does not plan: a valid block at first, and then null, which ends a loop over results. */
 static void *spare(int calls) { return calls <= 64 ? witness_block(1024) : 0; }

@@ -15,6 +15,7 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
     private const int WallPerProcessorSecond = 12;
     private const int OutOfProcessorTime = 128 + 24;
     private const int LongestDetail = 300;
+    private const string StubPrefix = "witness: ";
     private static readonly TimeSpan BuildLimit = TimeSpan.FromMinutes(20);
 
     public IReadOnlyList<Confirmation> ReplayAll(
@@ -45,6 +46,10 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
             ?? lines.FirstOrDefault() ?? "the compiler gave no reason";
         return line[..Math.Min(line.Length, LongestDetail)];
     }
+
+    private static string? WhyClean(WitnessRecord record, ProcessResult run) =>
+        run.Errors.Split('\n').LastOrDefault(line => line.StartsWith(StubPrefix, StringComparison.Ordinal))?[StubPrefix.Length..]
+        ?? (record.Guesses ? "its path tests a value that a witness cannot set" : null);
 
     /// <summary>Debian packs clang's sanitizers apart from clang, and GCC has no MemorySanitizer.</summary>
     private static bool LacksSanitizer(ProcessResult build) =>
@@ -100,7 +105,7 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
 
         return run switch
         {
-            { Succeeded: true } => new(ReplayStatus.RanClean, record.Guesses ? "its path tests a value that a witness cannot set" : null),
+            { Succeeded: true } => new(ReplayStatus.RanClean, WhyClean(record, run)),
             _ when reports.Count > 0 => new(ReplayStatus.FailedElsewhere, reports[0].ToString()),
             { End: ProcessEnd.TimedOut } or { Status: OutOfProcessorTime } =>
                 new(ReplayStatus.TimedOut, $"it ran for more than {seconds} s"),
