@@ -79,6 +79,13 @@ internal static class CText
         return spelling is null || spelling.AsSpan().ContainsAny("([&<") ? null : spelling;
     }
 
+    /// <summary>The function pointers in a struct and in those that it holds, with paths such as <c>.methods.close</c>.</summary>
+    public static IEnumerable<(string Path, long Offset)> CallbacksIn(SourceType? type, int depth = 0) =>
+        type is { Kind: SourceTypeKind.Pointer, Element.Kind: SourceTypeKind.Function, IsConst: false } ? [("", 0)]
+        : type is not { Kind: SourceTypeKind.Struct, IsConst: false } || depth > DeepestMember ? []
+        : type.Fields.Where(field => IsIdentifier(field.Name)).SelectMany(field => CallbacksIn(field.Type, depth + 1)
+            .Select(inner => ($".{field.Name}{inner.Path}", (field.BitOffset / 8) + inner.Offset)));
+
     /// <summary>The scalar that is exactly some bytes of a type, as a suffix such as <c>.next</c> or <c>[2].key</c>.</summary>
     /// <returns>Its path is null if it cannot be assigned by name.</returns>
     public static (string? Path, SourceType Type)? MemberAt(SourceType? type, long offset, int bytes, bool isPointer, int depth = 0)

@@ -3,16 +3,25 @@ using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Witnesses;
 
+/// <summary>What the witness does with the function's result, where the fault shows only then.</summary>
+internal enum ResultUse : byte
+{
+    None,
+    Read,
+    Test,
+}
+
 // The call of the function that holds the finding.
 internal sealed partial class DriverWriter
 {
     private Function Root => goal.Root;
 
-    private List<string> CallOfRoot(bool readsResult)
+    private List<string> CallOfRoot(ResultUse use)
     {
         bool isPlain = IsPlainCall();
         string call =
             isPlain ? $"{Linking.NameOf(Root)}({string.Join(", ", Root.Parameters.Where(IsDeclared).Select(Argument))})" : MachineCall();
+        bool seeksLeak = goal.Rule == Rule.MemoryLeak;
         bool returnsStruct = isPlain
             ? Root.SourceReturnType is { Kind: SourceTypeKind.Struct or SourceTypeKind.Union }
             : Root.ReturnType.Kind == TypeKind.Aggregate;
@@ -20,13 +29,14 @@ internal sealed partial class DriverWriter
         // What the function returns is its caller's, and so no leak.
         const string KeepStruct = "__builtin_memcpy(witness_block(sizeof result), (void *)&result, sizeof result);";
         bool mayBePointer = Root.ReturnType.Kind is TypeKind.Pointer or TypeKind.Integer && Root.ReturnType.Bits == 64;
-        List<string> lines = returnsStruct ? [$"__typeof__({call}) result = {call};", KeepStruct]
-            : readsResult ? [$"witness_read((void *){call});"]
-            : mayBePointer ? [$"witness_keep((void *){call});"]
+        List<string> lines = seeksLeak && returnsStruct ? [$"__typeof__({call}) result = {call};", KeepStruct]
+            : use == ResultUse.Read ? [$"witness_read((void *){call});"]
+            : use == ResultUse.Test ? [$"witness_use((long){call});"]
+            : seeksLeak && mayBePointer ? [$"witness_keep((void *){call});"]
             : [$"{call};"];
         if (scene.Trail.RootCalls > 1)
         {
-            lines.Insert(0, returnsStruct ? $"{call};" : lines[0]);
+            lines.Insert(0, lines[0]);
         }
 
         return scene.Throws && IsCpp ? ["try {", .. lines.Select(line => "    " + line), "} catch (...) {", "}"] : lines;

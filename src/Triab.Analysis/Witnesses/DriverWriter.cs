@@ -54,14 +54,15 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
         scene.Regions.ForEach(Allocate);
     }
 
-    public string Write(bool readsResult)
+    public string Write(ResultUse use)
     {
         foreach (Content content in scene.Contents)
         {
             Store(content);
         }
 
-        List<string> call = CallOfRoot(readsResult);
+        SetIdleCallbacks();
+        List<string> call = CallOfRoot(use);
         _stores.AddRange(_given.Select((pointer, index) => $"witness_given[{index}] = (void *){pointer};"));
         var text = new StringBuilder();
         bool hasMain = linking.Home.Functions.Exists(function => function.Name == "main");
@@ -74,6 +75,8 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
             "void *witness_block(unsigned long bytes); /* Zeroed, and never reported as a leak. */",
             "void witness_keep(void *pointer);",
             "void witness_read(void *pointer);",
+            "void witness_use(long value);",
+            "long witness_idle(void); /* For a callback that the path does not call. */",
             "extern void *witness_given[]; /* What the stubs hand out. */",
         ];
         IEnumerable<string> used =
@@ -224,6 +227,26 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
         _stores.Add(content.Bytes == 0 ? $"__builtin_memset({CText.Plus(Start(), offset)}, 'a', {scene[content]});"
             : member is (string lvalue, SourceType type) ? $"{lvalue} = {Convert(content, type, $"__typeof__({lvalue})")};"
             : CText.RawStore(Start(), offset, content.Bytes, pointer ?? CText.Number(scene[content]), isPointer));
+    }
+
+    /// <summary>
+    /// The fix for an unchecked failure adds a path that cleans up, often through the callbacks of an argument. So none is left null.
+    /// </summary>
+    private void SetIdleCallbacks()
+    {
+        bool hasFailure = scene.Calls.Exists(call => call.RunsOutOfMemory || call.Result is Number { Constant: 0, Origin: not null });
+        foreach (Term pointer in goal.Rule == Rule.NullDereference && hasFailure ? inputs.Where(_locals.ContainsKey) : [])
+        {
+            Local local = _locals[pointer];
+            foreach ((string path, long offset) in CText.CallbacksIn(local.Element).Where(each => each.Path != ""))
+            {
+                string field = $"{local.Name}->{path[1..]}";
+                if (!scene.Contents.Exists(content => scene[content.Address] == scene[pointer] + offset))
+                {
+                    _stores.Add($"{field} = ({(IsCpp ? $"__typeof__({field})" : "void *")})witness_idle;");
+                }
+            }
+        }
     }
 
     private bool IsInitial(Global global, long offset, Content content)

@@ -59,9 +59,27 @@ internal static class Library
         ("getenv secure_getenv unsetenv atoi atol atoll sscanf", "touch_text(a0);"),
         ("strtol strtoul strtoll strtoull strtoimax strtoumax", "touch_text(a0); if (a1) *(void **)a1 = a0;"),
         ("pthread_mutex_init pthread_mutex_destroy pthread_mutex_lock pthread_mutex_trylock pthread_mutex_unlock", "touch(a0, 1);"),
-        ("abort", "if (witness_refused) leave(\"abort\"); __builtin_abort();"),
+        ("abort", "give_up();"),
         ("putenv", "touch_text(a0); witness_keep(a0);"),
     ];
+
+    /// <summary>
+    /// The symbols that a witness may take from the libraries, as extended regular expressions: those of <see cref="RunsForReal"/>
+    /// and <see cref="Owns"/>, and what a compiler and its sanitizers call by themselves.
+    /// </summary>
+    public static IEnumerable<string> RealSymbols =>
+    [
+        .. Lines(Allocators),
+        .. Lines(Harmless).Select(names => $"(__)?({names})(_chk)?"),
+        .. Lines(Mathematics).Select(names => $"({names})[fl]?"),
+        .. Lines(Variables),
+        $"({string.Join('|', RuntimePrefixes)}).*",
+        "_Z[NKTVIRO]*(S[a-z]|9__gnu_cxx|10__cxxabi).*|_ZT[IS].*",
+        "__([a-z]+san|sanitizer|gcov|llvm|start|stop)_.*|__[a-z]+[sdtx][ifc][0-9]?|__tls_get_addr|_GLOBAL_OFFSET_TABLE_",
+    ];
+
+    /// <summary>Of the standard C++ names, those that <see cref="OpensFiles"/> takes out.</summary>
+    public static string[] FileWords { get; } = ["filebuf", "fstream", "filesystem", "basic_file"];
 
     public static bool IsAllocator(Function function) => Allocators.Contains(function.Name);
 
@@ -80,7 +98,7 @@ internal static class Library
 
     /// <summary>C++'s file streams and file system. No stub can build their objects, so a run that gets there stops.</summary>
     public static bool OpensFiles(Function function) =>
-        IsStandardCpp(function.Name) && ((string[])["filebuf", "fstream", "filesystem", "basic_file"]).Any(function.Name.Contains);
+        IsStandardCpp(function.Name) && FileWords.Any(function.Name.Contains);
 
     /// <summary>True for a variable that the C or C++ library defines.</summary>
     public static bool Owns(Global global) =>
@@ -109,6 +127,9 @@ internal static class Library
         name.StartsWith("_Z", StringComparison.Ordinal) && name[2..].TrimStart('N', 'K', 'T', 'V', 'I', 'R', 'O') is var rest
         && (rest is ['S', >= 'a', ..] || rest.StartsWith("9__gnu_cxx", StringComparison.Ordinal)
             || rest.StartsWith("10__cxxabi", StringComparison.Ordinal));
+
+    private static IEnumerable<string> Lines(HashSet<string> names) =>
+        names.Order(StringComparer.Ordinal).Chunk(10).Select(line => string.Join('|', line));
 
     private static HashSet<string> Words(params string[] lines) => [.. lines.SelectMany(line => line.Split(' '))];
 }

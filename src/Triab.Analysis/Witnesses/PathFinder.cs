@@ -1,4 +1,5 @@
 using Triab.Analysis.Execution;
+using Triab.Analysis.Heaps;
 using Triab.Ir;
 
 namespace Triab.Analysis.Witnesses;
@@ -24,6 +25,7 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
 
     private readonly PriorityQueue<Waiting, Rank> _waiting = new();
     private readonly Dictionary<Side, int> _tries = [];
+    private readonly HashSet<Step> _abandoned = [];
     private int _serial;
     private int _stepsSinceFork;
     private int _stepsInLongRuns;
@@ -35,12 +37,20 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
 
     public void Add(Walk walk) => SetAside(new Waiting(walk, default, 0, Bonus: 0));
 
+    /// <summary>Drops every path that has made a decision, as no values lead to it.</summary>
+    public void Abandon(Decision decision) => _abandoned.Add(decision);
+
     /// <summary>Goes on until a path arrives, or the executor has taken so many steps in all.</summary>
     public Arrival? Next(long limit)
     {
         while (policy.Arrivals.Count == 0 && policy.Executor.Steps < limit && _waiting.TryDequeue(out Waiting? next, out Rank rank))
         {
             cancellation.ThrowIfCancellationRequested();
+            if (IsAbandoned(next.Walk))
+            {
+                continue;
+            }
+
             if (RoundOf(next) > rank.Round)
             {
                 _waiting.Enqueue(next, rank with { Round = RoundOf(next) });
@@ -53,6 +63,17 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
         }
 
         return policy.Arrivals.TryDequeue(out Arrival? arrival) ? arrival : null;
+    }
+
+    private bool IsAbandoned(Walk walk)
+    {
+        Step? step = _abandoned.Count == 0 ? null : walk.State.History;
+        while (step is not null && !_abandoned.Contains(step))
+        {
+            step = step.Previous;
+        }
+
+        return step is not null;
     }
 
     private int FlawsOf(Walk walk) => Trail.Of(walk.State).Demerits + Math.Min(Trail.Of(walk.State).Guesses, 3) + walk.Timeouts

@@ -103,6 +103,10 @@ internal sealed class Scene
         return best;
     }
 
+    /// <inheritdoc cref="ValueChooser.FirstUnmet"/>
+    public static Decision FirstUnmet(Executor executor, State state, Term[] inputs) =>
+        new ValueChooser(executor, state, inputs).FirstUnmet(CloseSpacing);
+
     /// <summary>Null for a number, a null pointer, or a function pointer that the path calls.</summary>
     public Region? RegionOf(Term leaf) => _regionOf.GetValueOrDefault(leaf);
 

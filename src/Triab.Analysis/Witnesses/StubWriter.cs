@@ -48,8 +48,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         }
     }
 
-    /// <param name="callsNull">The fault is a call through a null pointer.</param>
-    public string Finish(Linking linking, bool callsNull)
+    public string Finish(Linking linking)
     {
         var rest = new StringBuilder();
         foreach (Symbol symbol in linking.Undefined.Where(symbol => !_wrapped.Contains(symbol.Name)))
@@ -63,12 +62,25 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             });
         }
 
-        return $"{(callsNull ? Resource("null-call.c") + "\n" : "")}{Resource("support.c")}\n"
-            + (MarksFamilies ? Resource("families.c") + "\n" : "")
-            + SanitizerOptions()
+        return $"#include \"{Witness.SupportName}\"\n"
             + (_given == 0 ? "" : $"\nvoid *witness_given[{_given}];\n")
             + _scripted
             + (rest.Length == 0 ? "" : $"\n/* The path uses none of these. */\n{rest}");
+    }
+
+    /// <summary>What the stubs are built on.</summary>
+    /// <param name="callsNull">The fault is a call through a null pointer.</param>
+    public string Support(bool callsNull)
+    {
+        string?[] parts =
+        [
+            callsNull ? Resource("null-call.c") : null,
+            Resource("support.c"),
+            MarksFamilies ? Resource("families.c") : "#define family_close(family, pointer) close_stream(pointer)\n",
+            Resource("unplanned.c"),
+            SanitizerOptions(),
+        ];
+        return string.Join('\n', parts.OfType<string>());
     }
 
     private static bool IsSanitizersOwn(string? family) => family is Families.Malloc or Families.New or Families.NewArray;
@@ -134,7 +146,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             _wrapped.Add(function.Name);
         }
 
-        List<string> always = Behaviour(function, signature);
+        List<string> always = [.. Uses(function, signature), .. Behaviour(function, signature)];
         List<string> cases = [];
         foreach ((int index, OutsideCall call) in calls.Index())
         {
@@ -177,6 +189,13 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         return $"{signature.Declare(name)}\n{{\n{string.Concat(lines.Select(line => $"    {line}\n"))}}}\n";
     }
 
+    private IEnumerable<string> Uses(Function? function, Signature signature) =>
+        fault is { Rule: Rule.UninitializedRead, Site.Innermost: { Kind: EventKind.Used, At: Call call } site } && site.Callee == function
+            ? signature.Parameters
+                .Where(each => call.ArgumentTraits.ElementAtOrDefault(each.Index).HasFlag(ParameterTraits.Defined))
+                .Select(each => $"use(a{each.Index});")
+            : [];
+
     private List<string> Behaviour(Function? function, Signature signature)
     {
         IEnumerable<UserModel> models =
@@ -206,7 +225,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         IEnumerable<UserModel> freeing = models.Where(model => model.Kind == UserModelKind.Frees && signature.Has(model.Argument ?? 0));
         return
         [
-            .. kept.Where(signature.Has).Select(index => $"witness_keep((void *)a{index});"),
+            .. kept.Where(index => fault.Rule == Rule.MemoryLeak && signature.Has(index)).Select(index => $"witness_keep((void *)a{index});"),
             .. freeing.Select(model => Release(model.Family, model.Argument ?? 0)),
         ];
     }

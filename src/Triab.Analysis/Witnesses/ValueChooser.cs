@@ -17,6 +17,7 @@ internal sealed class ValueChooser
 
     private readonly Executor _executor;
     private readonly State _state;
+    private readonly List<Decision> _decisions = [];
     private readonly HashSet<Term> _leaves = [];
     private readonly Dictionary<Term, List<Term>> _groups = [];
 
@@ -28,6 +29,7 @@ internal sealed class ValueChooser
             if (step is Decision decision)
             {
                 Conditions.Add(decision.Condition);
+                _decisions.Add(decision);
             }
         }
 
@@ -45,6 +47,7 @@ internal sealed class ValueChooser
         Conditions.ForEach(Relate);
     }
 
+    /// <summary>Newest first.</summary>
     public List<Term> Conditions { get; } = [];
 
     /// <summary>The pointers from outside whose blocks the path frees, with the distance from each to the start of its block.</summary>
@@ -61,18 +64,33 @@ internal sealed class ValueChooser
     public bool IsPointer(Term leaf) => leaf.IsPointer || Bases.Contains(leaf);
 
     /// <param name="spacing">The bytes between pointers into one block, or 0 to use the least and greatest address where possible.</param>
-    public Dictionary<Term, long>? Choose(long spacing)
+    public Dictionary<Term, long>? Choose(long spacing) => Likely(spacing) is var values && ValueRepair.Mend(values, Conditions) ? values : null;
+
+    /// <summary>For a path with no values: the first decision from which on none are found.</summary>
+    public Decision FirstUnmet(long spacing)
+    {
+        Dictionary<Term, long> likely = Likely(spacing);
+        (int met, int unmet) = (0, Conditions.Count);
+        while (unmet - met > 1)
+        {
+            int count = (met + unmet) / 2;
+            (met, unmet) = ValueRepair.Mend(new(likely), Conditions[^count..]) ? (count, unmet) : (met, count);
+        }
+
+        return _decisions[^unmet];
+    }
+
+    /// <summary>The solver's bounds give values that meet most of the conditions, and usually all.</summary>
+    private Dictionary<Term, long> Likely(long spacing)
     {
         Dictionary<Term, long> homes = Leaves.Index().ToDictionary(each => each.Item, each => (each.Index + 1L) << BlockShift);
         IEnumerable<long> Preferred(Term leaf, PathCondition path) => leaf is Variable { IsAddress: true } ? [homes[leaf]]
             : IsPointer(leaf) ? Places(leaf, path, homes, spacing)
             : Numbers(leaf, path);
 
-        // The solver's bounds give values that meet most of the conditions, and usually all.
         Valuation? likely = ModelFinder.Find(_executor.Solver, _state.Condition, [], Leaves, Preferred, Attempts + (2 * Leaves.Length));
-        Dictionary<Term, long> values = Leaves.ToDictionary(leaf => leaf, leaf => likely?.Evaluate(leaf)
+        return Leaves.ToDictionary(leaf => leaf, leaf => likely?.Evaluate(leaf)
             ?? _executor.Solver.ValuesOf(_state.Condition, leaf).Nearest(Preferred(leaf, _state.Condition).FirstOrDefault()));
-        return ValueRepair.Mend(values, Conditions) ? values : null;
     }
 
     private int RankOf(Term leaf) => leaf is Variable { IsAddress: true } ? 0

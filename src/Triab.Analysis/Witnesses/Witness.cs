@@ -5,6 +5,8 @@ namespace Triab.Analysis.Witnesses;
 /// <summary>The source of a program that makes a finding happen.</summary>
 public sealed record Witness
 {
+    public const string SupportName = "support.h";
+
     /// <summary>The unit that <see cref="Driver"/> includes.</summary>
     public required Module Home { get; init; }
 
@@ -17,7 +19,19 @@ public sealed record Witness
     /// <summary>C that stands in for the functions in <see cref="Wrapped"/>, each as <c>__wrap_NAME</c>.</summary>
     public required string Stubs { get; init; }
 
+    /// <summary>C that <see cref="Stubs"/> includes as <see cref="SupportName"/>.</summary>
+    public required string Support { get; init; }
+
     public required IReadOnlyList<string> Wrapped { get; init; }
+
+    /// <summary>
+    /// Extended regular expressions for the symbols that may stay undefined once those are wrapped. The script gives every other one
+    /// to <see cref="Stubs"/> as <c>STUB(name)</c> in the macro <c>UNPLANNED</c>, so that no change to the source reaches the system.
+    /// </summary>
+    public required IReadOnlyList<string> Unstubbed { get; init; }
+
+    /// <summary>An expression for the exceptions to <see cref="Unstubbed"/>.</summary>
+    public static string FileSymbols => $"^_Z.*({string.Join('|', Library.FileWords)})";
 
     /// <summary>The other units to link.</summary>
     public required IReadOnlyList<LinkedUnit> Others { get; init; }
@@ -40,6 +54,9 @@ public sealed record ExpectedFault(Rule Rule, IReadOnlyList<SourceLocation> Stac
 
     /// <summary>For a pointer that outlives its function, which the witness itself reads: that function.</summary>
     public SourceLocation DeadFrame { get; init; }
+
+    /// <summary>The function returns an uninitialised value, which Valgrind sees only when the witness tests it.</summary>
+    public bool TestsResult { get; init; }
 }
 
 /// <summary>A witness, or else why there is none.</summary>

@@ -90,6 +90,10 @@ public sealed class WitnessMaker
                 best = Better(best, new Candidate(goal, policy, arrival, scene));
                 limit = Math.Min(limit, policy.Executor.Steps + StepsToImprove);
             }
+            else
+            {
+                finder.Abandon(Scene.FirstUnmet(policy.Executor, arrival.State, policy.Inputs));
+            }
         }
 
         obstacle = arrivals > 0 ? "no values were found for the paths to it"
@@ -140,12 +144,13 @@ public sealed class WitnessMaker
         var linking = new Linking(_context.Program, goal.Root.Module);
         var driver = new DriverWriter(scene, linking, goal, found.Policy.Inputs);
         var stubs = new StubWriter(_context, scene, driver, fault);
-        bool returnsLocal = fault is { Rule: Rule.UseAfterScope, Site: { Kind: Heaps.EventKind.Returned, Inner: null } };
+        bool isInResult = fault.Site is { Kind: Heaps.EventKind.Returned, Inner: null };
+        bool returnsLocal = isInResult && fault.Rule == Rule.UseAfterScope;
+        bool returnsUndefined = isInResult && fault.Rule == Rule.UninitializedRead && goal.Root.ReturnType.Kind != TypeKind.Aggregate;
         driver.AllocateBlocks();
         stubs.WriteScripted();
-        string main = driver.Write(readsResult: returnsLocal);
-        string standIns =
-            stubs.Finish(linking, callsNull: goal.Rule == Rule.NullDereference && fault.Site.Innermost.At is Call { Target: null });
+        string main = driver.Write(returnsLocal ? ResultUse.Read : returnsUndefined ? ResultUse.Test : ResultUse.None);
+        string standIns = stubs.Finish(linking);
 
         IEnumerable<string> nulls = goal.Root.Parameters
             .Where(parameter => parameter.Type.Kind == TypeKind.Pointer && scene[found.Policy.Inputs[parameter.Id]] == 0)
@@ -160,9 +165,14 @@ public sealed class WitnessMaker
             Story = [opening, .. nulls, .. stubs.Story, .. found.Doubt > 0 ? [caveat] : Array.Empty<string>()],
             Driver = main,
             Stubs = standIns,
+            Support = stubs.Support(callsNull: goal.Rule == Rule.NullDereference && fault.Site.Innermost.At is Call { Target: null }),
             Wrapped = stubs.Wrapped,
+            Unstubbed =
+                [.. Library.RealSymbols, "__wrap_.*|witness_.*", .. linking.Undefined.OfType<Global>().Select(global => global.Name)],
             Others = [.. linking.Others],
-            Expected = returnsLocal ? new ExpectedFault(fault.Rule, []) { DeadFrame = goal.Root.Location } : Expect(goal, fault),
+            Expected = returnsLocal
+                ? new ExpectedFault(fault.Rule, []) { DeadFrame = goal.Root.Location }
+                : Expect(goal, fault) with { TestsResult = returnsUndefined },
             Guesses = found.Doubt > 0,
         };
     }

@@ -2,6 +2,8 @@
 #define touch(pointer, bytes) witness_touch((char *)(pointer), (bytes), 0)
 #define clear(pointer, bytes) witness_touch((char *)(pointer), (bytes), 1)
 #define touch_text(text) ((void)(witness_sink = __builtin_strlen((char *)(text))))
+/* Valgrind sees an uninitialised value only where it decides a branch. */
+#define use(value) ((value) ? (void)(witness_sink = 0) : (void)0)
 #define FORMAT(format) \
     do { __builtin_va_list list; __builtin_va_start(list, format); witness_sink = __builtin_vsnprintf(0, 0, format, list); } while (0)
 
@@ -43,6 +45,10 @@ static void witness_touch(volatile char *pointer, long bytes, int writes)
 
 void witness_read(void *pointer) { touch(pointer, pointer != 0); }
 
+long witness_idle(void) { return 0; }
+
+void witness_use(long value) { use(value); }
+
 static void close_stream(void *stream)
 {
     touch(stream, stream == 0);
@@ -50,8 +56,27 @@ static void close_stream(void *stream)
         __builtin_free(stream);
 }
 
+static void tell(const char *name, const char *ending)
+{
+    fputs("witness: the program called ", stderr);
+    fputs(name, stderr);
+    fputs(ending, stderr);
+}
+
 /* The program ends itself, which is no fault. What its stack still holds is no leak. */
-#define leave(name) (fputs("witness: the program called " name "\n", stderr), _Exit(0))
+static void leave(const char *name)
+{
+    tell(name, "\n");
+    _Exit(0);
+}
+
+/* To abort is a fair answer only to a failure. */
+static void give_up(void)
+{
+    if (witness_refused)
+        leave("abort");
+    __builtin_abort();
+}
 
 /* For a call that the path does not plan: a valid block at first, and then null, which ends a loop over results. */
 static void *spare(int calls) { return calls <= 64 ? witness_block(1024) : 0; }

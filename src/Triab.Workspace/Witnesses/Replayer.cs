@@ -47,9 +47,10 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
         return line[..Math.Min(line.Length, LongestDetail)];
     }
 
-    private static string? WhyClean(WitnessRecord record, ProcessResult run) =>
+    private static string? WhyClean(WitnessRecord record, ProcessResult run, bool usedValgrind) =>
         run.Errors.Split('\n').LastOrDefault(line => line.StartsWith(StubPrefix, StringComparison.Ordinal))?[StubPrefix.Length..]
-        ?? (record.Guesses ? "its path tests a value that a witness cannot set" : null);
+        ?? (record.Guesses ? "its path tests a value that a witness cannot set" : null)
+        ?? (usedValgrind ? "under Valgrind, which sees only a value that decides a branch" : null);
 
     /// <summary>Debian packs clang's sanitizers apart from clang, and GCC has no MemorySanitizer.</summary>
     private static bool LacksSanitizer(ProcessResult build) =>
@@ -60,18 +61,20 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
         List<string> settings = compiler is null ? [] : [$"WITNESS_CC={compiler}"];
         string[] runner = [];
         ProcessResult build = Build(folder, scratch, settings);
-        if (LacksSanitizer(build) && RuleNames.Parse(record.Rule) == Rule.UninitializedRead
-            && ChildProcess.Find("valgrind") is string valgrind)
+        bool isUninitialised = RuleNames.Parse(record.Rule) == Rule.UninitializedRead;
+        if (LacksSanitizer(build) && isUninitialised && ChildProcess.Find("valgrind") is string valgrind)
         {
             runner = [valgrind, "--quiet", "--error-exitcode=1", "--exit-on-first-error=yes", "--num-callers=64", "--vgdb=no"];
             build = Build(folder, scratch, [.. settings, "WITNESS_SANITIZE="]);
         }
-        else if (LacksSanitizer(build) && compiler is null && ChildProcess.Find("gcc") is string gcc)
+        else if (LacksSanitizer(build) && !isUninitialised && compiler is null && ChildProcess.Find("gcc") is string gcc)
         {
             build = Build(folder, scratch, [$"WITNESS_CC={gcc}"]);
         }
 
-        return build.Succeeded ? Judge(record, Run(scratch, runner))
+        string remedy = $"Install clang's sanitizer libraries (on Debian, libclang-rt-dev) or {(isUninitialised ? "Valgrind" : "GCC's")}";
+        return build.Succeeded ? Judge(record, Run(scratch, runner), usedValgrind: runner.Length > 0)
+            : LacksSanitizer(build) ? new Confirmation(ReplayStatus.DidNotBuild, $"{FirstError(build.Errors)}. {remedy}")
             : build.End == ProcessEnd.TimedOut ? new Confirmation(ReplayStatus.DidNotBuild, "the compiler did not finish")
             : new Confirmation(ReplayStatus.DidNotBuild, FirstError(build.Errors));
     }
@@ -95,7 +98,7 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
             "/usr/bin/env", arguments, scratch, TimeSpan.FromSeconds((long)seconds * WallPerProcessorSecond), cancellation);
     }
 
-    private Confirmation Judge(WitnessRecord record, ProcessResult run)
+    private Confirmation Judge(WitnessRecord record, ProcessResult run, bool usedValgrind)
     {
         List<SanitizerReport> reports = SanitizerReport.Parse(run.Errors);
         if (!run.Succeeded && reports.Find(report => report.Shows(record)) is SanitizerReport shown)
@@ -105,7 +108,7 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
 
         return run switch
         {
-            { Succeeded: true } => new(ReplayStatus.RanClean, WhyClean(record, run)),
+            { Succeeded: true } => new(ReplayStatus.RanClean, WhyClean(record, run, usedValgrind)),
             _ when reports.Count > 0 => new(ReplayStatus.FailedElsewhere, reports[0].ToString()),
             { End: ProcessEnd.TimedOut } or { Status: OutOfProcessorTime } =>
                 new(ReplayStatus.TimedOut, $"it ran for more than {seconds} s"),

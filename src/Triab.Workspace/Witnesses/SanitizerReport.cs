@@ -11,6 +11,8 @@ internal sealed partial record SanitizerReport(string Kind, string Heading, List
     /// <summary>A field or an element of a null pointer lies below this.</summary>
     private const ulong NullPages = 1 << 24;
 
+    private bool IsInResult => Stacks is [[string top, ..], ..] && top.Contains(" witness_use ", StringComparison.Ordinal);
+
     public static List<SanitizerReport> Parse(string text)
     {
         List<SanitizerReport> reports = [];
@@ -50,6 +52,11 @@ internal sealed partial record SanitizerReport(string Kind, string Heading, List
             return Stacks is [_, [string owner, ..], ..] && IsAt(owner, function);
         }
 
+        if (record.TestsResult && IsInResult)
+        {
+            return true;
+        }
+
         IReadOnlyList<StackLine> expected = record.Stack ?? [];
         int matched = 0;
         foreach (string frame in Stacks[0].TakeWhile(_ => matched < expected.Count))
@@ -65,7 +72,7 @@ internal sealed partial record SanitizerReport(string Kind, string Heading, List
     {
         IEnumerable<string> frames = Stacks.Take(1).SelectMany(stack => stack).Where(frame => !LibraryFrame().IsMatch(frame));
         Match? place = frames.Select(frame => Place().Match(frame)).FirstOrDefault(match => match.Success);
-        return place is null ? Kind : $"{Kind} at {place.Value}";
+        return IsInResult ? $"{Kind} result" : place is null ? Kind : $"{Kind} at {place.Value}";
     }
 
     // Tools differ in how much of a path they print, so only the file's name counts.
@@ -107,6 +114,6 @@ internal sealed partial record SanitizerReport(string Kind, string Heading, List
     [GeneratedRegex(@"[^\s/(]+:\d+(?=(:\d+)?\)?\s*$)")]
     private static partial Regex Place();
 
-    [GeneratedRegex(@"[/(]stubs\.c:|sanitizer|compiler-rt|sysdeps|/libio/|stdio-common|/usr/|vg_replace")]
+    [GeneratedRegex(@"[/(](stubs\.c|support\.h):|sanitizer|compiler-rt|sysdeps|/libio/|stdio-common|/usr/|vg_replace")]
     private static partial Regex LibraryFrame();
 }

@@ -11,6 +11,7 @@ internal sealed class WitnessFiles(
 {
     public const string Script = "build.sh";
     public const string Program = "witness";
+    private const string Unstubbed = "unstubbed.txt";
     private const int CommentWidth = 100;
 
     public string DriverName => "witness" + ExtensionOf(witness.Home);
@@ -21,19 +22,22 @@ internal sealed class WitnessFiles(
 
     /// <summary>True for a name that a witness's folder may hold.</summary>
     public static bool IsOwn(string name) =>
-        name is Script or Program or "witness.c" or "witness.cpp" or "stubs.c" or WitnessFolder.RecordName
+        name is Script or Program or "witness.c" or "witness.cpp" or "stubs.c" or Witness.SupportName or Unstubbed
+            or WitnessFolder.RecordName
         || (name.StartsWith("unit-", StringComparison.Ordinal) && int.TryParse(Path.GetFileNameWithoutExtension(name).AsSpan(5), out _));
 
     public IEnumerable<(string Name, string Text)> All()
     {
         yield return (DriverName, Driver);
         yield return ("stubs.c", witness.Stubs);
+        yield return (Witness.SupportName, witness.Support);
         foreach ((int index, LinkedUnit unit) in witness.Others.Index().Where(each => each.Item.Exports is not null))
         {
             string comment = "/* The unit, and the addresses of those of its static symbols that the witness needs. */";
             yield return (NameOf(index, unit), $"{comment}\n#include \"{unit.Module.Name}\"\n{unit.Exports}");
         }
 
+        yield return (Unstubbed, string.Concat(witness.Unstubbed.Select(line => line + "\n")));
         yield return (Script, BuildScript());
     }
 
@@ -85,6 +89,8 @@ internal sealed class WitnessFiles(
             $" -Dmain=program_main{index + 1}"));
         string wraps =
             string.Concat(witness.Wrapped.Chunk(4).Select(names => " \\\n   " + string.Concat(names.Select(name => $" --wrap={name}"))));
+        string unplanned = $"grep -vxEf \"$here/{Unstubbed}\" \"$objects/calls\" || [ $? = 1 ]"
+            + (hasCpp ? $"; grep -E '{Witness.FileSymbols}' \"$objects/calls\" || [ $? = 1 ]" : "");
         return $$"""
             #!/bin/sh
             # Builds `{{Program}}` beside this script, or in the directory given.
@@ -96,15 +102,22 @@ internal sealed class WitnessFiles(
             cc=${WITNESS_CC:-$cc}
             sanitize=${WITNESS_SANITIZE-{{sanitize}}}
             flags="-O0 -g -gdwarf-4 -w -fno-builtin -fno-omit-frame-pointer -fno-lto -fPIC -U_FORTIFY_SOURCE $sanitize"
-            case $cc in *gcc*) ;; *) flags="$flags -Wno-everything"{{(hasCpp ? " runtime=-fsanitize-link-c++-runtime" : "")}} ;; esac
+            case $("$cc" --version) in *clang*) flags="$flags -Wno-everything"{{(hasCpp ? " runtime=-fsanitize-link-c++-runtime" : "")}} ;; esac
             objects=$(mktemp -d)
             trap 'rm -rf "$objects"' EXIT
 
             {{string.Join('\n', others.Prepend(Compile(witness.Home, $"\"$here/{DriverName}\"", 0, "")))}}
 
             # The program is wrapped on its own, so that the stubs and the sanitizer still reach the real library.
-            ld -r --allow-multiple-definition "$objects"/*.o -o "$objects/program"{{wraps}}
-            "$cc" $flags "$here/stubs.c" "$objects/program" -o "$out/{{Program}}" -lm{{(hasCpp ? " ${runtime-} -lstdc++" : "")}}
+            ld -r --allow-multiple-definition "$objects"/*.o -o "$objects/planned"{{wraps}}
+
+            # Whatever else the source has come to call since is a stub too.
+            nm -u "$objects/planned" >"$objects/symbols"
+            sed -n 's/^ *U //p' "$objects/symbols" >"$objects/calls"
+            new=$({{unplanned}})
+            ld -r "$objects/planned" -o "$objects/program" $(for name in $new; do echo "--wrap=$name"; done)
+            "$cc" $flags "-DUNPLANNED=$(for name in $new; do printf 'STUB(%s) ' "$name"; done)" "$here/stubs.c" "$objects/program" \
+                -o "$out/{{Program}}" -lm{{(hasCpp ? " ${runtime-} -lstdc++" : "")}}
 
             """;
     }

@@ -167,6 +167,7 @@ public sealed class WitnessFolder(string path)
             Stack = [.. witness.Expected.Stack.Select(LineOf).OfType<StackLine>()],
             Epilogue = LineOf(witness.Expected.Epilogue),
             DeadFrame = LineOf(witness.Expected.DeadFrame),
+            TestsResult = witness.Expected.TestsResult,
             Guesses = witness.Guesses,
         };
         string folder = Directory.CreateDirectory(FolderOf(record)).FullName;

@@ -22,6 +22,9 @@ public sealed record WitnessRecord(string Id, string Rule, string Place, string 
     /// <inheritdoc cref="Analysis.Witnesses.ExpectedFault.DeadFrame"/>
     public StackLine? DeadFrame { get; init; }
 
+    /// <inheritdoc cref="Analysis.Witnesses.ExpectedFault.TestsResult"/>
+    public bool TestsResult { get; init; }
+
     /// <inheritdoc cref="Analysis.Witnesses.Witness.Guesses"/>
     public bool Guesses { get; init; }
 }

@@ -13,7 +13,10 @@ public sealed class WitnessTests : IDisposable
 
     [Theory]
     [InlineData("inputs.c", 7)]
-    [InlineData("functions.cpp", 1)]
+    [InlineData("library.c", 9)]
+    [InlineData("outside.c", 6)]
+    [InlineData("shapes.c", 9)]
+    [InlineData("functions.cpp", 8)]
     public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)
     {
         string source = File.ReadAllText(Repository.PathOf($"tests/Triab.Cli.Tests/Witnesses/Cases/{name}"));
@@ -48,6 +51,47 @@ public sealed class WitnessTests : IDisposable
         Assert.False(File.Exists(_sandbox.PathOf("ran.txt")));
     }
 
+    [Fact]
+    public void ACallThatTheSourceHasGainedIsAStubToo()
+    {
+        _sandbox.Write("precious.txt", "kept");
+        _sandbox.Write("a.c", DoubleFree);
+        _sandbox.Triab("check", "a.c", "--witness", "out");
+        string path = _sandbox.PathOf("precious.txt");
+        _sandbox.Write("a.c", $"#include <stdio.h>\nvoid give_back(char *);\nvoid twice(char *p) {{ give_back(p); remove(\"{path}\"); }}\n");
+
+        Outcome outcome = _sandbox.Triab("replay", "out");
+
+        Assert.Contains("ran clean: the program called remove, which is new", outcome.Output, StringComparison.Ordinal);
+        Assert.Equal("kept", _sandbox.Read("precious.txt"));
+    }
+
+    [Fact]
+    public void AClangWithoutSanitizersGivesWayToGccAndValgrind()
+    {
+        Assert.SkipWhen(_sandbox.Shell("command -v gcc && command -v valgrind").Status != 0, "GCC or Valgrind is not installed");
+        _sandbox.Write("a.c", DoubleFree + "void show(int);\nvoid passed(void) { int n; show(n); }\nint returned(void) { int n; return n; }\n");
+        _sandbox.Triab("check", "a.c", "--witness", "out");
+        _sandbox.Write("bare", "#!/bin/sh\ncase $* in *-fsanitize*) echo 'ld: cannot find libclang_rt.asan.a' >&2; exit 1;; esac\nexec gcc \"$@\"\n");
+        _sandbox.Shell("chmod +x bare && sed -i \"s|^cc=/.*|cc='$PWD/bare'|\" out/*/build.sh");
+
+        Outcome outcome = _sandbox.Triab("replay", "out");
+
+        Assert.Contains("reproduced: uninitialised at a.c:7", outcome.Output, StringComparison.Ordinal);
+        Assert.EndsWith("reproduced: uninitialised result\nreproduced 3/3\n", outcome.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void AFindingWithNoWitnessNamesTheStepThatNoPathPasses()
+    {
+        _sandbox.Write("a.c", "#include <stdlib.h>\n#include <string.h>\nvoid twice(char *p, char *text) {\n"
+            + "    if (text[0] == 'a' && strcmp(text, \"b\") == 0) free(p);\n    free(p);\n}\n");
+
+        Outcome outcome = _sandbox.Triab("check", "a.c", "--confirm");
+
+        Assert.Contains("no path that a witness can set up leads to it; none gets past the step at a.c:4", outcome.Output, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("void twice(char *p) { oops }", "did-not-build")]
     [InlineData("void twice(char *p) { for (;;) {} }", "timed-out")]
@@ -69,6 +113,7 @@ public sealed class WitnessTests : IDisposable
     [Theory]
     [InlineData("text", "  Reproduced: double-free at a.c:4", "Not reproduced: no witness: a witness needs C or C++ source")]
     [InlineData("json", "\"reproduced\": true", "\"replay\": \"no-witness\"")]
+    [InlineData("html", "\"reproduced\":true", "\"replay\":\"no-witness\"")]
     [InlineData("sarif", "\"reproduced\": true", "\"replay\": \"no-witness\"")]
     public void ConfirmMarksEachFinding(string format, string reproduced, string missing)
     {

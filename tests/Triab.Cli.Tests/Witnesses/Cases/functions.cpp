@@ -1,6 +1,16 @@
 // Each witness must reproduce its finding, and run clean once FIXED is defined.
 #include <stdlib.h>
 
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#ifdef FIXED
+constexpr bool Faulty = false;
+#else
+constexpr bool Faulty = true;
+#endif
+
 namespace shapes {
 enum class Kind { Dot, Line };
 class Shape { public: int sides() const { return _sides; } private: int _sides; };
@@ -22,3 +32,63 @@ int area(const Shape *shape, Kind kind) {
     return result;
 }
 }
+
+struct Node { Node *next; long value; };
+void report(const char *text, int code);
+
+static long after_delete(Node *node, bool last) {
+    if (last && Faulty) delete node->next;
+    return node->next->value;
+}
+long (*entry)(Node *, bool) = after_delete;
+
+void wrong_delete(unsigned count) {
+    int *cells = new int[count];
+    if (Faulty) delete cells;
+    else delete[] cells;
+}
+
+extern "C" int thrown(int code, Node &node) {
+    Node *copy = new Node(node);
+    if (code < 0) {
+        if (!Faulty) delete copy;
+        throw std::runtime_error("negative");
+    }
+    delete copy;
+    return 0;
+}
+
+namespace {
+int uninitialised(int code, double weight) {
+    int result;
+    if (code != 7 || !Faulty) result = 1;
+    report("weight", (int)weight);
+    return result;
+}
+}
+int (*exported)(int, double) = uninitialised;
+
+char short_lived(const char *name) {
+    const char *text = name;
+    {
+        std::string copy("a name that is too long to lie in the string itself");
+        if (Faulty) text = copy.c_str();
+    }
+    return text[0];
+}
+
+int moved(int first) {
+    std::vector<int> values;
+    values.push_back(first);
+    int *front = &values[0];
+    values.push_back(2);
+    return Faulty ? *front : values[0];
+}
+
+template <typename T> T twice(T *cell) {
+    T value = *cell;
+    if (Faulty) delete cell;
+    delete cell;
+    return value;
+}
+template short twice(short *);
