@@ -131,7 +131,8 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
             int distance = route.Measure(ref walk);
             if (distance < Distances.Never)
             {
-                var side = new Side(from.Frame.OutermostCall, from.Instruction, walk.Index == 0 ? walk.Block.Index : -1 - index, walk.Stage);
+                int way = walk.Index == 0 ? walk.Block.Index : -1 - index;
+                var side = new Side(from.Frame.OutermostCall, from.Instruction, way, walk.Stage);
                 sides.Add(new Waiting(walk, side, distance, Bonus: isWaypoint ? 1 : 0));
             }
         }

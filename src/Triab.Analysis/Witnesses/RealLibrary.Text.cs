@@ -114,7 +114,8 @@ internal sealed partial class RealLibrary
     }
 
     private void Measure(CallSite site, Func<Term, Term> stops, Term? limit, int most, List<State> results) =>
-        Scan(site, site.Arguments[0], stops, limit, most).ForEach(stop => Finish(site, stop.Site.State, Terms.Number(stop.Offset), results));
+        Scan(site, site.Arguments[0], stops, limit, most)
+            .ForEach(stop => Finish(site, stop.Site.State, Terms.Number(stop.Offset), results));
 
     /// <summary>Goes through the bytes that the path has written or tested. What follows them can have any length.</summary>
     private void MeasureText(CallSite site, List<State> results)
@@ -228,28 +229,31 @@ internal sealed partial class RealLibrary
         }
     }
 
-    /// <summary><c>strsep</c> and <c>strtok_r</c>, which keep their place in the caller's variable. The latter skips separators first.</summary>
+    /// <summary><c>strsep</c> and <c>strtok_r</c> keep their place in the caller's variable. The latter skips separators.</summary>
     private void Split(CallSite site, ValueSet separators, List<State> results)
     {
         bool skips = site.Arguments.Length == 3;
         int cursor = skips ? 2 : 0;
-        if (!executor.CheckAccess(site.State, site.Arguments[cursor], Terms.Number(8), site.UseOf(cursor, EventKind.Read), out Address place))
+        Use use = site.UseOf(cursor, EventKind.Read);
+        if (!executor.CheckAccess(site.State, site.Arguments[cursor], Terms.Number(8), use, out Address place))
         {
             return;
         }
 
-        Term text = skips && !executor.IsNull(site.State, site.Arguments[0]) ? site.Arguments[0] : executor.Memory.Read(site.State, place, 8);
+        bool startsAnew = skips && !executor.IsNull(site.State, site.Arguments[0]);
+        Term text = startsAnew ? site.Arguments[0] : executor.Memory.Read(site.State, place, 8);
         text.IsPointer |= text.IsLeaf;
         if (!skips && !FinishIf(site, Terms.IsZero(text), NotFound(site), results))
         {
             return;
         }
 
+        ValueSet ends = separators.Union(ValueSet.Of(0));
         List<Stop> starts = skips ? Scan(site, text, next => Terms.In(next, separators.Complement()), null, 1) : [new Stop(site, 0, null)];
         foreach (Stop start in starts)
         {
             Term token = Terms.Add(text, start.Offset);
-            foreach (Stop end in Scan(start.Site, token, next => Terms.In(next, separators.Union(ValueSet.Of(0))), null, LongestOpenText / 2))
+            foreach (Stop end in Scan(start.Site, token, next => Terms.In(next, ends), null, LongestOpenText / 2))
             {
                 State last = end.Site.State.Fork();
                 if (executor.Assume(last, Terms.IsZero(end.Byte!), site.Call))

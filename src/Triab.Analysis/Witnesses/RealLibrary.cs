@@ -27,7 +27,8 @@ internal sealed partial class RealLibrary(Executor executor)
         {
             case ("tolower" or "toupper", 1):
                 (char first, int shift) = name == "tolower" ? ('A', 'a' - 'A') : ('a', 'A' - 'a');
-                Choose(site, Terms.In(site.Arguments[0], ValueSet.Between(first, first + 25)), Terms.Add(site.Arguments[0], shift), results);
+                Term isLetter = Terms.In(site.Arguments[0], ValueSet.Between(first, first + ('z' - 'a')));
+                Choose(site, isLetter, Terms.Add(site.Arguments[0], shift), results);
                 return true;
             case ("abs" or "labs" or "llabs", 1):
                 Choose(site, Terms.Less(site.Arguments[0], Terms.Zero, signed: true), Terms.Scale(site.Arguments[0], -1), results);

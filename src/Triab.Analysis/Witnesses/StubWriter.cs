@@ -225,7 +225,8 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         IEnumerable<UserModel> freeing = models.Where(model => model.Kind == UserModelKind.Frees && signature.Has(model.Argument ?? 0));
         return
         [
-            .. kept.Where(index => fault.Rule == Rule.MemoryLeak && signature.Has(index)).Select(index => $"witness_keep((void *)a{index});"),
+            .. kept.Where(index => fault.Rule == Rule.MemoryLeak && signature.Has(index))
+                .Select(index => $"witness_keep((void *)a{index});"),
             .. freeing.Select(model => Release(model.Family, model.Argument ?? 0)),
         ];
     }

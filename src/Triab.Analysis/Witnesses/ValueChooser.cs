@@ -38,7 +38,8 @@ internal sealed class ValueChooser
             .Where(block => block is { Base: not Variable { IsAddress: true }, FreedAt: not MemoryObject.Somewhere }
                 && (block.Lifetime == Lifetime.Freed || block.Family is not null) && !executor.IsNull(state, block.Base))
             .ToDictionary(block => block.Base, block => block.FreedAt);
-        Accesses = [.. trail.Accesses, .. Freed.Select(each => new Access(each.Key, executor.Terms.Number(each.Value), executor.Terms.One))];
+        Accesses =
+            [.. trail.Accesses, .. Freed.Select(each => new Access(each.Key, executor.Terms.Number(each.Value), executor.Terms.One))];
         Collect(Conditions.Concat(inputs).Concat(trail.Targets.Keys)
             .Concat(Accesses.ToList().SelectMany(access => (Term[])[access.Base, access.Offset, access.Bytes]))
             .Concat(trail.Calls.Select(call => call.Result).OfType<Term>()));
@@ -64,7 +65,8 @@ internal sealed class ValueChooser
     public bool IsPointer(Term leaf) => leaf.IsPointer || Bases.Contains(leaf);
 
     /// <param name="spacing">The bytes between pointers into one block, or 0 to use the least and greatest address where possible.</param>
-    public Dictionary<Term, long>? Choose(long spacing) => Likely(spacing) is var values && ValueRepair.Mend(values, Conditions) ? values : null;
+    public Dictionary<Term, long>? Choose(long spacing) =>
+        Likely(spacing) is var values && ValueRepair.Mend(values, Conditions) ? values : null;
 
     /// <summary>For a path with no values: the first decision from which on none are found.</summary>
     public Decision FirstUnmet(long spacing)

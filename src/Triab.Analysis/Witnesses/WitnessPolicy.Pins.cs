@@ -99,7 +99,10 @@ internal sealed partial class WitnessPolicy
         for (long offset = ((address.Offset % step) + step) % step; offset < size; offset += step)
         {
             long at = (offset - address.Offset) / stride;
-            entries.AddRange(possible.Contains(at) && Executor.Memory.Contents.ReadInitial(table, offset, bytes) is Term value ? [(at, value)] : []);
+            if (possible.Contains(at) && Executor.Memory.Contents.ReadInitial(table, offset, bytes) is Term value)
+            {
+                entries.Add((at, value));
+            }
         }
 
         ILookup<Term, long> byValue = entries.ToLookup(entry => entry.Value, entry => entry.Position);

@@ -89,6 +89,7 @@ internal sealed class WitnessFiles(
             $" -Dmain=program_main{index + 1}"));
         string wraps =
             string.Concat(witness.Wrapped.Chunk(4).Select(names => " \\\n   " + string.Concat(names.Select(name => $" --wrap={name}"))));
+        string runtime = hasCpp ? " runtime=-fsanitize-link-c++-runtime" : "";
         string unplanned = $"grep -vxEf \"$here/{Unstubbed}\" \"$objects/calls\" || [ $? = 1 ]"
             + (hasCpp ? $"; grep -E '{Witness.FileSymbols}' \"$objects/calls\" || [ $? = 1 ]" : "");
         return $$"""
@@ -102,7 +103,7 @@ internal sealed class WitnessFiles(
             cc=${WITNESS_CC:-$cc}
             sanitize=${WITNESS_SANITIZE-{{sanitize}}}
             flags="-O0 -g -gdwarf-4 -w -fno-builtin -fno-omit-frame-pointer -fno-lto -fPIC -U_FORTIFY_SOURCE $sanitize"
-            case $("$cc" --version) in *clang*) flags="$flags -Wno-everything"{{(hasCpp ? " runtime=-fsanitize-link-c++-runtime" : "")}} ;; esac
+            case $("$cc" --version) in *clang*) flags="$flags -Wno-everything"{{runtime}} ;; esac
             objects=$(mktemp -d)
             trap 'rm -rf "$objects"' EXIT
 
