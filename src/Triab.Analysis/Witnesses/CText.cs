@@ -79,6 +79,20 @@ internal static class CText
         return spelling is null || spelling.AsSpan().ContainsAny("([&<") ? null : spelling;
     }
 
+    public static string Literal(IEnumerable<byte> bytes) => '"' + string.Concat(bytes.Select(letter =>
+        letter is >= (byte)' ' and <= (byte)'~' and not ((byte)'"' or (byte)'\\' or (byte)'?')
+            ? $"{(char)letter}"
+            : $"\\{System.Convert.ToString(letter, 8).PadLeft(3, '0')}")) + '"';
+
+    /// <summary>The integers in a struct and in those that it holds, bit-fields included, with their places in bits.</summary>
+    public static IEnumerable<(string Path, long Offset, long Bits)> IntegersIn(SourceType type, int depth = 0) =>
+        type is not { Kind: SourceTypeKind.Struct, IsConst: false } || depth > DeepestMember ? []
+        : type.Fields.Where(field => IsIdentifier(field.Name) && field.Type is { IsConst: false }).SelectMany(field =>
+            field.Type!.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger
+                ? [($".{field.Name}", field.BitOffset, field.Bits)]
+                : IntegersIn(field.Type, depth + 1)
+                    .Select(inner => ($".{field.Name}{inner.Path}", field.BitOffset + inner.Offset, inner.Bits)));
+
     /// <summary>The function pointers in a struct and in those that it holds, with paths such as <c>.methods.close</c>.</summary>
     public static IEnumerable<(string Path, long Offset)> CallbacksIn(SourceType? type, int depth = 0) =>
         type is { Kind: SourceTypeKind.Pointer, Element.Kind: SourceTypeKind.Function, IsConst: false } ? [("", 0)]
@@ -104,6 +118,10 @@ internal static class CText
         {
             case SourceTypeKind.Array when type.Element is { Bytes: > 0 } element && offset < type.Bytes:
                 return Within(element, offset - (offset % element.Bytes), $"[{offset / element.Bytes}]");
+            case SourceTypeKind.Struct when depth == 0
+                && type.Fields is [.., { Type: { Kind: SourceTypeKind.Array, Bytes: 0, Element: { Bytes: > 0 } item } } tail]
+                && offset - (tail.BitOffset / 8) is >= 0 and long beyond:
+                return Within(item, offset - (beyond % item.Bytes), $".{tail.Name}[{beyond / item.Bytes}]");
             case SourceTypeKind.Struct or SourceTypeKind.Union:
                 return type.Fields
                     .Where(field =>

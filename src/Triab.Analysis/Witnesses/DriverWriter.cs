@@ -51,12 +51,17 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
             _locals[pointer] = new Local(FreshName(name), spelling ?? "char *", spelling is null ? null : type!.Element);
         }
 
-        scene.Regions.ForEach(Allocate);
+        foreach (Region region in scene.Regions.OrderBy(region => region.Pointers.Min(pointer => (int?)pointer.Id)))
+        {
+            Allocate(region);
+        }
     }
 
     public string Write(ResultUse use)
     {
-        foreach (Content content in scene.Contents)
+        ILookup<Term?, Content> byHolder = scene.Contents.ToLookup(content => Memory.BaseOf(content.Address));
+        HashSet<Term?> texts = [.. byHolder.Where(contents => StoreText(contents.Key!, [.. contents])).Select(contents => contents.Key)];
+        foreach (Content content in scene.Contents.Where(content => !texts.Contains(Memory.BaseOf(content.Address))))
         {
             Store(content);
         }
@@ -193,8 +198,8 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
             return null;
         }
 
-        // Bytes after a struct are more often its flexible tail than a second struct, but either name gives the same address.
-        long index = (long)Math.Floor((double)offset / element.Bytes);
+        bool hasFlexibleTail = offset >= 0 && element.Fields is [.., { Type: { Kind: SourceTypeKind.Array, Bytes: 0 } }];
+        long index = hasFlexibleTail ? 0 : (long)Math.Floor((double)offset / element.Bytes);
         if (CText.MemberAt(element, offset - (index * element.Bytes), content.Bytes, isPointer) is not var (path, found))
         {
             return null;
@@ -224,29 +229,14 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
             return;
         }
 
+        if (member is null && pointer is null && global is null && StoreBitFields(content, _locals[holder], offset))
+        {
+            return;
+        }
+
         _stores.Add(content.Bytes == 0 ? $"__builtin_memset({CText.Plus(Start(), offset)}, 'a', {scene[content]});"
             : member is (string lvalue, SourceType type) ? $"{lvalue} = {Convert(content, type, $"__typeof__({lvalue})")};"
             : CText.RawStore(Start(), offset, content.Bytes, pointer ?? CText.Number(scene[content]), isPointer));
-    }
-
-    /// <summary>
-    /// The fix for an unchecked failure adds a path that cleans up, often through the callbacks of an argument. So none is left null.
-    /// </summary>
-    private void SetIdleCallbacks()
-    {
-        bool hasFailure = scene.Calls.Exists(call => call.RunsOutOfMemory || call.Result is Number { Constant: 0, Origin: not null });
-        foreach (Term pointer in goal.Rule == Rule.NullDereference && hasFailure ? inputs.Where(_locals.ContainsKey) : [])
-        {
-            Local local = _locals[pointer];
-            foreach ((string path, long offset) in CText.CallbacksIn(local.Element).Where(each => each.Path != ""))
-            {
-                string field = $"{local.Name}->{path[1..]}";
-                if (!scene.Contents.Exists(content => scene[content.Address] == scene[pointer] + offset))
-                {
-                    _stores.Add($"{field} = ({(IsCpp ? $"__typeof__({field})" : "void *")})witness_idle;");
-                }
-            }
-        }
     }
 
     private bool IsInitial(Global global, long offset, Content content)

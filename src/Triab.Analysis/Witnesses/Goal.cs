@@ -9,6 +9,9 @@ namespace Triab.Analysis.Witnesses;
 /// <summary>The fault that a finding claims, and the trace by which to look for it.</summary>
 internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
 {
+    /// <summary>Where the function makes the block that the trace is about, or calls what makes it.</summary>
+    private readonly SourceLocation? _allocation = Waypoint.Of(Flow, Root).Find(each => each.Allocates)?.Chain[0].Location;
+
     public Rule Rule => Finding.Rule;
 
     /// <summary>A leak, or a field that is left dangling, is seen when the function returns.</summary>
@@ -62,7 +65,7 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
 
     /// <summary>One allocation that leaks is one finding, whichever return loses it.</summary>
     public bool IsLeakOf(MemoryObject block) =>
-        Rule == Rule.MemoryLeak && Flow.Steps.SkipLast(1).Any(step => step.Depth == 0 && step.Location == block.Created?.At.Location);
+        Rule == Rule.MemoryLeak && _allocation is SourceLocation made && block.Created?.At.Location == made;
 
     /// <summary>True if the finding itself says that the parameter is null.</summary>
     public bool StatesNull(Parameter parameter)

@@ -132,7 +132,9 @@ internal sealed partial class RealLibrary
             if (next is not Number && executor.Memory.StringLength(site.State, here) is Content rest
                 && (isUntested || site.State.Condition.About(rest) is not null))
             {
-                if (executor.Assume(site.State, Terms.In(rest, ValueSet.Between(1, WitnessPolicy.LargestBlock)), site.Call))
+                Use use = site.UseOf(0, EventKind.Read);
+                if (executor.Assume(site.State, Terms.In(rest, ValueSet.Between(1, WitnessPolicy.LargestBlock)), site.Call)
+                    && executor.CheckAccess(site.State, Terms.Add(site.Arguments[0], offset), Terms.Add(rest, 1), use, out _))
                 {
                     Finish(site, site.State, Terms.Add(rest, offset), results);
                 }

@@ -18,6 +18,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
 
     private readonly StringBuilder _scripted = new();
     private readonly HashSet<string> _wrapped = [];
+    private readonly List<string> _givers = [];
     private int _given;
 
     public IReadOnlyList<string> Wrapped => [.. _wrapped.Order(StringComparer.Ordinal)];
@@ -45,6 +46,11 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             {
                 _scripted.Append('\n').Append(Stub(first.Callee as Function, [.. calls]));
             }
+        }
+
+        if (_givers.Count > 0)
+        {
+            Story.Add($"Stubs give the results that the path needs from {string.Join(", ", _givers)}.");
         }
     }
 
@@ -185,7 +191,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             return $"{signature.Declare(name)} {{ {string.Concat(lines.Select(line => line + " "))}}}\n";
         }
 
-        Story.Add($"{function?.SourceName ?? name} is a stub that gives what the path needs.");
+        _givers.Add(function?.SourceName ?? name);
         return $"{signature.Declare(name)}\n{{\n{string.Concat(lines.Select(line => $"    {line}\n"))}}}\n";
     }
 

@@ -39,6 +39,9 @@ internal sealed record Trail
     /// <summary>The function pointers that were called: each holds a function of the program, or else (null) a stub.</summary>
     public ImmutableDictionary<Term, Function?> Targets { get; init; } = ImmutableDictionary<Term, Function?>.Empty;
 
+    /// <summary>The values in globals that the path has taken to differ from what the program starts with.</summary>
+    public ImmutableHashSet<Term> Changed { get; init; } = [];
+
     /// <summary>The steps that rest on a value which the witness cannot set.</summary>
     public int Guesses { get; init; }
 

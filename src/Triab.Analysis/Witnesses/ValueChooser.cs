@@ -182,6 +182,9 @@ internal sealed class ValueChooser
         bool IsWithin(Content text) => text.Address.Slope == content.Address.Slope && content.Address.Constant >= text.Address.Constant
             && content.Address.Constant - text.Address.Constant < ValuesOf(text).Min;
         bool isLetter = content.Bytes == 1 && Leaves.Any(other => other is Content { Bytes: 0 } text && IsWithin(text));
-        return isLetter ? ['a', ValuesOf(leaf).Nearest('a')] : [];
+
+        // Of bits that are tested one by one, only those that the path needs are set.
+        IEnumerable<long> flags = [ValuesOf(leaf).Nearest(0), 0, 1, 2, 4, 8, 16, 32, 64];
+        return isLetter ? ['a', ValuesOf(leaf).Nearest('a')] : content.Bytes == 1 || path.About(leaf) is { OneBits: not 0 } ? flags : [];
     }
 }

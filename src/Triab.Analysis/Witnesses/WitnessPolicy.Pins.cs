@@ -173,7 +173,8 @@ internal sealed partial class WitnessPolicy
         Address address = Executor.Memory.Resolve(state, Executor.ValueOf(state, load.Address));
         int bytes = load.Type.Bytes;
         if (address is not { Base: Variable { Meaning: Global { IsConstant: false } global }, Index: null } || bytes > 8
-            || Executor.Memory.Read(state, address, bytes) != Terms.Content(Terms.Add(address.Base, address.Offset), bytes)
+            || Executor.Memory.Read(state, address, bytes) is not Content value
+            || value != Terms.Content(Terms.Add(address.Base, address.Offset), bytes) || Trail.Of(state).Changed.Contains(value)
             || Executor.Memory.Contents.ReadInitial(global, address.Offset, bytes) is not Term initial
             || (initial is Number && Control.CanSet(global)))
         {
@@ -185,6 +186,7 @@ internal sealed partial class WitnessPolicy
         _successors.Add(walk with { State = unchanged, IsPinned = true });
         if (Control.CanSet(global))
         {
+            state.Notes = Trail.Of(state) with { Changed = Trail.Of(state).Changed.Add(value) };
             Trail.AddDemerit(state);
             _successors.Add(walk with { IsPinned = true });
         }

@@ -253,7 +253,7 @@ internal sealed partial class WitnessPolicy : Policy
     {
         if (walk.Instruction is not Call call)
         {
-            if (Executor.Perform(walk.State, walk.Instruction))
+            if (HasDivisor(walk) && Executor.Perform(walk.State, walk.Instruction))
             {
                 _successors.Add(walk.Next(walk.State));
             }
@@ -278,6 +278,16 @@ internal sealed partial class WitnessPolicy : Policy
             Continue(walk with { State = state });
         }
     }
+
+    /// <summary>Narrows a path that divides to where it does not trap.</summary>
+    private bool HasDivisor(Walk walk) =>
+        walk.Instruction is not Binary
+        {
+            Operator: BinaryOperator.SignedDivide or BinaryOperator.UnsignedDivide
+                or BinaryOperator.SignedRemainder or BinaryOperator.UnsignedRemainder,
+            Type.Kind: TypeKind.Integer,
+        } division
+        || Executor.Assume(walk.State, Terms.IsNonZero(Executor.ValueOf(walk.State, division.Operands[1])), division);
 
     /// <summary>Gives a function pointer from outside its usual allocator, or else a stub. False if the path ends.</summary>
     private bool Resolve(ref CallSite site, Term pointer)

@@ -103,7 +103,8 @@ internal sealed class WitnessFiles(
             cc=${WITNESS_CC:-$cc}
             sanitize=${WITNESS_SANITIZE-{{sanitize}}}
             flags="-O0 -g -gdwarf-4 -w -fno-builtin -fno-omit-frame-pointer -fno-lto -fPIC -U_FORTIFY_SOURCE $sanitize"
-            case $("$cc" --version) in *clang*) flags="$flags -Wno-everything"{{runtime}} ;; esac
+            case ${cc##*/} in *clang* | *gcc*) kind=${cc##*/} ;; *) kind=$("$cc" --version) ;; esac
+            case $kind in *clang*) flags="$flags -Wno-everything"{{runtime}} ;; esac
             objects=$(mktemp -d)
             trap 'rm -rf "$objects"' EXIT
 

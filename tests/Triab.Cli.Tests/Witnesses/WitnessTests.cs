@@ -15,7 +15,7 @@ public sealed class WitnessTests : IDisposable
     [InlineData("inputs.c", 7)]
     [InlineData("library.c", 9)]
     [InlineData("outside.c", 6)]
-    [InlineData("shapes.c", 9)]
+    [InlineData("shapes.c", 11)]
     [InlineData("functions.cpp", 8)]
     public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)
     {
@@ -49,6 +49,27 @@ public sealed class WitnessTests : IDisposable
         Assert.Contains("AddressSanitizer", run.Error, StringComparison.Ordinal);
         Assert.Equal("kept", _sandbox.Read("precious.txt"));
         Assert.False(File.Exists(_sandbox.PathOf("ran.txt")));
+    }
+
+    [Fact]
+    public void AWitnessNamesFieldsAndSpellsStrings()
+    {
+        _sandbox.Write("a.c", """
+            #include <stdlib.h>
+            #include <string.h>
+            struct list { unsigned kind : 3, flag : 1; struct { int key; char *name; } items[]; };
+            void twice(struct list *list, char *p) {
+                if (list->kind == 5 && strcmp(list->items[2].name, "top") == 0) free(p);
+                free(p);
+            }
+            """);
+
+        _sandbox.Triab("check", "a.c", "--witness", "out");
+
+        string drivers = _sandbox.Shell("cat out/*/witness.c").Output;
+        Assert.Contains("list->kind = 5;", drivers, StringComparison.Ordinal);
+        Assert.Contains("list->items[2].name = name;", drivers, StringComparison.Ordinal);
+        Assert.Contains("\"top\"", drivers, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 // Each witness must reproduce its finding, and run clean once FIXED is defined.
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/queue.h>
 
 #ifdef FIXED
@@ -74,6 +75,28 @@ void long_loop(char *text) {
     for (int round = 0; round < 100000; round++) text[0] = (char)round;
     if (FAULTY) free(text);
     free(text);
+}
+
+static char empty[1];
+
+void divided(char *text, unsigned count, unsigned parts) {
+    if (FAULTY && count % parts == 0 && strlen(count ? empty : text) > 0) free(text);
+    free(text);
+}
+
+static void *refuse(size_t bytes) { return NULL; }
+void *(*allocate)(size_t) = refuse;
+void start(void) { allocate = malloc; }
+
+// The hook holds one function for the whole run, so the second call cannot be the one that refuses.
+int hooked(void) {
+    char *first = allocate(8);
+    if (!first) return -1;
+    char *second = allocate(8);
+    if (!second && FAULTY) return -1;
+    free(second);
+    free(first);
+    return 0;
 }
 
 long header(long *middle, size_t count) {
