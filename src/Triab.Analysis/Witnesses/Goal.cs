@@ -21,6 +21,10 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
     public bool NeedsSecondCall { get; private init; } =
         Finding.Rule == Rule.DoubleFree && Finding.Message.Contains("the next call", StringComparison.Ordinal);
 
+    /// <summary>True if the trace says that this call throws.</summary>
+    public bool StatesThrow(Call call) =>
+        Flow.Steps.Any(step => step.Location == call.Location && step.Message.EndsWith(" throws", StringComparison.Ordinal));
+
     public static IEnumerable<Event> Chain(Event? happened)
     {
         for (; happened is not null; happened = happened.Inner)

@@ -166,6 +166,12 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
                 steps.Add("witness_refused = 1;");
             }
 
+            if (call.Throws)
+            {
+                steps.Add("throw_runtime_error(\"from a stub\");");
+                Story.Add($"The {Ordinal(index + 1)} call of {function?.SourceName ?? name} throws a std::runtime_error.");
+            }
+
             if (steps.Count > 0 || (result is not null && (result != "0" || signature.Result.Kind == TypeKind.Pointer)))
             {
                 cases.AddRange(

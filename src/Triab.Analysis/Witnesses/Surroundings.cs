@@ -6,9 +6,10 @@ using Triab.Logic.Pure;
 namespace Triab.Analysis.Witnesses;
 
 /// <summary>Performs the calls that leave the program as they will happen in the witness, and notes what each stub must do.</summary>
-internal sealed class Surroundings(Executor executor, Control control)
+internal sealed class Surroundings(Executor executor, Control control, Goal goal)
 {
     private readonly RealLibrary _real = new(executor);
+    private Term? _thrownType;
 
     /// <param name="pointer">The value that is called.</param>
     /// <param name="isWaypoint">The finding's trace names this call, so a failure here is no detour.</param>
@@ -153,6 +154,16 @@ internal sealed class Surroundings(Executor executor, Control control)
         if (traits.HasFlag(FunctionTraits.NoReturn) || !CheckArguments(site))
         {
             return;
+        }
+
+        if (goal.StatesThrow(site.Call))
+        {
+            State thrown = site.State.Fork();
+            _thrownType ??= executor.Symbols.AddressOf(new Global(goal.Root.Module, "_ZTISt13runtime_error", Linkage.Internal));
+            thrown.Exception = _thrownType;
+            Array.ForEach(site.Arguments, argument => executor.Memory.Escape(thrown, argument));
+            Trail.Add(thrown, new OutsideCall(callee, site.Call, site.Arguments, null) { Throws = true });
+            results.Add(thrown);
         }
 
         Term? result = site.Call.Type.Kind == TypeKind.Void ? null : executor.Symbols.Next(VariableKind.Unknown, site.Call.Type);

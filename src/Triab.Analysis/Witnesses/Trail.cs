@@ -21,6 +21,9 @@ internal sealed record OutsideCall(object Callee, Call Call, Term[] Arguments, T
 {
     public bool RunsOutOfMemory { get; init; }
 
+    /// <summary>The stub throws a <c>std::runtime_error</c>.</summary>
+    public bool Throws { get; init; }
+
     public IReadOnlyList<Output> Outputs { get; init; } = [];
 
     /// <summary>The blocks that the call makes, with their sizes where those are known.</summary>

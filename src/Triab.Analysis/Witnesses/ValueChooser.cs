@@ -19,6 +19,7 @@ internal sealed class ValueChooser
     private readonly State _state;
     private readonly List<Decision> _decisions = [];
     private readonly HashSet<Term> _leaves = [];
+    private readonly HashSet<Term> _compared = [];
     private readonly Dictionary<Term, List<Term>> _groups = [];
 
     public ValueChooser(Executor executor, State state, Term[] inputs)
@@ -44,6 +45,7 @@ internal sealed class ValueChooser
             .Concat(Accesses.ToList().SelectMany(access => (Term[])[access.Base, access.Offset, access.Bytes]))
             .Concat(trail.Calls.Select(call => call.Result).OfType<Term>()));
         Bases = [.. Accesses.Select(access => access.Base)];
+        Conditions.ForEach(NoteComparedPointers);
         Leaves = [.. _leaves.OrderBy(RankOf).ThenBy(leaf => leaf.Id)];
         Conditions.ForEach(Relate);
     }
@@ -62,7 +64,7 @@ internal sealed class ValueChooser
 
     public HashSet<Term> Bases { get; }
 
-    public bool IsPointer(Term leaf) => leaf.IsPointer || Bases.Contains(leaf);
+    public bool IsPointer(Term leaf) => leaf.IsPointer || Bases.Contains(leaf) || _compared.Contains(leaf);
 
     /// <param name="spacing">The bytes between pointers into one block, or 0 to use the least and greatest address where possible.</param>
     public Dictionary<Term, long>? Choose(long spacing) =>
@@ -98,7 +100,7 @@ internal sealed class ValueChooser
     private int RankOf(Term leaf) => leaf is Variable { IsAddress: true } ? 0
         : Freed.ContainsKey(leaf) ? 1
         : Bases.Contains(leaf) ? 2
-        : leaf.IsPointer ? 3
+        : IsPointer(leaf) ? 3
         : leaf is Content { Bytes: 0 } ? 4
         : 5;
 
@@ -120,6 +122,18 @@ internal sealed class ValueChooser
                     Accesses.Add(new Access(holder, factory.Subtract(content.Address, holder), bytes));
                 }
             }
+        }
+    }
+
+    /// <summary>A word that the path finds at or near a pointer is one too, though the code never follows it.</summary>
+    private void NoteComparedPointers(Term condition)
+    {
+        if (condition is Member { Subject: Sum { Addends: [{ Factor: 1, Atom: var left }, { Factor: -1, Atom: var right }] } }
+            && (IsPointer(left) ? right : IsPointer(right) ? left : null) is Content { Bytes: 8 } word
+            && _executor.Solver.ValuesOf(_state.Condition, _executor.Terms.Subtract(left, right))
+                .IsSubsetOf(ValueSet.Between(-WitnessPolicy.LargestBlock, WitnessPolicy.LargestBlock)))
+        {
+            _compared.Add(word);
         }
     }
 

@@ -55,7 +55,10 @@ public sealed class WitnessMaker
             }
         }
 
-        return best is null ? new WitnessAttempt(null, obstacle) : new WitnessAttempt(Write(best), null);
+        return best is null ? new WitnessAttempt(null, obstacle)
+            : CppFaults.MemberOf(best.Fault.Site) is { Class: "optional" } || CppFaults.MemberOf(best.Fault.Origin) is { Class: "optional" }
+                ? new WitnessAttempt(null, "no sanitizer sees the use of an empty `optional`")
+                : new WitnessAttempt(Write(best), null);
     }
 
     private static string? ObstacleTo(Module home) =>

@@ -43,7 +43,7 @@ internal sealed partial class WitnessPolicy : Policy
             LargestTerm = LargestExactTerm,
         };
         Control = new Control();
-        _surroundings = new Surroundings(Executor, Control);
+        _surroundings = new Surroundings(Executor, Control, goal);
         Inputs = Executor.Inputs(goal.Root);
     }
 

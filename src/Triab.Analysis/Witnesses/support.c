@@ -9,6 +9,7 @@
 
 extern void *stdin, *stdout, *stderr;
 void _Exit(int);
+void throw_runtime_error(const char *) __asm__("_ZSt21__throw_runtime_errorPKc");
 int fputs(const char *, void *);
 static int witness_refused; /* A stub has denied the program memory or a file. */
 static volatile long witness_sink;

@@ -15,8 +15,8 @@ public sealed class WitnessTests : IDisposable
     [InlineData("inputs.c", 7)]
     [InlineData("library.c", 9)]
     [InlineData("outside.c", 6)]
-    [InlineData("shapes.c", 11)]
-    [InlineData("functions.cpp", 8)]
+    [InlineData("shapes.c", 12)]
+    [InlineData("functions.cpp", 9)]
     public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)
     {
         string source = File.ReadAllText(Repository.PathOf($"tests/Triab.Cli.Tests/Witnesses/Cases/{name}"));

@@ -85,6 +85,16 @@ int moved(int first) {
     return Faulty ? *front : values[0];
 }
 
+void handled() {
+    int *cell = new int;
+    try {
+        report("start", 0);
+    } catch (const std::exception &) {
+        if (Faulty) delete cell;
+    }
+    delete cell;
+}
+
 template <typename T> T twice(T *cell) {
     T value = *cell;
     if (Faulty) delete cell;

@@ -99,6 +99,11 @@ int hooked(void) {
     return 0;
 }
 
+void marked(const uintptr_t *mark, char *text) {
+    if (FAULTY && *mark == (uintptr_t)text) free(text);
+    free(text);
+}
+
 long header(long *middle, size_t count) {
     if (FAULTY) free(middle - count);
     return *middle;
