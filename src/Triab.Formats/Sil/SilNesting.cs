@@ -40,7 +40,7 @@ public static partial class SilNesting
         return new OptResult(output.ToString(), remarks, listings);
     }
 
-    [GeneratedRegex(@",\s*(loc\s|scope\s+\d).*$", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"\s*,\s*(loc\s|scope\s+\d).*$", RegexOptions.NonBacktracking)]
     private static partial Regex DebugLocation();
 
     [GeneratedRegex(@"%\w+")]

@@ -24,6 +24,13 @@ public class SilNestingTests
     }
 
     [Fact]
+    public void AMovedDeallocationLeavesItsLocationAndTheSpaceBeforeIt()
+    {
+        string function = Function("%a = alloc_stack $T|%b = alloc_stack $T|dealloc_stack %a , scope 1|dealloc_stack %b|return undef");
+        Assert.Contains("  dealloc_stack %b\n  dealloc_stack %a\n", SilNesting.Run(function, "a.sil").Text);
+    }
+
+    [Fact]
     public void TheListingShowsEachState()
     {
         string function = Function("%a = alloc_stack $T|%b = alloc_stack $T|dealloc_stack %a|br bb1|bb1:|dealloc_stack %b|return undef");
