@@ -32,6 +32,9 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
 
     public SourceType? SourceReturnType { get; set; }
 
+    /// <summary>The declared type. A function that is only declared has one only if clang was told to optimise.</summary>
+    public SourceType? Prototype { get; set; }
+
     public List<Parameter> Parameters { get; } = [];
 
     public bool IsVariadic { get; set; }

@@ -53,6 +53,9 @@ public abstract class SourceType
 
     /// <summary>Fields by offset. Base classes and anonymous members have an empty name.</summary>
     public abstract IReadOnlyList<SourceField> Fields { get; }
+
+    /// <summary>A function's named parameters.</summary>
+    public virtual IReadOnlyList<SourceType?> Parameters => [];
 }
 
 public sealed record SourceField(string Name, long BitOffset, long Bits, SourceType? Type);

@@ -138,6 +138,11 @@ internal sealed class BodyPrint
                 _digest.Add(_prints.HeadOf(target), target.DefinitionCount);
             }
 
+            for (int index = 0; instruction is Call any && index < any.Arguments.Length; index++)
+            {
+                _digest.Add(Digest.Of(any.Arguments[index].Type.Kind == TypeKind.Pointer && Prototypes.OnlyReads(any, index)));
+            }
+
             // The first operand is the address or the callee, which is what tells most instructions apart.
             Name(instruction, Digest.Mix(look, variable is not null ? Digest.Of(variable.Name) : instruction.Operands switch
             {

@@ -9,6 +9,7 @@ internal sealed class Fingerprints
 {
     private readonly LinkedProgram _program;
     private readonly Hooks _hooks;
+    private readonly OwningFields _owning;
     private readonly Dictionary<Module, long> _modules = [];
     private readonly Dictionary<Symbol, long> _names = [];
     private readonly Dictionary<long, Symbol> _symbols = [];
@@ -17,9 +18,9 @@ internal sealed class Fingerprints
     private readonly ConcurrentDictionary<Function, BodyPrint> _bodies = new();
     private readonly ConcurrentDictionary<Function, long> _wordings = new();
 
-    public Fingerprints(LinkedProgram program, Hooks hooks)
+    public Fingerprints(LinkedProgram program, Hooks hooks, OwningFields owning)
     {
-        (_program, _hooks) = (program, hooks);
+        (_program, _hooks, _owning) = (program, hooks, owning);
         var namer = new UniqueNames();
         foreach (Module module in program.Modules)
         {
@@ -53,6 +54,7 @@ internal sealed class Fingerprints
         (Topic.Body, Function function) => BodyOf(function).Hash,
         (Topic.Size, Function function) => Digest.Of(_program.HasAtMost(function, question.Limit)),
         (Topic.Wording, Function function) => _wordings.GetOrAdd(function, HashWording),
+        (Topic.Ownership, Function function) => HashOwnership(function),
         _ => -1,
     };
 
@@ -100,6 +102,27 @@ internal sealed class Fingerprints
             foreach ((long offset, Value value) in global.Initializer?.Patches ?? [])
             {
                 digest.Add(offset, BodyPrint.OfLiteral(value), value is SymbolAddress address ? NameOf(address.Symbol) : 0);
+            }
+        }
+
+        return digest.Value;
+    }
+
+    private long HashOwnership(Function function)
+    {
+        var digest = new Digest();
+        foreach (Instruction instruction in function.Blocks.SelectMany(block => block.Body))
+        {
+            IEnumerable<(string Name, OwningField Field)> fields = instruction switch
+            {
+                Store { Stored: Constant } store when _owning.At(store.Address) is OwningField field => [("", field)],
+                Call call => call.Operands.Where(operand => operand is Definition { Type.Kind: TypeKind.Pointer })
+                    .SelectMany(argument => _owning.Behind(SourceNames.TypeOf(argument))),
+                _ => [],
+            };
+            foreach ((string name, OwningField field) in fields)
+            {
+                digest.Add(instruction.Id, Digest.Of(name), field.Offset, NameOf(field.Maker), field.Allocation.Id);
             }
         }
 

@@ -18,6 +18,9 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.WriteAll(summary.CalledPointers, references.Write);
         output.WriteAll(summary.Footprints, Write);
         output.WriteAll(summary.Counters, references.Write);
+        output.WriteAll(summary.Unlinked, references.Write);
+        output.WriteAll(summary.Latches, references.Write);
+        output.WriteAll(summary.FailureFlags, references.Write);
         output.Write(summary.IsComplete);
         output.WriteNumber(summary.TermCount);
     }
@@ -29,6 +32,7 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.WriteNumber(happened.Time);
         references.WriteAll(happened.Inner, happened.Subject, happened.Callee);
         output.Write(happened.IsSpeculative);
+        output.Write(happened.IsAside);
     }
 
     private void Write(Outcome outcome)
@@ -51,7 +55,7 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
     {
         Fault fault = pending.Fault;
         output.Write((byte)fault.Rule);
-        references.WriteAll(fault.Site, fault.Value, fault.Origin, fault.Offset, fault.Bytes, fault.WrongFamily);
+        references.WriteAll(fault.Site, fault.Value, fault.Origin, fault.Offset, fault.Bytes, fault.WrongFamily, fault.Field);
         output.WriteAll<MemoryObject>(fault.Block is null ? [] : [fault.Block], Write);
         output.WriteAll(pending.Conditions, Write);
     }
@@ -109,6 +113,9 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
         CalledPointers = input.ReadAll(Term),
         Footprints = input.ReadAll(ReadFootprint),
         Counters = input.ReadAll(Term),
+        Unlinked = input.ReadAll(Term),
+        Latches = input.ReadAll(Term),
+        FailureFlags = input.ReadAll(Term),
         IsComplete = input.ReadBoolean(),
         TermCount = input.ReadBelow(MostTerms),
     };
@@ -120,6 +127,7 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
             Subject = references.ReadOptional<Value>(),
             Callee = references.ReadOptional<Function>(),
             IsSpeculative = input.ReadBoolean(),
+            IsAside = input.ReadBoolean(),
         };
 
     private Term Term() => references.Read<Term>();
@@ -143,6 +151,7 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
             Offset = Optional<Term>(),
             Bytes = Optional<Term>(),
             WrongFamily = Optional<string>(),
+            Field = Optional<string>(),
             Block = input.ReadAll(ReadBlock).FirstOrDefault(),
         };
         return new PendingFault(fault, input.ReadAll(ReadFact));

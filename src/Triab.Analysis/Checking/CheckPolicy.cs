@@ -11,7 +11,10 @@ namespace Triab.Analysis.Checking;
 
 /// <summary>What all the analyses of one run share. None of them changes it.</summary>
 internal sealed record CheckContext(
-    LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation);
+    LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation)
+{
+    public OwningFields Owning { get; } = new(Program, Hooks, function => Models.Find(function)?.Role);
+}
 
 /// <summary>What the analysis of one function gave.</summary>
 internal sealed record FunctionResult(Summary Summary, IReadOnlyList<Report> Reports, int BlocksReached, bool WasCutShort);
@@ -22,6 +25,8 @@ internal sealed record FunctionResult(Summary Summary, IReadOnlyList<Report> Rep
 internal sealed class CheckPolicy : Policy
 {
     private const int DeepestInlining = 10;
+    private const int DeepestCloserLook = 4;
+    private const int LargestWrapper = 60;
     private const int LargestInlined = 400;
     private const int LargestInlinedForAliases = 100;
     private const int StepsPerInstruction = 60;
@@ -38,14 +43,19 @@ internal sealed class CheckPolicy : Policy
     private readonly Judge _judge;
     private readonly ExitReview _exits;
     private readonly NullTests _nullTests;
+    private readonly Custody? _custody;
     private readonly Func<Definition, bool> _isStatus;
+    private readonly bool _looksCloser;
     private readonly long _budget;
     private readonly HashSet<LiveValue[]> _seenJoins = [];
     private bool _endedPaths;
+    private bool _usedInexactSummary;
 
     /// <param name="summaryOf">Null for a function that has no summary yet, as in recursion.</param>
-    public CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
+    /// <param name="looksCloser">Runs the bodies of callees in place of their inexact summaries, to test findings.</param>
+    public CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf, bool looksCloser = false)
     {
+        _looksCloser = looksCloser;
         _context = context;
         _function = function;
         _summaryOf = summaryOf;
@@ -54,9 +64,10 @@ internal sealed class CheckPolicy : Policy
         _reducer = new StateReducer(_executor, joiner);
         _loops = new LoopRunner(_executor, this, new Widening(_executor, joiner));
         _obligations = new Obligations(_executor);
-        _judge = new Judge(_executor, function, _obligations, context.Options.ReportLatent);
-        _exits = new ExitReview(_executor, function, _judge);
+        _judge = new Judge(_executor, function, _obligations, context.Options.ReportLatent || looksCloser);
+        _exits = new ExitReview(_executor, function, _judge, new FieldLeaks(_executor, function, context.Owning));
         _nullTests = new NullTests(function);
+        _custody = function.Module.Language == SourceLanguage.Tri ? null : new Custody(_executor, function, summaryOf, context.Hooks);
         _isStatus = StatusOf(function);
         _budget = context.Options.Budgets.StepsPerFunction + ((long)StepsPerInstruction * function.DefinitionCount);
     }
@@ -70,15 +81,13 @@ internal sealed class CheckPolicy : Policy
 
     public FunctionResult Analyse()
     {
-        Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
-        activation.Exits.RemoveAll(exit => Executor.IsGuess(exit.State.Exception));
-        _exits.Examine(activation.Exits);
+        Activation activation = Run();
         activation.Exits.ForEach(_executor.EndStack);
 
         bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
         Summary summary = new SummaryBuilder(_executor, _reducer)
             .Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
-        return new FunctionResult(summary, _judge.Finish(), activation.Reached.Count(reached => reached), IsOverBudget);
+        return new FunctionResult(summary, Reviewed(_judge.Finish()), activation.Reached.Count(reached => reached), IsOverBudget);
     }
 
     public override void Fail(State state, Fault fault) => _endedPaths |= _judge.Examine(state, fault) != Certainty.Certain;
@@ -103,11 +112,23 @@ internal sealed class CheckPolicy : Policy
         _loops.Run(activation, loop, rounds);
     }
 
+    public override void Call(Executor executor, CallSite site, List<State> results)
+    {
+        if (executor.Current.Caller is null && _custody is not null)
+        {
+            _custody.Call(site, results);
+        }
+        else
+        {
+            executor.Dispatch(site, results);
+        }
+    }
+
     public override void CallDefined(CallSite site, List<State> results)
     {
         if (_summaryOf(site.Callee!) is not Summary summary)
         {
-            _executor.CallUnknown(site, results);
+            CallUnsummarised(site, results);
             return;
         }
 
@@ -118,7 +139,8 @@ internal sealed class CheckPolicy : Policy
 
         _endedPaths |= !summary.IsComplete;
         var call = new SummaryCall(_executor, _obligations, site, summary);
-        if ((call.PassesKnownFunction() && CanInline(site.Callee!, LargestInlined))
+        call.NoteCountersAndFlags();
+        if (((call.PassesKnownFunction() || WantsCloserLook(site, summary)) && CanInline(site.Callee!, LargestInlined))
             || (Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && call.PassesAliases()))
         {
             _executor.Inline(site, results);
@@ -211,6 +233,65 @@ internal sealed class CheckPolicy : Policy
                 _executor.Assume(state, _executor.Terms.In(index, ValueSet.Between(0, last)), instruction, stated: false);
             }
         }
+    }
+
+    private Activation Run()
+    {
+        Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
+        activation.Exits.RemoveAll(exit => Executor.IsGuess(exit.State.Exception));
+        _exits.Examine(activation.Exits);
+        return activation;
+    }
+
+    /// <summary>A finding that rests on a callee's inexact summary stands only if it is found again with the callee's body.</summary>
+    private List<Report> Reviewed(List<(Report Report, bool IsDoubtful)> reports)
+    {
+        static (Rule, SourceLocation) KeyOf(Report report) => (report.Finding.Rule, report.Cause);
+        HashSet<(Rule, SourceLocation)>? found = null;
+        if (_usedInexactSummary && reports.Exists(each => each.IsDoubtful))
+        {
+            var closer = new CheckPolicy(_context, _function, _summaryOf, looksCloser: true);
+            closer.Run();
+            found = closer.IsOverBudget ? null : [.. closer._judge.Finish().Select(each => KeyOf(each.Report))];
+        }
+
+        List<Report> reviewed = [];
+        foreach ((Report report, bool isDoubtful) in reports)
+        {
+            if (!isDoubtful || found is null || found.Contains(KeyOf(report)))
+            {
+                reviewed.Add(report);
+            }
+            else if (_context.Options.ReportLatent)
+            {
+                reviewed.Add(report with { Finding = report.Finding with { Certainty = Certainty.Latent } });
+            }
+        }
+
+        return reviewed;
+    }
+
+    // An allocator that reports its failures is often in a cycle with its own wrappers, which must not lose their result to that.
+    private void CallUnsummarised(CallSite site, List<State> results)
+    {
+        if (_function is { ReturnType.Kind: TypeKind.Pointer, DefinitionCount: <= LargestWrapper } && _executor.Current.Depth < 2
+            && site.Callee is { ReturnType.Kind: TypeKind.Pointer, IsVariadic: false } && CanInline(site.Callee, 4 * LargestWrapper))
+        {
+            _executor.Inline(site, results);
+        }
+        else
+        {
+            _executor.CallUnknown(site, results);
+        }
+    }
+
+    // A body gains most from running in its caller's state where that state knows the blocks.
+    private bool WantsCloserLook(CallSite site, Summary summary)
+    {
+        bool mayGain = (!summary.IsComplete || Array.Exists(summary.Outcomes, outcome => (outcome.Doubts & Doubts.Inexact) != 0))
+            && Array.Exists(site.Arguments, argument => argument.Sources.HasFlag(Sources.FreshAddress));
+        _usedInexactSummary |= mayGain;
+        return mayGain && _looksCloser && _executor.Current.Depth < DeepestCloserLook;
     }
 
     // The test may come later, or its arms may have merged without a trace.

@@ -7,16 +7,17 @@ using Triab.Logic.Pure;
 namespace Triab.Analysis.Checking;
 
 /// <summary>Finds the faults of leaving a function: blocks that are lost, and pointers that are left dangling.</summary>
-internal sealed class ExitReview(Executor executor, Function function, Judge judge)
+internal sealed class ExitReview(Executor executor, Function function, Judge judge, FieldLeaks fieldLeaks)
 {
     private const int MostLostPerAllocation = 3;
 
     private readonly List<(State State, MemoryObject Block)> _lost = [];
+    private readonly Lazy<HashSet<Block>> _canReturn = new(() => BlocksThatCanReturn(function));
 
     /// <summary>Sets aside the blocks that a path has already lost, so that they survive a merge and do not keep paths apart.</summary>
     public void CollectLost(State state, LiveValue[] live)
     {
-        if (!Reachability.MayHaveLost(state, live))
+        if (!Reachability.MayHaveLost(state, live) || !_canReturn.Value.Contains(executor.CurrentBlock))
         {
             return;
         }
@@ -72,6 +73,10 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
             }
 
             ExamineFreedFields(exit, exits);
+            foreach (Fault leak in fieldLeaks.At(exit, exits))
+            {
+                judge.Examine(state, leak);
+            }
         }
 
         // A function that never returns ends the process, and loses nothing.
@@ -79,6 +84,22 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
         {
             _lost.FindAll(lost => !reported.Contains(lost.Block.Created?.At)).ForEach(lost => ExamineLeak(lost.State, last.At, lost.Block));
         }
+    }
+
+    // What is lost on the way to `exit` or `exec` is lost with the process.
+    private static HashSet<Block> BlocksThatCanReturn(Function function)
+    {
+        HashSet<Block> found = [.. function.Blocks.Where(block => block.Terminator is Return or Resume)];
+        var pending = new Stack<Block>(found);
+        while (pending.TryPop(out Block? block))
+        {
+            foreach (Block earlier in block.Predecessors.Where(found.Add))
+            {
+                pending.Push(earlier);
+            }
+        }
+
+        return found;
     }
 
     /// <summary>Of a lost structure, only the block that holds the others is reported.</summary>
@@ -111,11 +132,15 @@ internal sealed class ExitReview(Executor executor, Function function, Judge jud
             ? executor.Memory.Read(state, address, field.Bytes)
             : null;
 
+        // If one callee does both, the fault is that callee's.
+        bool Replaces(State state, Content field, Event freed) => state.Objects.Find(field)?.Ended?.At == freed.At
+            && ValueOf(state, field) is { Sources: Sources.FreshAddress, Slope: Term made }
+            && (state.Objects.Find(made)?.Created?.At != freed.At || freed.Inner is null);
+
         foreach (MemoryObject block in exit.State.ObjectsTagged(MemoryObject.ResourceTag))
         {
             if (block is { Base: Content field, Ended: { IsSpeculative: false } freed } && ValueOf(exit.State, field) == field
-                && exits.Exists(other => other.State.Objects.Find(field)?.Ended?.At == freed.At
-                && ValueOf(other.State, field)?.Sources == Sources.FreshAddress))
+                && !executor.IsNull(exit.State, field) && exits.Exists(other => Replaces(other.State, field, freed)))
             {
                 judge.Examine(
                     exit.State, new Fault(Rule.DoubleFree, Leaving(exit.State, exit.At), field) { Origin = freed, Block = block });

@@ -15,7 +15,6 @@ internal sealed record Report(Finding Finding, SourceLocation Cause, bool IsFrom
 internal sealed class Judge(Executor executor, Function function, Obligations obligations, bool reportsLatent)
 {
     private const int MostTriesPerFault = 8;
-    private const Doubts Guesses = Doubts.UnknownResult | Doubts.Widened | Doubts.Approximate | Doubts.Hook | Doubts.Elements;
 
     private readonly Dictionary<(Rule, Instruction, Instruction, Instruction?), Case> _cases = [];
     private readonly List<Case> _inOrder = [];
@@ -36,8 +35,10 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
             return known.Best?.Certainty;
         }
 
+        bool isGuessed = (state.Doubts & Doubts.Guessed) != 0;
+
         // A fault that can be neither shown nor passed to callers is not worth a search.
-        if (!reportsLatent && (state.Doubts & Guesses) != 0 && Plausibility.IsLatent(function, fault, isGuessed: true))
+        if (!reportsLatent && isGuessed && Plausibility.IsLatent(function, fault, isGuessed: true))
         {
             return Certainty.Latent;
         }
@@ -48,8 +49,8 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         }
 
         bool IsLatentOn(SinglePath candidate) => WithNullTest(fault, candidate) is var tested
-            && (Plausibility.IsLatent(function, tested, isGuessed: (state.Doubts & Guesses) != 0)
-                || new Plausibility(_review.Value, tested, candidate).IsUnlikely());
+            && (Plausibility.IsLatent(function, tested, isGuessed)
+                || new Plausibility(executor, _review.Value, tested, candidate).IsUnlikely());
 
         bool isLatent = IsLatentOn(path);
         if (isLatent && fault.Rule == Rule.UninitializedRead
@@ -60,14 +61,14 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         }
 
         fault = WithNullTest(fault, path);
-        if (isLatent && (state.Doubts & Guesses) == 0 && fault.Origin is not { Kind: EventKind.Call, Inner: null }
+        if (isLatent && !isGuessed && fault.Origin is not { Kind: EventKind.Call, Inner: null }
             && !fault.Site.IsSpeculative)
         {
             obligations.AddFault(fault, state.Condition);
         }
 
         PathCondition condition = state.Condition;
-        if (!isLatent && (state.Doubts & Guesses) == 0)
+        if (!isLatent && !isGuessed)
         {
             // Paths that stayed apart may still cover every input between them.
             bool unites = known.Covered is PathCondition covered && executor.Solver.JoinsPlainly(covered, condition);
@@ -76,9 +77,14 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         }
 
         List<Fact> assumed = condition.Stated().FindAll(fact => !IsValidArgument(fact));
-        bool isCertain = assumed.Count == 0 && (state.Doubts & Guesses) == 0 && path.Values is not null;
+        bool isCertain =
+            assumed.Count == 0 && !isGuessed && path.Values is not null && fault is not { Rule: Rule.MemoryLeak, Value: Content };
         var verdict = new Verdict(
-            fault, path, isLatent ? Certainty.Latent : isCertain ? Certainty.Certain : Certainty.Conditional, assumed);
+            fault, path, isLatent ? Certainty.Latent : isCertain ? Certainty.Certain : Certainty.Conditional, assumed)
+        {
+            IsDoubtful = !isLatent && (state.Doubts & Doubts.Inexact) != 0
+                && fault.Origin?.Innermost.Kind is not (EventKind.AllocationFailed or EventKind.NullTested),
+        };
         if (known.Best is null || verdict.Rank.CompareTo(known.Best.Rank) < 0)
         {
             known.Best = verdict;
@@ -87,12 +93,13 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
         return verdict.Certainty;
     }
 
-    public List<Report> Finish()
+    /// <summary>Each report, and whether it may be there only because a summary merged or forgot something.</summary>
+    public List<(Report Report, bool IsDoubtful)> Finish()
     {
         IEnumerable<Verdict> verdicts = _inOrder.Select(known => known.Best).OfType<Verdict>();
         return [.. verdicts.Where(verdict => reportsLatent || verdict.Certainty != Certainty.Latent)
-            .Select(verdict => new ReportWriter(function, _review.Value, verdict).Write())
-            .Where(report => report.Finding.Location is { IsKnown: true, File.IsSystem: false } || !function.Location.IsKnown)];
+            .Select(verdict => (Report: new ReportWriter(function, _review.Value, verdict).Write(), verdict.IsDoubtful))
+            .Where(each => each.Report.Finding.Location is { IsKnown: true, File.IsSystem: false } || !function.Location.IsKnown)];
     }
 
     private static bool IsValidArgument(Fact fact) =>
@@ -143,6 +150,8 @@ internal sealed class Judge(Executor executor, Function function, Obligations ob
 /// <param name="Assumed">What the path needs of inputs and unknown results.</param>
 internal sealed record Verdict(Fault Fault, SinglePath Path, Certainty Certainty, List<Fact> Assumed)
 {
+    public bool IsDoubtful { get; init; }
+
     /// <summary>The lowest is the one to show: the most certain, with no failed allocation, and the shortest.</summary>
     public (Certainty, bool, int) Rank => (Certainty, Path.NeedsAllocationFailure, Path.Steps.Count);
 }

@@ -51,5 +51,5 @@ internal sealed class NullTests
 
     /// <summary>All the instructions of one macro share a location. A general macro's test says nothing about this pointer.</summary>
     public static bool IsInMacro(Block test) => test.Terminator.Operands[0] is Instruction condition
-        && Array.Exists(test.Successors, arm => arm.Body.Count > 0 && arm.Body[0].Location == condition.Location);
+        && Array.Exists(test.Successors, arm => arm.Body.Exists(instruction => instruction.Location == condition.Location));
 }

@@ -81,6 +81,59 @@ internal sealed class PathReview
             && !path.Steps.Exists(step => step is Decision earlier && earlier.At == decision.At && earlier.Time < decision.Time);
     }
 
+    /// <summary>The innermost loop that holds an instruction.</summary>
+    public Loop? LoopOf(Instruction instruction)
+    {
+        int position = _blocks.TryGetValue(instruction, out Block? block) ? _order.PositionOf(block) : -1;
+        for (int start = position; start >= 0; start--)
+        {
+            if (_order.LoopAt(start) is Loop loop && loop.Holds(position))
+            {
+                return loop;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>True if one way of the branch leaves a loop.</summary>
+    public bool IsLoopTest(Decision decision) => LoopLeftBy(decision) is not null;
+
+    /// <summary>True if the instruction lies in the loop that the branch can leave.</summary>
+    public bool SharesLoop(Decision decision, Instruction instruction) =>
+        LoopLeftBy(decision) is Loop loop && _blocks.TryGetValue(instruction, out Block? block) && loop.Holds(_order.PositionOf(block));
+
+    /// <summary>True if the way taken leaves a loop that can also end at another branch, as a search does on a match.</summary>
+    public bool LeavesLoopWithOtherExit(Decision decision)
+    {
+        if (LoopLeftBy(decision) is not Loop loop)
+        {
+            return false;
+        }
+
+        Block from = _blocks[decision.At];
+        bool CanLeave(Block block) => block.Successors.Any(next => !loop.Holds(_order.PositionOf(next)));
+        return _order.Blocks[loop.Start..loop.End].Any(block => block != from && CanLeave(block));
+    }
+
+    // The first test of `while (a && b)` leaves through a block that only joins it with the second.
+    private static bool ShortCircuits(Block from, Block next) =>
+        from.Terminator is Branch && next.Name.StartsWith("land.end", StringComparison.Ordinal);
+
+    private Loop? LoopLeftBy(Decision decision)
+    {
+        if (decision.At is not Branch)
+        {
+            return null;
+        }
+
+        Block from = _blocks[decision.At];
+        Loop? loop = LoopOf(decision.At);
+        bool IsOutside(Block block) => !loop.Holds(_order.PositionOf(block));
+        bool Leaves(Block next) => IsOutside(next) || (ShortCircuits(from, next) && next.Successors.Any(IsOutside));
+        return loop is not null && from.Successors.Any(Leaves) ? loop : null;
+    }
+
     /// <summary>The blocks between a branch and the place where its ways meet, on the way taken or on the others.</summary>
     private HashSet<Block> Arm(Decision decision, bool taken)
     {

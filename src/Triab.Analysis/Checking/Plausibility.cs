@@ -10,8 +10,9 @@ namespace Triab.Analysis.Checking;
 /// The line between a conditional finding and a latent one. Each branch is one that the author believes possible,
 /// but two branches need not be possible together: an invariant that is out of sight often ties them.
 /// </summary>
-internal sealed class Plausibility(PathReview review, Fault fault, SinglePath path)
+internal sealed partial class Plausibility(Executor executor, PathReview review, Fault fault, SinglePath path)
 {
+    private readonly Solver _solver = executor.Solver;
     private readonly List<Decision> _tests = [.. path.Steps.OfType<Decision>().Where(decision => decision.IsStated)];
 
     /// <summary>What can be told without a path.</summary>
@@ -28,31 +29,37 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
         Rule.NullDereference when isGuessed && fault.Origin is { At: Call, Inner: null, Subject: null, Kind: EventKind.NullAssigned } passed
             && passed.At != fault.Site.At => true,
         Rule.NullDereference => fault.Site.IsSpeculative || (fault.Origin?.IsSpeculative ?? (isGuessed && fault.Value is Number)),
+        Rule.DoubleFree when isGuessed && fault.Origin?.At == fault.Site.At && Stem(fault.Site.Subject) is null or Load => true,
         Rule.UseAfterFree or Rule.DoubleFree => fault.Origin?.IsSpeculative == true,
 
         // A callee's summary may have lost the write.
         Rule.UninitializedRead => fault.Site.IsSpeculative || (isGuessed && !IsRegister(fault.Site.Subject)),
+        Rule.OutOfBounds when isGuessed && fault.Site is { Inner: not null, Subject: null } => true,
         Rule.OutOfBounds =>
             fault.Site.IsSpeculative || (isGuessed && fault.Block?.Created is null && !IsDirect(fault.Site.Subject, allowsIndex: true)),
-        Rule.UseAfterScope => fault.Site.IsSpeculative,
+        Rule.UseAfterScope or Rule.InvalidFree => fault.Site.IsSpeculative,
         _ => false,
     };
 
     public bool IsUnlikely()
     {
         if (path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } })
-            || ContradictsItself())
+            || ContradictsItself() || _tests.Exists(Assertions.IsFailed))
         {
             return true;
         }
 
         return fault.Rule switch
         {
-            Rule.NullDereference when fault.Origin is { Innermost.Kind: EventKind.AllocationFailed } failure => MayBeTestedByFlag(failure),
+            Rule.NullDereference when fault.Origin is { Innermost.Kind: EventKind.AllocationFailed } failure =>
+                MayBeTestedByFlag(failure) || IsRecorded(failure) || NeedsEmptyRequest(failure),
             Rule.NullDereference when fault.Origin is Event origin && MayBeTestedByFlag(origin) => true,
+            Rule.NullDereference when EndsSearch() || ComesFromLookupMacro() || IsElementOfZeroedArray() => true,
             Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop() || NeedsUnlistedValue(),
             Rule.UseAfterFree or Rule.DoubleFree when CppFaults.GuessesLastOwner(fault, path) => true,
-            Rule.OutOfBounds => !IsDirect(fault.Site.Subject, allowsIndex: false) && NeedsUnrelatedBranch(),
+            Rule.UseAfterFree or Rule.DoubleFree => _tests.Exists(test => test.At is Call && GuessesAlias(test)),
+            Rule.OutOfBounds => path.Values is null || NeedsUnstatedSize()
+                || (!IsDirect(fault.Site.Subject, allowsIndex: false) && NeedsUnrelatedBranch()),
             Rule.MemoryLeak => HingesOnForgottenField(),
             _ => false,
         };
@@ -94,63 +101,6 @@ internal sealed class Plausibility(PathReview review, Fault fault, SinglePath pa
     }
 
     private bool Selects(Decision test) => review.Selects(test, fault.Site.At);
-
-    /// <summary>One branch makes the value bad or fails to mend it, and a later one, on something else, picks out the use.</summary>
-    private bool NeedsTwoBranches()
-    {
-        int since = fault.Origin?.Time ?? 0;
-        bool IsCause(Decision test) => fault.Origin is { Kind: EventKind.NullTested } tested
-            ? test.Time == tested.Time
-            : test.Time > since
-                ? !review.Guards(test, fault.Site.At)
-                : fault.Origin is not null && review.Selects(test, fault.Origin.At) && !Selects(test);
-
-        if (_tests.Find(IsCause) is not Decision first)
-        {
-            return false;
-        }
-
-        HashSet<Term> tested =
-            LeavesOf(_tests.Where(test => IsCause(test) && (test == first || test.Time <= since)).Select(test => test.Condition));
-        return _tests.Exists(test =>
-            test.Time > Math.Max(first.Time, since) && !LeavesOf([test.Condition]).IsSubsetOf(tested) && Selects(test));
-    }
-
-    /// <summary>Code that sets a variable in a loop and uses it afterwards usually knows that the loop runs.</summary>
-    private bool NeedsEmptyLoop() => _tests.Exists(test => test.Time >= (fault.Origin?.Time ?? 0) && review.SkipsLoop(test, path));
-
-    /// <summary>A <c>switch</c> or a chain of tests that sets a variable in every arm usually lists all the values that occur.</summary>
-    private bool NeedsUnlistedValue()
-    {
-        List<Decision> passed = _tests.FindAll(test => test.Time > (fault.Origin?.Time ?? 0) && !review.Guards(test, fault.Site.At));
-        IEnumerable<Member> exclusions = passed.Where(test => test.At is Branch { Condition: Compare { Left.Type.Kind: TypeKind.Integer } })
-            .Select(test => test.Condition).OfType<Member>().Where(test => test.Subject.Range.Except(test.Values).IsSingle);
-        return passed.Exists(test => test is { At: Switch { Cases.Count: > 1 }, Target: 0 })
-            || exclusions.GroupBy(test => test.Subject).Any(chain => chain.Count() > 1);
-    }
-
-    /// <summary>A wrapper that fails may record that in a flag, which the caller tests in place of the pointer.</summary>
-    private bool MayBeTestedByFlag(Event failure) => failure.Inner is not null && _tests.Exists(test =>
-        test.Time > failure.Time
-            && LeavesOf([test.Condition])
-                .Any(leaf => leaf is Content or Variable { Role: VariableKind.Forgotten } && !IsKnownBefore(leaf, failure))
-        && review.Guards(test, fault.Site.At));
-
-    /// <summary>The last test reads a field whose value a callee's summary gave up, so nothing says that it can go this way.</summary>
-    private bool HingesOnForgottenField() =>
-        _tests.FindLast(test => test.At is Branch && test.Time > (fault.Block!.Created?.Time ?? 0)) is { At: Branch branch } last
-        && last.Condition.Sources == Sources.Forgotten && Stem(branch.Condition) is Load { Address: Offset };
-
-    private bool IsKnownBefore(Term leaf, Event failure) =>
-        _tests.Exists(test => test.Time < failure.Time && test.At is Terminator && LeavesOf([test.Condition]).Contains(leaf));
-
-    /// <summary>The access goes too far only if a test that is not about its offset lets it, as when a sentinel ends a loop.</summary>
-    private bool NeedsUnrelatedBranch()
-    {
-        HashSet<Term> extent = LeavesOf([fault.Offset, fault.Bytes, fault.Block?.Size]);
-        return _tests.Exists(test =>
-            test.Time >= (fault.Block?.Created?.Time ?? 0) && !LeavesOf([test.Condition]).Overlaps(extent) && Selects(test));
-    }
 
     /// <summary>
     /// The path takes one source condition both ways, and only what unknown code may have written tells the two apart.

@@ -22,6 +22,10 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
         Rule.UseAfterFree => $"{Access(site)} after {Freeing()}",
         Rule.DoubleFree => DoubleFree(),
         Rule.InvalidFree => InvalidFree(),
+        Rule.MemoryLeak when fault.Field is string field =>
+            $"{Pointer(site) ?? "a struct"} is freed, but not the block that its field `{field}` owns",
+        Rule.MemoryLeak when fault.Value is Content =>
+            $"{Target(site) ?? "a field"} is set to null, but the block that it owns is not freed",
         Rule.MemoryLeak when site.Kind == EventKind.Raised => $"{Allocation()} is not freed before an exception leaves the function",
         Rule.MemoryLeak => $"{Allocation()} is not freed before this return",
         Rule.UseAfterScope when site.Kind == EventKind.Returned => $"the address of {Block()} is returned",
@@ -38,6 +42,9 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
         return (leaf.Kind, isFault) switch
         {
             (_, true) when fault.Rule == Rule.UninitializedRead => Uninitialized(happened),
+            (EventKind.NullAssigned, true) => NullAssignment(happened),
+            (EventKind.Allocated, _) when fault is { Rule: Rule.MemoryLeak, Value: Content } =>
+                $"the field gets its block from {callee ?? "this call"}",
             (EventKind.Freed, true) => $"{Pointer(happened) ?? "the block"} is freed{(fault.Rule == Rule.DoubleFree ? " again" : "")}",
             (EventKind.Returned, _) when fault.Rule == Rule.DoubleFree => "the function returns without setting the field again",
             (EventKind.Returned, _) when fault.Rule == Rule.MemoryLeak => "the function returns, and nothing points at the block",
@@ -164,9 +171,12 @@ internal sealed class Wording(Fault fault, Event site, Event? cause, Valuation? 
             return "the block";
         }
 
+        bool isResult = !created.IsAside
+            && (created.At.Type.Kind == TypeKind.Pointer || created.Function.Module.Language == SourceLanguage.Tri);
+
         // The variable or field that first takes the result names the block.
         Instruction? holder = created.Function.Blocks.SelectMany(block => block.Body)
-            .Where(_ => created.At.Type.Kind == TypeKind.Pointer || created.Inner is null)
+            .Where(_ => isResult)
             .FirstOrDefault(user => user is Copy { Variable: not null } or Store && user.Operands[^1] == created.At);
         string? name = holder is Store stored
             ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes)

@@ -40,6 +40,14 @@ internal static class Arithmetic
             (left, right) = (terms.ZeroExtend(left, bits), terms.ZeroExtend(right, bits));
         }
 
+        // One side was computed without overflow, so the other side's wrapping changes nothing.
+        bool Wraps(Term wrapped, Term plain) =>
+            wrapped is Operation { Operator: Operator.Wrap, Left: Term inner } && inner == plain && wrapped == terms.Wrap(plain, bits);
+        if (Wraps(left, right) || Wraps(right, left))
+        {
+            right = left;
+        }
+
         bool signed = comparison < Comparison.UnsignedLess;
         return comparison switch
         {

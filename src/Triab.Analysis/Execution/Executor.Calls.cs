@@ -9,6 +9,28 @@ namespace Triab.Analysis.Execution;
 // Calls: of models, of unknown code, and of a body in the caller's own state.
 internal sealed partial class Executor
 {
+    /// <summary>Calls a function, or through a pointer.</summary>
+    public void Dispatch(CallSite site, List<State> results)
+    {
+        if (site.Callee is not null)
+        {
+            Call(site, results);
+            return;
+        }
+
+        Call call = site.Call;
+        Term target = Evaluate(site.State, call.Callee);
+        if (CheckAccess(site.State, target, Terms.Zero, new Use(EventKind.Used, call, call.Callee), out _))
+        {
+            int first = results.Count;
+            _policy.CallUnresolved(site, target, results);
+            if (IsVirtualDelete(call))
+            {
+                results.RemoveAll(result => results.IndexOf(result) >= first && !FreeObject(result, site));
+            }
+        }
+    }
+
     /// <summary>Calls a function whose identity is known.</summary>
     public void Call(CallSite site, List<State> results)
     {
@@ -32,9 +54,12 @@ internal sealed partial class Executor
         State state = site.State;
         FunctionTraits traits = site.Call.Traits | (site.Callee?.Traits ?? FunctionTraits.None);
         state.Doubts |= Doubts.UnknownCode;
+        List<int> printed = site.Callee is { IsVariadic: true, Parameters.Count: > 0 and int named }
+            ? Effects.PrintedStrings(new ModelCall(this, site), named - 1)
+            : [];
         for (int index = 0; index < site.Arguments.Length; index++)
         {
-            if (!PassToUnknown(site, index, traits))
+            if (!PassToUnknown(site, index, traits, isPrinted: printed.Contains(index)))
             {
                 return;
             }
@@ -93,14 +118,16 @@ internal sealed partial class Executor
 
     public void Stop(State state, Instruction at) => _policy.Stop(state, at);
 
-    private bool PassToUnknown(CallSite site, int index, FunctionTraits traits)
+    private bool PassToUnknown(CallSite site, int index, FunctionTraits traits, bool isPrinted)
     {
         State state = site.State;
         Term argument = site.Arguments[index];
         Address address = Memory.Resolve(state, argument);
         bool isFreed = address.Base is not null && Memory.ObjectAt(state, address.Base).Lifetime == Lifetime.Freed;
         bool byValue = site.TraitsOf(index).HasFlag(ParameterTraits.ByValue);
-        bool mustBeValid = byValue || site.TraitsOf(index).HasFlag(ParameterTraits.NonNull);
+        bool isOnlyRead = address.Base is not null && (isPrinted || Prototypes.OnlyReads(site.Call, index));
+        bool mustBeValid = byValue || (isFreed && isOnlyRead && !IsNull(state, address.Base!))
+            || site.TraitsOf(index).HasFlag(ParameterTraits.NonNull);
         if (mustBeValid && !CheckAccess(state, argument, Terms.Zero, site.UseOf(index, isFreed ? EventKind.Used : EventKind.Read), out _))
         {
             return false;
@@ -112,6 +139,10 @@ internal sealed partial class Executor
             {
                 Memory.Overwrite(state, held);
             }
+        }
+        else if (isOnlyRead)
+        {
+            return true;
         }
         else if (!traits.HasFlag(FunctionTraits.ReadOnly))
         {
@@ -178,24 +209,12 @@ internal sealed partial class Executor
         }
 
         GuessException(site, results);
-        if (site.Callee is not null)
-        {
-            Call(site, results);
-        }
-        else if (CheckAccess(state, target, Terms.Zero, new Use(EventKind.Used, call, call.Callee), out _))
-        {
-            int first = results.Count;
-            _policy.CallUnresolved(site, target, results);
-            if (IsVirtualDelete(call))
-            {
-                results.RemoveAll(result => results.IndexOf(result) >= first && !FreeObject(result, site));
-            }
-        }
+        _policy.Call(this, site, results);
     }
 
     // Clang compiles `delete p` of a polymorphic class to one virtual call, of a destructor that also frees.
     private bool IsVirtualDelete(Call call) =>
-        call.Arguments.Length == 1 && Current.Layout.Order.Blocks[_position] is var block
+        call.Arguments.Length == 1 && CurrentBlock is var block
         && block.Name.StartsWith("delete.notnull", StringComparison.Ordinal) && block.Terminator is Jump
         && block.Body.Count(instruction => instruction is Call) == 1;
 

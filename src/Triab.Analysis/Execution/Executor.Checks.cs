@@ -178,7 +178,8 @@ internal sealed partial class Executor
             return new Fault(Rule.DoubleFree, EventOf(state, use), block.Base) { Origin = block.Ended, Block = block };
         }
 
-        if (block.Base is not Variable { IsAddress: true })
+        // Of a block that is only assumed, not even the start is known.
+        if (block.Base is not Variable { IsAddress: true } || block is { IsAllocation: true, Family: null, Size: null })
         {
             return null;
         }
@@ -194,7 +195,7 @@ internal sealed partial class Executor
 
     private void End(State state, MemoryObject block, Lifetime lifetime, Event ended)
     {
-        if (block.Exposure == Exposure.ContentsEscaped || (block.IsStack && block.Exposure != Exposure.None))
+        if (block.Exposure != Exposure.None)
         {
             Array.ForEach(block.Cells, cell => Memory.Release(state, cell));
             Array.ForEach(block.Elements, element => Memory.Escape(state, element.Value));

@@ -16,8 +16,18 @@ internal sealed partial class Executor
     /// <summary>The values read from memory that the code decrements in place, as it does a reference count.</summary>
     public HashSet<Term> Counters { get; } = [];
 
+    /// <summary>The elements that the code takes out of a linked list.</summary>
+    public HashSet<Term> Unlinked { get; } = [];
+
+    /// <summary>The flags in memory that the code finds clear and sets.</summary>
+    public HashSet<Term> Latches { get; } = [];
+
+    /// <summary>Those that a callee sets because an allocation failed.</summary>
+    public HashSet<Term> FailureFlags { get; } = [];
+
     private bool ReturnsScalar => Current.Function.Traits.HasFlag(FunctionTraits.ReturnsDefined)
-        || Current.Function.SourceReturnType is { Kind: SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger or SourceTypeKind.Pointer };
+        || Current.Function.SourceReturnType?.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger
+            or SourceTypeKind.Pointer;
 
     public void Set(State state, Definition definition, Term value)
     {
@@ -114,7 +124,10 @@ internal sealed partial class Executor
             case Offset offset:
                 return Advance(state, offset);
             case Compare compare when compare.Left.Type.Bits <= 64:
-                return Arithmetic.Compare(Terms, compare.Comparison, Operand(0), Operand(1), compare.Left.Type.Bits);
+                Term left = compare is { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } }
+                    ? ForNullTest(state, Operand(0))
+                    : Operand(0);
+                return Arithmetic.Compare(Terms, compare.Comparison, left, Operand(1), compare.Left.Type.Bits);
             case Binary binary when binary.Type.Bits <= 64:
                 return Arithmetic.Apply(Terms, binary, Operand(0), Operand(1));
             case Cast cast when cast.Kind == CastKind.Reinterpret || Math.Max(cast.Type.Bits, cast.Source.Type.Bits) <= 64:
@@ -143,6 +156,12 @@ internal sealed partial class Executor
                 return Symbols.Next(VariableKind.Unknown, instruction.Type);
         }
     }
+
+    // Moving a valid pointer never makes it null.
+    private Term ForNullTest(State state, Term pointer) =>
+        pointer.Slope is Sum && Memory.BaseOf(pointer) is { IsPointer: true } start && !Solver.ValuesOf(state.Condition, start).Contains(0)
+            ? start
+            : pointer;
 
     // One name per operation and operands, so that two tests of one float agree.
     private Variable PureResult(string operation, int first, int second, IrType type)
@@ -243,7 +262,8 @@ internal sealed partial class Executor
             return false;
         }
 
-        bool changesUnseen = address.Base is null || (load.IsVolatile && address.Base.Sources != Sources.FreshAddress);
+        bool changesUnseen = address.Base is null
+            || (load is { IsVolatile: true, IsAtomic: false } && address.Base.Sources != Sources.FreshAddress);
         Term value = changesUnseen ? Symbols.Next(VariableKind.Unknown, load.Type) : Memory.Read(state, address, bytes);
         if (load.Type.Kind == TypeKind.Pointer && value.Slope is { IsLeaf: true } pointer)
         {
@@ -273,9 +293,29 @@ internal sealed partial class Executor
         {
             Memory.Escape(state, value);
         }
+        else if (value is Number { Constant: 1 } && address is { Base.Sources: Sources.Input, Index: null } && bytes <= 4
+            && Memory.Read(state, address, bytes) is Content flag && IsNull(state, flag))
+        {
+            (state.AllocationFailed ? FailureFlags : Latches).Add(flag);
+        }
 
         Memory.Write(state, address, bytes, value);
+        if (store.Stored.Type.Kind == TypeKind.Pointer && Memory.ElementBypassed(state, address, value) is Term element)
+        {
+            Unlink(state, element);
+        }
+
         return true;
+    }
+
+    /// <summary>The write that unlinks an element may go to the very field that the element was read from.</summary>
+    public void Unlink(State state, Term element)
+    {
+        Unlinked.Add(element);
+        if (element is Content or Variable { Role: VariableKind.Forgotten })
+        {
+            Memory.ForgetSource(state, element);
+        }
     }
 
     private Variable DeclareSlot(State state, StackSlot slot)

@@ -61,6 +61,9 @@ internal sealed partial class Executor
 
     public Activation Current => _current ?? throw new InvalidOperationException("no function is running");
 
+    /// <summary>The block that is running, or whose paths are being merged.</summary>
+    public Block CurrentBlock => Current.Layout.Order.Blocks[_position];
+
     /// <summary>One new variable per parameter.</summary>
     public Term[] Inputs(Function function) =>
     [
@@ -114,6 +117,7 @@ internal sealed partial class Executor
                 List<State> states = activation.Take(position);
                 if (states.Count > 1 && block.Predecessors.Count > 1 && !SortsPathsOut(block))
                 {
+                    _position = position;
                     _policy.Reduce(states, activation.Layout.LiveAt(block));
                 }
 
@@ -238,10 +242,12 @@ internal sealed partial class Executor
         }
 
         bool CanBecomeAlias(Term pointer) => pointer is not Variable { IsAddress: true } && state.Objects.Find(pointer) is null;
-        (Term name, Term target) = CanBecomeAlias(right.Atom)
+        bool isReadThroughRight = left.Atom is Content && Memory.IsReadFrom(left.Atom, [right.Atom]);
+        (Term name, Term target) = CanBecomeAlias(right.Atom) && !isReadThroughRight
             ? (right.Atom, Terms.Add(left.Atom, -equality.Values.Min))
             : (left.Atom, Terms.Add(right.Atom, equality.Values.Min));
-        if (CanBecomeAlias(name) && Memory.Resolve(state, target).Base != name)
+        if (CanBecomeAlias(name) && Memory.Resolve(state, target).Base is var start && start != name
+            && (start is null || !Memory.IsReadFrom(start, [name])))
         {
             state.Put(new MemoryObject(name, name) { Alias = target });
         }

@@ -31,6 +31,9 @@ internal sealed record Fault(Rule Rule, Event Site, Term? Value)
 
     public Term? Bytes { get; init; }
 
+    /// <summary>For a block that is lost because its struct is freed: the field that held it.</summary>
+    public string? Field { get; init; }
+
     /// <summary>For a free by the wrong family of functions: that family.</summary>
     public string? WrongFamily { get; init; }
 }
@@ -57,6 +60,9 @@ internal abstract class Policy
 
     /// <summary>Runs a loop until no state is pending inside it.</summary>
     public abstract void RunLoop(Activation activation, Loop loop);
+
+    /// <summary>Makes any call whose arguments have been evaluated.</summary>
+    public virtual void Call(Executor executor, CallSite site, List<State> results) => executor.Dispatch(site, results);
 
     /// <summary>Calls a function that has a body, adding the states in which it returns or throws.</summary>
     public abstract void CallDefined(CallSite site, List<State> results);

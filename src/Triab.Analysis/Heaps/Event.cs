@@ -42,6 +42,9 @@ internal sealed record Event(EventKind Kind, Function Function, Instruction At, 
     /// <summary>The callee does this only for inputs or unknown results that the caller did not establish.</summary>
     public bool IsSpeculative { get; init; }
 
+    /// <summary>For an allocation within a call: the call's result does not point at the block.</summary>
+    public bool IsAside { get; init; }
+
     public Event Innermost
     {
         get

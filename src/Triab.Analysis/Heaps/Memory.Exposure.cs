@@ -138,6 +138,23 @@ internal sealed partial class Memory
         }
     }
 
+    /// <summary>The element <c>e</c>, for a store <c>*e->previous = e->next</c> or <c>e->previous->next = e->next</c>.</summary>
+    public static Term? ElementBypassed(State state, Address target, Term value)
+    {
+        if (target is not { Base: Content link, Index: null } || value is not Content next || next == link
+            || link.Address.Slope is not Term source || next.Address.Slope != source
+            || Math.Abs(link.Address.Constant - next.Address.Constant) != next.Bytes
+            || (target.Offset != 0 && target.Offset != next.Address.Constant))
+        {
+            return null;
+        }
+
+        // After unknown code has run, a block's fields are named after its new backing.
+        return source is Variable { Role: not VariableKind.Parameter }
+            ? state.ObjectsTagged(MemoryObject.AnyTag).Find(block => block.Backing == source)?.Base ?? source
+            : source;
+    }
+
     /// <summary>An input's block is about to be freed. What became of the pointers in its forgotten stretches is not known.</summary>
     public void ExposeForgotten(State state, Term address)
     {
@@ -191,7 +208,7 @@ internal sealed partial class Memory
 
     private static bool IsImmutable(Term address) => address is Variable { Meaning: Function or Global { IsConstant: true } };
 
-    private static bool IsReadFrom(Term pointer, HashSet<Term> blocks)
+    public static bool IsReadFrom(Term pointer, HashSet<Term> blocks)
     {
         for (Term? step = pointer; step is Content content;)
         {

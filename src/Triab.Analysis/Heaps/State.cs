@@ -26,6 +26,12 @@ internal enum Doubts : byte
 
     /// <summary>Two different index expressions were taken to be different elements.</summary>
     Elements = 32,
+
+    /// <summary>The path's condition is not all that leads to it.</summary>
+    Inexact = UnknownResult | Widened | Approximate,
+
+    /// <summary>No fault on such a path is certain.</summary>
+    Guessed = Inexact | Hook | Elements,
 }
 
 /// <summary>The state that a path had at the header of a loop, for seeing what one round changed.</summary>

@@ -77,7 +77,8 @@ internal sealed partial class StateJoiner
         if (left.Lifetime == Lifetime.Freed)
         {
             MemoryObject freed = left.Ended!.IsSpeculative ? right : left;
-            return freed.Exposure == exposure ? freed : freed with { Exposure = exposure };
+            string? family = left.Family == right.Family ? left.Family : null;
+            return freed.Exposure == exposure && freed.Family == family ? freed : freed with { Exposure = exposure, Family = family };
         }
 
         _differs |= left.Exposure != right.Exposure && address is Variable && Math.Max((int)left.Exposure, (int)right.Exposure) > 1;
@@ -192,14 +193,6 @@ internal sealed partial class StateJoiner
 
         Term first = _memory.Contents.ValueOf(left);
         Term second = _memory.Contents.ValueOf(right);
-        if (_left.AllocationFailed && _right.AllocationFailed && !_onlyIfEqual && left.IsSpan != right.IsSpan
-            && (left.IsSpan ? second : first) is Number { Constant: 1 })
-        {
-            // An allocator that sets a flag when it fails is taken to set it always, as its callers take it.
-            _differs = _forgot = true;
-            return left.IsSpan ? right : left;
-        }
-
         static bool IsVague(Term value) => value.Sources.HasFlag(Sources.Forgotten) && value is not Variable;
         bool worthKeeping = _bindings.Count < MostBindings && !IsVague(first) && !IsVague(second);
         Term? value = worthKeeping ? JoinValues(first, second, isPointer: false) : Common(first, second);

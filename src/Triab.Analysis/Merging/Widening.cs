@@ -9,6 +9,8 @@ namespace Triab.Analysis.Merging;
 /// <summary>Forgets what one round of a loop changed, so that the state stands for any later round.</summary>
 internal sealed class Widening(Executor executor, StateJoiner joiner)
 {
+    private const int LongestStride = 4096;
+
     private readonly TermFactory _terms = executor.Terms;
     private readonly List<Term> _lost = [];
     private readonly List<(Term Before, Term After, Term Widened)> _done = [];
@@ -91,6 +93,14 @@ internal sealed class Widening(Executor executor, StateJoiner joiner)
         Term moved = walksBlock ? _terms.Subtract(after, start!) : after;
         Variable variable = _terms.Fresh(VariableKind.Forgotten, ValueSet.OfWidth(walksBlock ? 48 : bits));
         ValueSet step = executor.Solver.ValuesOf(state.Condition, _terms.Subtract(after, before));
+        if (!walksBlock && start is not { IsPointer: true } && step is { IsSingle: true, Min: > 1 and <= LongestStride })
+        {
+            // A counter keeps its stride.
+            Term strided = _terms.AddScaled(after, _terms.Fresh(VariableKind.Forgotten, ValueSet.Between(0, int.MaxValue)), step.Min);
+            _done.Add((before, after, strided));
+            return strided;
+        }
+
         if (!walksBlock && start is { IsPointer: true })
         {
             variable.IsPointer = true;

@@ -113,6 +113,14 @@ internal static partial class Effects
         return true;
     };
 
+    /// <summary>The arguments that a literal format prints as strings. A local may as well be the target of a <c>scanf</c>.</summary>
+    public static List<int> PrintedStrings(ModelCall call, int format) =>
+    [
+        .. ConversionsOf(call, format)
+            .Where(each => each.Letter is 's' or '.' && call.AddressOf(each.Argument).Base is not Variable { Role: VariableKind.Stack })
+            .Select(each => each.Argument),
+    ];
+
     /// <summary>A <c>scanf</c> format: every argument after it is written.</summary>
     public static Effect Scans(int format) => call => ReadString(call, format)
         && Enumerable.Range(format + 1, Math.Max(0, call.Site.Arguments.Length - format - 1)).All(argument =>

@@ -24,10 +24,10 @@ internal static class LibcModels
         Model.Of("aligned_alloc memalign").Outcome(Allocates(Arg(1))).Outcome(RunsOutOfMemory),
 
         // On failure the caller still owns the old block. Not modelled: a size of zero.
-        Model.Of("realloc").Outcome(Allocates(Arg(1)), MovesFrom(0), Frees(0)).Outcome(RunsOutOfMemory),
-        Model.Of("reallocarray").Outcome(Allocates(Product(1, 2)), MovesFrom(0), Frees(0)).Outcome(RunsOutOfMemory),
-        Model.Of("reallocf").Outcome(Allocates(Arg(1)), MovesFrom(0), Frees(0)).Outcome(Frees(0), RunsOutOfMemory),
-        Model.Of("free cfree free_sized free_aligned_sized freezero", Frees(0)),
+        Replacing("realloc").Outcome(Allocates(Arg(1)), MovesFrom(0), Frees(0)).Outcome(RunsOutOfMemory),
+        Replacing("reallocarray").Outcome(Allocates(Product(1, 2)), MovesFrom(0), Frees(0)).Outcome(RunsOutOfMemory),
+        Replacing("reallocf").Outcome(Allocates(Arg(1)), MovesFrom(0), Frees(0)).Outcome(Frees(0), RunsOutOfMemory),
+        Releasing("free cfree free_sized free_aligned_sized freezero", Frees(0)),
         Model.Of("posix_memalign", Uses(0))
             .Outcome(Allocates(Arg(2)), StoresResultAt(0), Returns(0))
             .Outcome(RunsOutOfMemory, Returns(OutOfMemoryCode)),
@@ -54,11 +54,11 @@ internal static class LibcModels
         Model.Of("scandir", ReadsStrings(0), Uses(1))
             .Outcome(ByChance, Allocates(null, filled: true), StoresResultAt(1), ReturnsBetween(0, int.MaxValue))
             .Outcome(ByChance, Returns(-1)),
-        Model.Of(AddressList, Frees(0, AddressList)),
-        Model.Of(InterfaceList, Frees(0, InterfaceList)),
+        Releasing(AddressList, Frees(0, AddressList)),
+        Releasing(InterfaceList, Frees(0, InterfaceList)),
         Opening("opendir", Directory, ReadsStrings(0)),
         Opening("fdopendir", Directory),
-        Model.Of(Directory, Uses(0), Frees(0, Directory)),
+        Releasing(Directory, Uses(0), Frees(0, Directory)),
     ];
 
     private static Model[] Bytewise =>
@@ -118,8 +118,8 @@ internal static class LibcModels
         Opening("open_memstream", Stream, Overwrites(0), Overwrites(1)),
         Opening("popen", Pipe, ReadsStrings(0, 1)),
         Model.Of("freopen", ReadsStrings(1), Uses(2), Keeps(2)).Outcome(Returns(Arg(2))).Outcome(Fails),
-        Model.Of(Stream, Frees(0, Stream), NotNull(0)),
-        Model.Of(Pipe, Frees(0, Pipe), NotNull(0)),
+        Releasing(Stream, Frees(0, Stream), NotNull(0)),
+        Releasing(Pipe, Frees(0, Pipe), NotNull(0)),
         Model.Of("fgetc getc feof ferror clearerr fileno ftell ftello fseek fseeko rewind flockfile funlockfile", Uses(0)),
         Model.Of("readdir rewinddir dirfd telldir seekdir", Uses(0)),
         Model.Of("fflush", UnlessNull(0, Uses(0))),
@@ -184,6 +184,10 @@ internal static class LibcModels
 
     private static Effect NotNull(int argument) => call =>
         (call.AddressOf(argument).Base is Term start && !call.Executor.IsNull(call.State, start)) || Uses(argument)(call);
+
+    private static Model Releasing(string names, params Effect[] steps) => Model.Of(names, steps) with { Releases = 0 };
+
+    private static Model Replacing(string name) => Model.Of(name) with { Replaces = 0 };
 
     private static Model Searching(string names, params Effect[] reads) =>
         Model.Of(names, reads).Outcome(ByChance, ReturnsInside(0)).Outcome(FindsNothing);

@@ -1,5 +1,6 @@
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
+using Triab.Analysis.Programs;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -16,6 +17,14 @@ internal sealed record Model(string[] Names, Effect[] Always, Effect[][] Outcome
 
     /// <summary>True for an allocator or deallocator, whose role a pointer to it can play.</summary>
     public bool ManagesMemory { get; init; }
+
+    /// <summary>The argument that it frees, if that is all that it is for.</summary>
+    public int? Releases { get; init; }
+
+    /// <summary>The argument that it frees to make its result, as <c>realloc</c> does.</summary>
+    public int? Replaces { get; init; }
+
+    public LibraryRole Role => new(ManagesMemory && Releases is null, Releases ?? Replaces);
 
     public Model Outcome(params Effect[] effects) => this with { Outcomes = [.. Outcomes, effects] };
 

@@ -25,6 +25,7 @@ internal sealed class ModelTable
             _users[rows.Key] = rows.Aggregate(Model.Of(rows.Key), With) with
             {
                 ManagesMemory = rows.Any(row => row.Kind is UserModelKind.Allocates or UserModelKind.Frees),
+                Releases = rows.FirstOrDefault(row => row.Kind == UserModelKind.Frees) is UserModel frees ? frees.Argument ?? 0 : null,
             };
         }
     }

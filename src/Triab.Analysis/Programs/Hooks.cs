@@ -60,12 +60,12 @@ internal sealed class Hooks
             }
 
             _targets[call] = targets;
-            allocatorTables.UnionWith(SourceOf(call.Callee) is Field { Struct: string table } ? [table] : []);
+            allocatorTables.UnionWith(SourceOf(call.Callee) is FieldName { Struct: string table } ? [table] : []);
         }
 
         // An allocator's other methods, such as the size of a block, go with it.
         foreach (Call call in indirect.Where(call =>
-            SourceOf(call.Callee) is Field { Struct: string table } && allocatorTables.Contains(table)))
+            SourceOf(call.Callee) is FieldName { Struct: string table } && allocatorTables.Contains(table)))
         {
             if (TargetsAt(call) is [Function only] && IsAccessor(only))
             {
@@ -85,16 +85,6 @@ internal sealed class Hooks
         managesMemory(function)
         || (depth > 0 && function.DefinitionCount <= LargestWrapper && function.Blocks.SelectMany(block => block.Body).Any(instruction =>
             instruction is Call { Target: Function target } && Wraps((Function)_program.Resolve(target), managesMemory, depth - 1)));
-
-    private static Value Strip(Value value)
-    {
-        while (value is Copy or Cast)
-        {
-            value = ((Instruction)value).Operands[0];
-        }
-
-        return value;
-    }
 
     private static bool MayBeFunctionPointer(SourceType? type) =>
         type is { Kind: SourceTypeKind.Pointer, Element.Kind: SourceTypeKind.Function };
@@ -137,7 +127,7 @@ internal sealed class Hooks
     }
 
     /// <summary>The function or place that a value comes from, if it can be a function pointer.</summary>
-    private object? SourceOf(Value value) => value.Type.Kind != TypeKind.Pointer ? null : Strip(value) switch
+    private object? SourceOf(Value value) => value.Type.Kind != TypeKind.Pointer ? null : PointerFates.Strip(value) switch
     {
         SymbolAddress { Symbol: Function function } => _program.Resolve(function),
         Load load => PlaceOf(load.Address),
@@ -161,27 +151,8 @@ internal sealed class Hooks
     /// <summary>The innermost named field at an offset, or else the whole variable, if a function pointer lies there.</summary>
     private static object? PlaceIn(object? place, SourceType? type, long offset)
     {
-        for (int depth = 0; depth < 16 && type is not null; depth++)
-        {
-            if (type is { Kind: SourceTypeKind.Array, Element.Bytes: > 0 })
-            {
-                type = type.Element;
-                offset %= type.Bytes;
-            }
-            else if (type.Fields.FirstOrDefault(field =>
-                field.BitOffset <= offset * 8 && offset * 8 < field.BitOffset + field.Bits) is { } field)
-            {
-                place = new Field($"{type.Bytes} {type.Fields[0].Name}", field.Name);
-                offset -= field.BitOffset / 8;
-                type = field.Type;
-            }
-            else
-            {
-                break;
-            }
-        }
-
-        return MayBeFunctionPointer(type) ? place : null;
+        (FieldName? field, SourceType? held) = FieldName.At(type, offset);
+        return MayBeFunctionPointer(held) ? field ?? place : null;
     }
 
     private List<Function>?[] Propagate()
@@ -205,7 +176,4 @@ internal sealed class Hooks
 
         return held;
     }
-
-    /// <param name="Struct">Its size and first field, which typedefs and qualifiers do not change.</param>
-    private sealed record Field(string Struct, string Name);
 }

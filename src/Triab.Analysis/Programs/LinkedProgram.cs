@@ -50,6 +50,9 @@ internal sealed class LinkedProgram
         return function.DefinitionCount <= definitions;
     }
 
+    /// <summary>Tells of a question that something else has answered.</summary>
+    public void Note(Question question) => _observer?.Invoke(question);
+
     /// <summary>The same program, telling what it is asked. The cache relies on an analysis learning of other functions only so.</summary>
     public LinkedProgram Observed(Action<Question> observer)
     {

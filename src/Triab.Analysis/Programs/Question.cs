@@ -18,6 +18,9 @@ internal enum Topic : byte
 
     /// <summary>All that a report could quote from a function: its body, and every declared type within its reach.</summary>
     Wording,
+
+    /// <summary>Which fields own their blocks, among those that a function clears and those of the structs that it passes on.</summary>
+    Ownership,
 }
 
 /// <summary>Something that the analysis of one function asked about the program. Its result holds while all the answers do.</summary>

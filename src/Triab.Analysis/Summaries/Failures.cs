@@ -19,6 +19,11 @@ internal static class Failures
         bool givesUp = state[0] is Number { Constant: < 0 } or Number { Constant: 0, Origin: not null };
         if (!givesUp || Last(state.History) is not Event failure)
         {
+            if (IsOwnNull(state[0]) && IsRefusal(state))
+            {
+                state[0] = executor.Terms.Number(0, (Event)((Number)state[0]).Origin! with { IsSpeculative = true });
+            }
+
             return;
         }
 
@@ -31,6 +36,60 @@ internal static class Failures
                 Cells = Array.ConvertAll(block.Cells, cell =>
                 !cell.IsSpan && IsOwnNull(cell.Value) ? cell with { Value = failed } : cell)
             });
+        }
+    }
+
+    /// <summary>
+    /// An allocator may record a failure in a flag of its context, which its users test in place of each pointer.
+    /// They rely on the flag being set after any failure, and on no allocation succeeding while it is set.
+    /// </summary>
+    /// <param name="states">Those that return, each with its result in register 0.</param>
+    public static void MakeSticky(Executor executor, List<State> states)
+    {
+        if (executor.FailureFlags.Where(Obligations.IsNearInput).MinBy(each => (each.Size, each.Id)) is not Content flag)
+        {
+            return;
+        }
+
+        bool allocates = states.TrueForAll(state => state[0] is Number || state[0].Slope is Variable { Role: VariableKind.Allocation })
+            && states.Exists(state => state[0] is not Number);
+        foreach (State state in states.ToList())
+        {
+            PathCondition condition = state.Condition;
+            if (state.AllocationFailed || (allocates && state[0] is Number { Constant: 0 }))
+            {
+                executor.Memory.Write(state, executor.Memory.Resolve(state, flag.Address), flag.Bytes, executor.Terms.One);
+            }
+            else if (state[0].Slope is not Variable { Role: VariableKind.Allocation })
+            {
+                continue;
+            }
+            else if (executor.Solver.Assume(ref condition, executor.Terms.IsZero(flag), ValueSet.Of(1), false))
+            {
+                state.Condition = condition;
+            }
+            else
+            {
+                states.Remove(state);
+            }
+        }
+    }
+
+    /// <summary>Where fixed negative results mean failure, a count that the analysis lost track of is not one of them.</summary>
+    public static void KeepCountsApart(Executor executor, List<State> states)
+    {
+        if (!states.Exists(state => state[0] is Number { Constant: < 0 }))
+        {
+            return;
+        }
+
+        foreach (State state in states.Where(state => state[0].Sources.HasFlag(Sources.Forgotten) && state[0] is not Variable))
+        {
+            PathCondition condition = state.Condition;
+            if (executor.Solver.Assume(ref condition, executor.Terms.In(state[0], ValueSet.NonNegative), ValueSet.Of(1), false))
+            {
+                state.Condition = condition;
+            }
         }
     }
 
@@ -54,5 +113,22 @@ internal static class Failures
         }
 
         return null;
+    }
+
+    /// <summary>True if the function gives up because of what it was given, and not because of what the world answered.</summary>
+    private static bool IsRefusal(State state)
+    {
+        if ((state.Doubts & Doubts.Inexact) == Doubts.UnknownResult)
+        {
+            return false;
+        }
+
+        Step? step = state.History;
+        while (step is not (null or Decision { IsStated: true }))
+        {
+            step = step.Previous;
+        }
+
+        return step is Decision last && !last.Condition.Sources.HasFlag(Sources.Unknown);
     }
 }

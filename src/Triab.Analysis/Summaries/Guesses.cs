@@ -20,8 +20,7 @@ internal static class Guesses
     /// <param name="unmet">The outcome's facts that the caller has not established.</param>
     public static bool IsDoubtfulFree(Summary summary, Outcome outcome, Term block, List<Fact> unmet)
     {
-        bool Keeps(Outcome other) => other.Exception is null
-            && !Array.Exists(other.Effects, effect => effect.Base == block && effect.Lifetime == Lifetime.Freed)
+        bool Keeps(Outcome other) => other.Exception is null && !other.Frees(block)
             && !Array.Exists(other.Facts, fact => fact.Values == ValueSet.Of(0) && IsOnPathTo(fact.Subject, block));
 
         return Array.Exists(summary.Outcomes, other => other != outcome && Keeps(other)

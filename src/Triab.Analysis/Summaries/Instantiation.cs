@@ -40,6 +40,16 @@ internal sealed class Instantiation(Executor executor, CallSite site, Summary su
     public Event? Lift(Event? inner, bool isSpeculative) =>
         inner is null ? null : executor.EventOf(site.State, Within(inner) with { IsSpeculative = isSpeculative });
 
+    /// <summary>A fixed size on one of several ways to make the result is a special case, which the caller may know it is not in.</summary>
+    public bool IsSizeDoubtful(Term? size) => size is Number && !IsProven
+        && summary.Outcomes.Count(outcome => outcome.Result is not Number) > 1
+        && !Array.TrueForAll(summary.Outcomes, outcome => outcome.Result is Number
+            || Array.Exists(outcome.Effects, block => block.Size is Number fixedSize && fixedSize.Constant == size.Constant));
+
+    /// <summary>A callee that picks the deallocator by looking at the block is taken to pick the right one.</summary>
+    public bool IsFamilyDoubtful(MemoryObject freed) => !IsProven && summary.Outcomes.SelectMany(outcome => outcome.Effects)
+        .Any(block => block.Base == freed.Base && block.Lifetime == Lifetime.Freed && block.Family != freed.Family);
+
     public Term ConditionOf(Fact fact) => Terms.In(Map(fact.Subject), fact.Values);
 
     protected override Term? Recall(Term term) => _mapped[term.Id];

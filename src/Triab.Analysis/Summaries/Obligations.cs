@@ -41,7 +41,7 @@ internal sealed class Obligations(Executor executor)
         }
 
         group.Tries++;
-        isExact &= (state.Doubts & (Doubts.Approximate | Doubts.Widened | Doubts.UnknownResult)) == 0;
+        isExact &= (state.Doubts & Doubts.Inexact) == 0;
         foreach (Need need in group.Needs)
         {
             if (executor.Solver.JoinsPlainly(need.Condition, state.Condition))
@@ -49,6 +49,11 @@ internal sealed class Obligations(Executor executor)
                 if (isExact || !need.IsExact)
                 {
                     need.Condition = executor.Solver.Join(need.Condition, state.Condition, [], out _);
+                    if (bytes is not null && (need.Value != value || need.Bytes != bytes))
+                    {
+                        // The paths touch different bytes, and agree only in needing the block.
+                        (need.Value, need.Bytes) = (input, executor.Terms.Zero);
+                    }
                 }
 
                 return;
@@ -65,7 +70,7 @@ internal sealed class Obligations(Executor executor)
 
     public void AddFault(Fault fault, PathCondition condition)
     {
-        if (Faults.Count < MostFaults)
+        if (Faults.Count < MostFaults && fault is not { Rule: Rule.MemoryLeak, Value: Content })
         {
             Faults.Add((fault, condition));
         }
@@ -82,6 +87,10 @@ internal sealed class Obligations(Executor executor)
 
     internal sealed record Need(Term Value, Term? Bytes, Event Site, bool IsExact)
     {
+        public Term Value { get; set; } = Value;
+
+        public Term? Bytes { get; set; } = Bytes;
+
         public PathCondition Condition { get; set; }
     }
 

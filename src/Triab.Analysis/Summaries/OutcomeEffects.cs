@@ -18,7 +18,7 @@ internal sealed class OutcomeEffects
         _executor = executor;
         _view = view;
         _memory = executor.Memory;
-        _changes = Array.ConvertAll(outcome.Effects, block => Prepare(before, block));
+        _changes = Array.ConvertAll(outcome.Effects, block => Prepare(before, block, block.Base == outcome.Result?.Slope));
         _exception = outcome.Exception is null ? null : view.Map(outcome.Exception);
         Result = outcome.Result is null ? null : view.Map(outcome.Result);
     }
@@ -51,7 +51,8 @@ internal sealed class OutcomeEffects
         {
             if (!change.IsNew && change.Callee is { Lifetime: Lifetime.Freed, Ended: Event freed } block)
             {
-                bool isDoubtful = (freed.IsSpeculative && !_view.IsProven) || isGuess(block.Base);
+                bool isDoubtful = (freed.IsSpeculative && !_view.IsProven) || isGuess(block.Base)
+                    || (_view.IsSpeculative && CannotBeFreed(state, change));
                 Use use = _view.Within(freed, block.Base) with { IsSpeculative = isDoubtful };
                 if (isDoubtful && freed is { IsSpeculative: true, Inner.IsSpeculative: true })
                 {
@@ -59,7 +60,7 @@ internal sealed class OutcomeEffects
                     state.Doubts |= Doubts.Approximate;
                     _memory.Escape(state, change.Pointer);
                 }
-                else if (!_executor.Free(state, FreedPointer(change), block.Family, use))
+                else if (!_executor.Free(state, FreedPointer(change), _view.IsFamilyDoubtful(block) ? null : block.Family, use))
                 {
                     return false;
                 }
@@ -69,11 +70,16 @@ internal sealed class OutcomeEffects
         return true;
     }
 
+    // A callee that frees only some of what it is given has a way to tell, which its summary may have lost.
+    private bool CannotBeFreed(State state, Change change) =>
+        _memory.Resolve(state, change.Pointer) is { Base: Variable { IsAddress: true } start } address
+        && (start.Role != VariableKind.Allocation || address.Offset + change.Callee.FreedAt != 0);
+
     private Term FreedPointer(Change change) => change.Callee.FreedAt == MemoryObject.Somewhere && change.Pointer.Slope is not null
         ? _executor.Terms.Add(change.Pointer, _executor.Symbols.Next(VariableKind.Forgotten, ValueSet.OfWidth(48)))
         : _executor.Terms.Add(change.Pointer, change.Callee.FreedAt);
 
-    private Change Prepare(State before, MemoryObject block)
+    private Change Prepare(State before, MemoryObject block, bool isResult)
     {
         _executor.Steps += 1 + block.Cells.Length;
         List<Cell> cells = new(block.Cells.Length);
@@ -87,11 +93,11 @@ internal sealed class OutcomeEffects
             {
                 Base = pointer,
                 Backing = backing,
-                Size = size,
+                Size = _view.IsSizeDoubtful(size) ? null : size,
                 Cells = [],
                 Elements = [],
                 IsAnchored = false,
-                Created = _view.Lift(block.Created),
+                Created = _view.Lift(block.Created) is Event created ? created with { IsAside = !isResult } : null,
                 Ended = _view.Lift(block.Ended, block.Ended?.IsSpeculative == true || !_view.IsEstablished),
             };
             if (block.Backing.Sources.HasFlag(Sources.Input))

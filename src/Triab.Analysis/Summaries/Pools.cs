@@ -26,6 +26,13 @@ internal static class Pools
             List<State> removed = states.FindAll(state => IsTakenFromPool(executor, state) || IsMadeUnseen(state));
             states.RemoveAll(removed.Contains);
             StandIn(states, removed);
+            foreach (State state in removed.Exists(IsMadeUnseen) ? states : [])
+            {
+                if (state[0].Slope is Term result && state.Objects.Find(result) is { Size: Number } block)
+                {
+                    state.Put(block with { Size = null });
+                }
+            }
         }
 
         return states.Count < before;
@@ -73,9 +80,9 @@ internal static class Pools
         state[0] is { IsLeaf: true, IsPointer: true, Sources: Sources.Unknown or Sources.Forgotten }
             && state.Condition.About(state[0]) is not { Values.IsSingle: true };
 
-    // The result was read from a field that now holds the next block of a list.
+    // The result was read from a field that now holds the next block of a list, or points further into an arena.
     private static bool IsTakenFromPool(Executor executor, State state) =>
         state[0] is Content { Sources: Sources.Input } taken
-        && executor.Memory.Read(state, executor.Memory.Resolve(state, taken.Address), taken.Bytes) is Content next
-        && next.Address.Slope == taken;
+        && executor.Memory.Read(state, executor.Memory.Resolve(state, taken.Address), taken.Bytes) is Term next && next != taken
+        && (next is Content link ? link.Address.Slope : Memory.BaseOf(next)) == taken;
 }

@@ -28,6 +28,15 @@ internal sealed record Summary
     /// <summary>The inputs that it decrements in place.</summary>
     public required Term[] Counters { get; init; }
 
+    /// <summary>The inputs that it takes out of a linked list, through their own back pointers.</summary>
+    public required Term[] Unlinked { get; init; }
+
+    /// <summary>The flags in its inputs that it finds clear and sets.</summary>
+    public required Term[] Latches { get; init; }
+
+    /// <summary>The flags in its inputs that record a failed allocation.</summary>
+    public required Term[] FailureFlags { get; init; }
+
     /// <summary>False if some paths were dropped: a call that fits no outcome may then still return.</summary>
     public required bool IsComplete { get; init; }
 
@@ -36,7 +45,7 @@ internal sealed record Summary
 
     /// <summary>It returns a new block, or frees an argument, on some path.</summary>
     public bool ManagesMemory => Array.Exists(Outcomes, outcome =>
-        outcome.Result?.Slope is Variable { Role: VariableKind.Allocation }
+        outcome.ReturnsNewBlock
         || Array.Exists(outcome.Effects, block => block is { Lifetime: Lifetime.Freed, Base: Variable { Role: VariableKind.Parameter } }));
 }
 
@@ -45,6 +54,10 @@ internal sealed record Summary
 internal sealed record Outcome(Fact[] Facts, MemoryObject[] Effects, Term? Result, Term? Exception, Doubts Doubts)
 {
     public Event? AllocationFailure { get; init; }
+
+    public bool ReturnsNewBlock => Result?.Slope is Variable { Role: VariableKind.Allocation };
+
+    public bool Frees(Term? pointer) => Array.Exists(Effects, block => block.Base == pointer && block.Lifetime == Lifetime.Freed);
 }
 
 /// <summary>Under the conditions, <paramref name="Value"/> must point at valid bytes; or, with no bytes, be defined.</summary>

@@ -16,6 +16,7 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     private const int MostFacts = 14;
     private const int MostConditions = 10;
     private const int MostFootprints = 12;
+    private const int MostNotedInputs = 4;
 
     private readonly Memory _memory = executor.Memory;
     private readonly Export _export = new();
@@ -30,6 +31,8 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         {
             List<State> states = [.. activation.Exits.Where(exit => exit.State.Exception is not null == threw).Select(Leave)];
             isComplete &= threw || !Pools.RemovePoolPaths(executor, function, states);
+            Failures.MakeSticky(executor, states);
+            Failures.KeepCountsApart(executor, states);
             reducer.Reduce(states, live, PathLimits.Of(4 * limit), _ => true);
             states.ForEach(HideLocals);
 
@@ -53,12 +56,18 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             Requirements = requirements,
             Faults = [.. obligations.Faults.Select(pending => PendingFaultOf(pending.Fault, pending.Condition)).OfType<PendingFault>()],
             CalledPointers = [.. obligations.CalledPointers.Select(_export.Map)],
-            Counters = [.. executor.Counters.Where(Obligations.IsNearInput).OrderBy(counter => counter.Id).Take(4).Select(_export.Map)],
+            Counters = NearInputs(executor.Counters),
+            Unlinked = NearInputs(executor.Unlinked.Where(element => element is Variable)),
+            Latches = NearInputs(executor.Latches),
+            FailureFlags = NearInputs(executor.FailureFlags),
             Footprints = FootprintsOf(outcomes, requirements),
             IsComplete = isComplete,
             TermCount = _export.Count,
         };
     }
+
+    private Term[] NearInputs(IEnumerable<Term> terms) =>
+        [.. terms.Where(Obligations.IsNearInput).OrderBy(term => term.Id).Take(MostNotedInputs).Select(_export.Map)];
 
     private State Leave(Exit exit)
     {
@@ -114,7 +123,8 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             leaves.Clear();
             fact.Subject.CollectLeaves(leaves);
             bool isVisible = leaves.TrueForAll(leaf => leaf.Sources is Sources.Input or Sources.None || visible.Contains(leaf));
-            bool tells = fact.IsStated || (fact.Subject.Sources != Sources.Input && fact.Values != fact.Subject.Range);
+            bool tells = fact.IsStated
+                || (fact.Subject.Sources == Sources.Input ? fact.Values.IsSingle : fact.Values != fact.Subject.Range);
             if (fact.Subject is Variable { Role: VariableKind.Forgotten } && fact.Subject != state[0].Slope && fact.Values.Contains(0))
             {
                 // The bounds of a merged value in memory are seldom worth their cost.
@@ -152,6 +162,7 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         {
             state.Doubts |= Doubts.Approximate;
             Hide(state, _memory.ObjectAt(state, block.Base));
+            HideFreesFrom(state, block);
         }
 
         List<Term> roots = [state[0], state.Exception ?? state[0], .. shared.Select(block => block.Base)];
@@ -165,6 +176,18 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         }
 
         return visible;
+    }
+
+    // A caller that is not told of the write to a field would find a freed block in it.
+    private static void HideFreesFrom(State state, MemoryObject holder)
+    {
+        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag))
+        {
+            if (block is { Lifetime: Lifetime.Freed, Base: Content field } && Memory.IsReadFrom(field, [holder.Base]))
+            {
+                state.Put(new MemoryObject(field, field) { Exposure = Exposure.Escaped });
+            }
+        }
     }
 
     // A caller that overwrites a block, or lets it escape, does the same to all that it reaches. Forgetting a field lets it escape too.

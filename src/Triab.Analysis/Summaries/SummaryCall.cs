@@ -1,5 +1,6 @@
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
+using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Summaries;
@@ -9,8 +10,8 @@ namespace Triab.Analysis.Summaries;
 /// </summary>
 internal sealed class SummaryCall(Executor executor, Obligations obligations, CallSite site, Summary summary)
 {
-    private const Doubts Inexact = Doubts.UnknownResult | Doubts.Approximate | Doubts.Widened;
     private const int LargestCondition = 64;
+    private const int RecentSteps = 100;
 
     private readonly Instantiation _view = new(executor, site, summary);
     private readonly State _state = site.State;
@@ -56,18 +57,37 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         return false;
     }
 
-    /// <summary>Tests the summary's error outcomes. False if the path is sure to end in one.</summary>
-    public bool CheckErrors()
+    /// <summary>Passes on what the callee knows of reference counts and of flags that record a failure.</summary>
+    public void NoteCountersAndFlags()
     {
-        executor.Steps += summary.Requirements.Length / 4;
-        foreach (Term counter in summary.Counters)
+        foreach (Content counter in summary.Counters.OfType<Content>())
         {
             if (_view.Map(counter).Slope is Content content)
             {
                 executor.Counters.Add(content);
             }
+
+            // If a release leaves the block alive, the path may have lost sight of the reference that keeps it so.
+            Term? holder = counter.Address.Slope;
+            if ((_state.Doubts & Doubts.Inexact) != 0 && Array.Exists(summary.Outcomes, outcome => outcome.Frees(holder)))
+            {
+                _memory.Escape(_state, _view.Map(holder!));
+            }
         }
 
+        foreach (Content flag in summary.FailureFlags.Concat(_state.AllocationFailed ? summary.Latches : []).OfType<Content>())
+        {
+            if (_view.Map(flag.Address) is { Sources: Sources.Input } address)
+            {
+                executor.FailureFlags.Add(executor.Terms.Content(address, flag.Bytes));
+            }
+        }
+    }
+
+    /// <summary>Tests the summary's error outcomes. False if the path is sure to end in one.</summary>
+    public bool CheckErrors()
+    {
+        executor.Steps += summary.Requirements.Length / 4;
         return Array.TrueForAll(summary.Requirements, Check) && Array.TrueForAll(summary.Faults, Check);
     }
 
@@ -84,9 +104,10 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             }
 
             _view.IsSpeculative =
-                !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Inexact) != 0 && !IsFailedConstruction(outcome));
+                !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Doubts.Inexact) != 0 && !IsFailedConstruction(outcome));
             _view.IsEstablished = established;
-            _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Inexact) == 0;
+            _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Doubts.Inexact) == 0;
+            _view.IsSpeculative |= outcome.Result is Number { Origin: not null } && RestsOnEarlierCall(outcome.Facts);
             var effects = new OutcomeEffects(executor, _view, _state, outcome);
             if (Assuming(outcome.Facts, conditions) is not State state)
             {
@@ -100,14 +121,18 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
                 executor.FailAllocation(state, _view.Within(failure));
             }
 
+            if (!established || (state.Doubts & Doubts.Approximate) != 0 || (outcome.Doubts & Doubts.Inexact) != 0)
+            {
+                foreach ((Term pointer, Exposure exposure) in new Handover(executor, site, summary, _view).Besides(outcome))
+                {
+                    _memory.Expose(state, pointer, exposure);
+                }
+            }
+
             List<Fact> Unmet() => [.. outcome.Facts.Where((_, index) => conditions[index] != executor.Terms.One)];
             if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet())))
             {
-                if (!established || (state.Doubts & Doubts.Approximate) != 0 || (outcome.Doubts & Inexact) != 0)
-                {
-                    ExcuseReleased(state, outcome);
-                }
-
+                Array.ForEach(summary.Unlinked, element => executor.Unlink(state, _view.Map(element)));
                 executor.Set(state, site.Call, effects.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type));
                 results.Add(state);
             }
@@ -116,28 +141,29 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
         return fitted;
     }
 
-    // A caller that hands a block to a function which may free it, and learns nothing back, has done its part.
-    private void ExcuseReleased(State state, Outcome taken)
-    {
-        foreach (Outcome outcome in summary.Outcomes)
-        {
-            foreach (MemoryObject block in outcome.Effects)
-            {
-                if (outcome != taken && block is { Base.Sources: Sources.Input, Lifetime: Lifetime.Freed }
-                    && !Guesses.DifferInResult(taken, outcome)
-                    && !Array.Exists(outcome.Facts, fact => fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false }))
-                {
-                    _memory.Escape(state, _view.Map(block.Base));
-                }
-            }
-        }
-    }
-
     // A function that makes a block returns null when the world fails it, which every caller must expect. A lookup does not.
     private bool IsFailedConstruction(Outcome outcome) =>
-        outcome.Result is Number { Constant: 0 } && Array.TrueForAll(summary.Outcomes, other =>
-        other.Result is Number { Constant: 0 } || other.Result?.Slope is Variable { Role: VariableKind.Allocation })
-        && Array.Exists(summary.Outcomes, other => other.Result is not Number);
+        outcome.Result is Number { Constant: 0, Origin: not Event { IsSpeculative: true } }
+        && Array.TrueForAll(summary.Outcomes, other => other.Result is Number { Constant: 0 } || other.ReturnsNewBlock)
+        && Array.Exists(summary.Outcomes, other => other.ReturnsNewBlock);
+
+    /// <summary>True if the path meets a fact only because it took some outcome of another call, and not by its own test.</summary>
+    private bool RestsOnEarlierCall(Fact[] facts)
+    {
+        HashSet<Term> needed = [];
+        Array.ForEach(facts, fact => _view.ConditionOf(fact).CollectLeaves(needed));
+        HashSet<Term> assumed = [];
+        Step? step = _state.History;
+        for (int count = 0; count < RecentSteps && step is not null && needed.Count > 0; count++, step = step.Previous)
+        {
+            if (step is Decision { IsStated: true, At: Call } decision)
+            {
+                decision.Condition.CollectLeaves(assumed);
+            }
+        }
+
+        return assumed.Overlaps(needed);
+    }
 
     /// <summary>The facts as conditions of the caller, or null if it contradicts one.</summary>
     private Term[]? Fit(Fact[] facts, out bool established)
@@ -239,7 +265,7 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
 
         bool sure = established && requirement.IsExact;
         state.Doubts |= requirement.IsExact ? Doubts.None : Doubts.Approximate;
-        executor.Fail(state, fault with { Site = fault.Site with { IsSpeculative = !sure } });
+        executor.Fail(state, fault with { Site = fault.Site with { IsSpeculative = !sure || RestsOnEarlierCall(requirement.Conditions) } });
         return !sure;
     }
 

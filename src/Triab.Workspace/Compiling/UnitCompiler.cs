@@ -21,6 +21,10 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
     private static readonly string[] SourceFlags =
         ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-fsanitize-address-use-after-scope"];
 
+    // Clang describes the prototypes of external functions only when it optimises. The rest keeps the code as -O0 makes it.
+    private static readonly string[] PrototypeFlags =
+        ["-O1", "-Xclang", "-disable-llvm-passes", "-U__OPTIMIZE__", "-D__NO_INLINE__", "-fno-strict-aliasing"];
+
     private static readonly string[] RewritingFlags = ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-disable-O0-optnone"];
 
     public ReadOnlyMemory<byte> Compile(Unit unit)
@@ -71,7 +75,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
                 .. dialect, .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. transcoded.Flags(),
                 .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : unit.IsRewritten ? RewritingFlags : SourceFlags,
                 .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
-                .. OutputFlags, "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
+                .. OutputFlags, .. kind == UnitKind.C && !unit.IsRewritten ? PrototypeFlags : [],
+                "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
             ];
             ProcessResult Run(string[] words) => ChildProcess.Run(clang.Path, words, unit.Directory, limit, cancellation);
             ProcessResult result = trace?.Run(arguments, Run) ?? Run(arguments);

@@ -68,6 +68,7 @@ internal sealed class DebugInfo
         }
 
         MetadataNode signature = _nodes[_nodes[node.Reference("type"u8)].Reference("types"u8)];
+        function.Prototype = _types.Get(node.Reference("type"u8));
         function.SourceReturnType = signature.Items() is [int result, ..] ? _types.Get(result) : null;
 
         // Clang marks no result of a C function as noundef, since it may end without a return statement.

@@ -113,6 +113,9 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
         return [.. fields.OrderBy(field => field.BitOffset)];
     }
 
+    private SourceType?[] ReadParameters(int id) =>
+        [.. _nodes[Underlying(id, out _, out _).Reference("types"u8)].Items().Skip(1).Where(item => item != MetadataNode.NoId).Select(Get)];
+
     /// <summary>Builds a declarator from the inside out, as C does: <c>*</c>, then <c>(*)[3]</c>, then <c>int (*)[3]</c>.</summary>
     private string? Spell(int id, int dimension, string declarator, ref int budget)
     {
@@ -205,6 +208,7 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
     {
         private Decoded? _decoded;
         private SourceField[]? _fields;
+        private SourceType?[]? _parameters;
 
         public override SourceTypeKind Kind => Core.Kind;
 
@@ -225,6 +229,9 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
 
         public override IReadOnlyList<SourceField> Fields =>
             Kind is SourceTypeKind.Struct or SourceTypeKind.Union ? _fields ?? Publish(ref _fields, types.ReadFields(id)) : [];
+
+        public override IReadOnlyList<SourceType?> Parameters =>
+            Kind == SourceTypeKind.Function ? _parameters ?? Publish(ref _parameters, types.ReadParameters(id)) : [];
 
         private Decoded Core => _decoded ?? Publish(ref _decoded, types.Decode(id, dimension));
 
