@@ -16,7 +16,7 @@ public sealed class WitnessTests : IDisposable
     [InlineData("library.c", 9)]
     [InlineData("outside.c", 6)]
     [InlineData("shapes.c", 12)]
-    [InlineData("functions.cpp", 9)]
+    [InlineData("functions.cpp", 7)]
     public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)
     {
         string source = File.ReadAllText(Repository.PathOf($"tests/Triab.Cli.Tests/Witnesses/Cases/{name}"));

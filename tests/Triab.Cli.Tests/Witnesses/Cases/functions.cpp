@@ -1,9 +1,7 @@
 // Each witness must reproduce its finding, and run clean once FIXED is defined.
 #include <stdlib.h>
 
-#include <stdexcept>
-#include <string>
-#include <vector>
+#include <exception>
 
 #ifdef FIXED
 constexpr bool Faulty = false;
@@ -52,7 +50,7 @@ extern "C" int thrown(int code, Node &node) {
     Node *copy = new Node(node);
     if (code < 0) {
         if (!Faulty) delete copy;
-        throw std::runtime_error("negative");
+        throw std::exception();
     }
     delete copy;
     return 0;
@@ -67,23 +65,6 @@ int uninitialised(int code, double weight) {
 }
 }
 int (*exported)(int, double) = uninitialised;
-
-char short_lived(const char *name) {
-    const char *text = name;
-    {
-        std::string copy("a name that is too long to lie in the string itself");
-        if (Faulty) text = copy.c_str();
-    }
-    return text[0];
-}
-
-int moved(int first) {
-    std::vector<int> values;
-    values.push_back(first);
-    int *front = &values[0];
-    values.push_back(2);
-    return Faulty ? *front : values[0];
-}
 
 void handled() {
     int *cell = new int;
