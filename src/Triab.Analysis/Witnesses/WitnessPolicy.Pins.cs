@@ -96,13 +96,15 @@ internal sealed partial class WitnessPolicy
 
         ValueSet possible = Executor.Solver.ValuesOf(walk.State.Condition, position);
         List<(long Position, Term Value)> entries = [];
-        for (long offset = ((address.Offset % step) + step) % step; offset < size; offset += step)
+        for (long offset = ((address.Offset % step) + step) % step; offset + bytes <= size; offset += step)
         {
             long at = (offset - address.Offset) / stride;
-            if (possible.Contains(at) && Executor.Memory.Contents.ReadInitial(table, offset, bytes) is Term value)
+            if (Executor.Memory.Contents.ReadInitial(table, offset, bytes) is not Term value)
             {
-                entries.Add((at, value));
+                return false;
             }
+
+            entries.AddRange(possible.Contains(at) ? [(at, value)] : []);
         }
 
         ILookup<Term, long> byValue = entries.ToLookup(entry => entry.Value, entry => entry.Position);

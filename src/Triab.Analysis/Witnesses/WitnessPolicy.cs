@@ -343,10 +343,28 @@ internal sealed partial class WitnessPolicy : Policy
         }
     }
 
+    /// <summary>The text of a label's address, if the value was read from a constant table of them.</summary>
+    private static string? LabelIn(Term value) => value is Content entry
+        ? Contents.ConstantAt(entry.Address.Slope)?.Initializer!.Patches.Where(patch => patch.Offset == entry.Address.Constant)
+            .Select(patch => (patch.Value as OpaqueConstant)?.Text).FirstOrDefault()
+        : null;
+
     private void Leave(Walk walk)
     {
+        bool isComputed = walk.Block.Terminator is IndirectJump;
+        string? label = isComputed ? LabelIn(Executor.ValueOf(walk.State, walk.Block.Terminator.Operands[0])) : null;
         foreach ((Block target, State state) in Executor.Depart(walk.State, walk.Block))
         {
+            if (label is not null && !label.EndsWith($"%{target.Name})", StringComparison.Ordinal))
+            {
+                continue;
+            }
+
+            if (isComputed && label is null)
+            {
+                Trail.AddGuess(state);
+            }
+
             // A switch with no `default` usually lists all the values that occur.
             if (walk.Block.Terminator is Switch choice && target == choice.Targets[0] && state.History is Decision { At: var at }
                 && at == choice && target.Name.StartsWith("sw.epilog", StringComparison.Ordinal))

@@ -104,6 +104,15 @@ void marked(const uintptr_t *mark, char *text) {
     free(text);
 }
 
+void computed_goto(int step, char *text) {
+    static void *const steps[] = {&&last, &&first};
+    goto *steps[step & 1];
+first:
+    if (FAULTY) free(text);
+last:
+    free(text);
+}
+
 long header(long *middle, size_t count) {
     if (FAULTY) free(middle - count);
     return *middle;
