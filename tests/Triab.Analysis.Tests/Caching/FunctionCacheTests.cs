@@ -75,6 +75,30 @@ public class FunctionCacheTests
         Assert.Equal(analysedAgain, result.Statistics.FunctionsAnalysed - result.Statistics.FunctionsReused);
     }
 
+    [Theory]
+    [InlineData("/* getter */", "char *name_of(struct user *user) { return user->name; }")]
+    [InlineData("void show(const char *text);", "void show(char *text);")]
+    public void AnEditThatChangesOwnershipIsSeenByFunctionsThatDidNotChange(string before, string after)
+    {
+        const string Source = """
+            #include <stdlib.h>
+            #include <string.h>
+            struct user { char *name; };
+            void show(const char *text);
+            void greet(struct user *user) { show(user->name); }
+            void rename_user(struct user *user, const char *name) { user->name = strdup(name); }
+            void drop(struct user *user) { free(user); }
+            /* getter */
+            """;
+        using var scratch = new Scratch();
+        var store = new MemoryStore();
+        CheckResult CheckText(string text) => Check([Compiled.Prepared(scratch.Write("a.c", text), "clang-22")], store);
+
+        Assert.Equal("drop", Assert.Single(CheckText(Source).Findings).Function);
+        Assert.Empty(CheckText(Source.Replace(before, after)).Findings);
+        Assert.Equal("drop", Assert.Single(CheckText(Source).Findings).Function);
+    }
+
     /// <summary>This damage is behind the checksum, so it may change what is read. It must not crash the reader.</summary>
     [Fact]
     public void MutatedEntriesAreReadOrRefused()

@@ -41,7 +41,7 @@ public class CompiledInputTests
         Assert.True(module.Function("rows").Traits.HasFlag(FunctionTraits.ReturnsFresh));
         Assert.Equal(new AllocationSize(0, 1), module.Function("rows").AllocationSize);
         Assert.True(module.Function("print").IsVariadic);
-        Assert.False(module.Function("linker_name").IsDefined);
+        Assert.False(module.Functions.Single(function => function.Name == "linker_name").IsDefined);
 
         Function allocate = module.Function("allocate");
         Assert.True(allocate.Traits.HasFlag(FunctionTraits.ReturnsNonNull | FunctionTraits.ReturnsDefined));
