@@ -41,7 +41,10 @@ internal sealed class Waypoint
         {
             TraceStep step = flow.Steps[index];
             calls = [.. calls.Take(step.Depth), step];
-            if (index + 1 == flow.Steps.Count || flow.Steps[index + 1].Depth <= step.Depth)
+
+            // A declaration is no instruction, and a path that waited for it would miss the step after it.
+            bool isDeclaration = step.Message.Contains(" is declared", StringComparison.Ordinal);
+            if (index + 1 == flow.Steps.Count || (flow.Steps[index + 1].Depth <= step.Depth && !isDeclaration))
             {
                 waypoints.Add(new Waypoint(calls, root));
             }
