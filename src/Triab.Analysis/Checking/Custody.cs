@@ -50,7 +50,7 @@ internal sealed partial class Custody
             }
         }
 
-        if (_temporaries.IsSource(site.Call) && IsUsed(site.Call) && LooksNew(site))
+        if (_temporaries.IsSource(site.Call) && _executor.IsUsed(site.Call) && LooksNew(site))
         {
             returned.ForEach(state => AssumeNewResult(site, state, results));
         }
@@ -69,11 +69,9 @@ internal sealed partial class Custody
         && (callee.Traits.HasFlag(FunctionTraits.ReturnsFresh) || MakingName().IsMatch(callee.SourceName)
             || callee.SourceReturnType?.Element is { Bytes: 1, IsConst: false, Kind: not SourceTypeKind.Struct });
 
-    private bool IsUsed(Call call) => _executor.Current.Layout.RegisterOf(call) != FunctionLayout.NoRegister;
-
     /// <summary>False if the callee's result may tell the function that the block has been taken over.</summary>
     private bool IsOnlyBorrowed(CallSite site, Term start, List<State> returned) =>
-        !IsUsed(site.Call)
+        !_executor.IsUsed(site.Call)
         || (!returned.Exists(state => state.Objects.Find(start) is { IsOwned: true })
             && (_temporaries.EarlyExitsFail || site.Call.Type.Kind == TypeKind.Pointer));
 

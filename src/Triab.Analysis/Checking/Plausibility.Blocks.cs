@@ -63,4 +63,14 @@ internal sealed partial class Plausibility
         return _tests.Exists(test =>
             test.Time >= (fault.Block?.Created?.Time ?? 0) && !LeavesOf([test.Condition]).Overlaps(extent) && Selects(test));
     }
+
+    /// <summary>A loop fetches an element again that a callee freed. The callee has unlinked it, through another pointer.</summary>
+    private bool DrainsList() => fault is { Origin: { Inner: not null } freed, Block.Base: Term block }
+        && Stem(fault.Site.Subject) is not (Phi or Parameter) && fault.Site.At.Id <= freed.At.Id
+        && review.LoopOf(freed.At) is not null && block is not Variable { Sources: Sources.Input or Sources.FreshAddress };
+
+    /// <summary>A function that gives a block and a count gives no block for a count of zero.</summary>
+    private bool NeedsEmptyResult() => fault.Block!.Created is { At: Call maker, Inner: not null } made && _tests.Exists(test =>
+        test.Time > made.Time && test is { At: Branch branch, Condition: Member { Values: { Min: 0, Max: 0 } } }
+        && Stem(branch.Condition) is Load { Type.Kind: TypeKind.Integer, Address: StackSlot count } && maker.Arguments.Contains(count));
 }

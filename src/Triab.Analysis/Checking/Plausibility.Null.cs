@@ -78,4 +78,9 @@ internal sealed partial class Plausibility
 
     private bool IsKnownBefore(Term leaf, Event failure) =>
         _tests.Exists(test => test.Time < failure.Time && test.At is Terminator && LeavesOf([test.Condition]).Contains(leaf));
+
+    /// <summary>A lookup leaves its result argument null if it finds nothing, and the caller never asks whether it did.</summary>
+    private bool IsLeftByLookup() => fault.Origin is { At: Store { Address: StackSlot result } } origin && !path.NeedsAllocationFailure
+        && _tests.Exists(test => test.Time > origin.Time && test.At is Call lookup && lookup.Arguments.Contains(result)
+            && !_tests.Exists(later => later.Time > test.Time && later.At is Branch));
 }

@@ -54,13 +54,13 @@ internal sealed partial class Plausibility(Executor executor, PathReview review,
             Rule.NullDereference when fault.Origin is { Innermost.Kind: EventKind.AllocationFailed } failure =>
                 MayBeTestedByFlag(failure) || IsRecorded(failure) || NeedsEmptyRequest(failure),
             Rule.NullDereference when fault.Origin is Event origin && MayBeTestedByFlag(origin) => true,
-            Rule.NullDereference when EndsSearch() || ComesFromLookupMacro() || IsElementOfZeroedArray() => true,
+            Rule.NullDereference when EndsSearch() || ComesFromLookupMacro() || IsElementOfZeroedArray() || IsLeftByLookup() => true,
             Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop() || NeedsUnlistedValue(),
             Rule.UseAfterFree or Rule.DoubleFree when CppFaults.GuessesLastOwner(fault, path) => true,
-            Rule.UseAfterFree or Rule.DoubleFree => _tests.Exists(test => test.At is Call && GuessesAlias(test)),
+            Rule.UseAfterFree or Rule.DoubleFree => DrainsList() || _tests.Exists(test => test.At is Call && GuessesAlias(test)),
             Rule.OutOfBounds => path.Values is null || NeedsUnstatedSize()
                 || (!IsDirect(fault.Site.Subject, allowsIndex: false) && NeedsUnrelatedBranch()),
-            Rule.MemoryLeak => HingesOnForgottenField(),
+            Rule.MemoryLeak => HingesOnForgottenField() || NeedsEmptyResult() || _tests.Exists(GuessesAlias),
             _ => false,
         };
     }

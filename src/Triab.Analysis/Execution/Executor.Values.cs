@@ -38,6 +38,8 @@ internal sealed partial class Executor
         }
     }
 
+    public bool IsUsed(Definition definition) => Current.Layout.RegisterOf(definition) != FunctionLayout.NoRegister;
+
     public Term Bounded(State state, Term value, int bits)
     {
         if (value.Size <= LargestTerm || value is Bundle)

@@ -105,6 +105,11 @@ internal sealed class Widening(Executor executor, StateJoiner joiner)
         {
             variable.IsPointer = true;
             _lost.Add(after);
+            if (start is Variable { Role: VariableKind.Allocation })
+            {
+                // The last element of a list that is being built does not become null again.
+                executor.Assume(state, _terms.IsNonZero(variable), header.Terminator, stated: false);
+            }
         }
         else if (step.Min >= 0 || step.Max <= 0)
         {

@@ -75,18 +75,23 @@ internal static class Failures
         }
     }
 
-    /// <summary>Where fixed negative results mean failure, a count that the analysis lost track of is not one of them.</summary>
-    public static void KeepCountsApart(Executor executor, List<State> states)
+    /// <summary>
+    /// Where a fixed result means failure, a path that has done its work does not return that too. Such a path has worked out a count
+    /// that the analysis lost track of, or has freed an argument that the failing paths leave to the caller.
+    /// </summary>
+    public static void KeepResultsApart(Executor executor, List<State> states, bool returnsPointer)
     {
-        if (!states.Exists(state => state[0] is Number { Constant: < 0 }))
-        {
-            return;
-        }
+        static bool FreesArgument(State state) => state.ObjectsTagged(MemoryObject.ResourceTag)
+            .Exists(block => block is { Lifetime: Lifetime.Freed, Base: Variable });
 
-        foreach (State state in states.Where(state => state[0].Sources.HasFlag(Sources.Forgotten) && state[0] is not Variable))
+        List<State> failed = states.FindAll(state => state[0] is Number result && (returnsPointer || result.Constant < 0));
+        foreach (State state in failed.Count == 0 ? [] : states.Where(state => state[0] is not (Number or Bundle)))
         {
+            bool isLostCount = !returnsPointer && state[0].Sources.HasFlag(Sources.Forgotten) && state[0] is not Variable;
+            Term succeeds = executor.Terms.In(state[0], returnsPointer ? ValueSet.NonZero : ValueSet.NonNegative);
             PathCondition condition = state.Condition;
-            if (executor.Solver.Assume(ref condition, executor.Terms.In(state[0], ValueSet.NonNegative), ValueSet.Of(1), false))
+            if ((isLostCount || (FreesArgument(state) && !failed.Exists(FreesArgument)))
+                && executor.Solver.Assume(ref condition, succeeds, ValueSet.Of(1), false))
             {
                 state.Condition = condition;
             }

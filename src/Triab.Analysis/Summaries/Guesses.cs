@@ -18,13 +18,15 @@ internal static class Guesses
         && (fact.Values.IsSingle || !fact.Values.Contains(1));
 
     /// <param name="unmet">The outcome's facts that the caller has not established.</param>
-    public static bool IsDoubtfulFree(Summary summary, Outcome outcome, Term block, List<Fact> unmet)
+    /// <param name="ignoresResult">The caller does not look at what the call returns.</param>
+    public static bool IsDoubtfulFree(Summary summary, Outcome outcome, Term block, List<Fact> unmet, bool ignoresResult)
     {
+        bool isSpecial = unmet.Exists(IsSpecialState) || outcome.Doubts.HasFlag(Doubts.Widened);
         bool Keeps(Outcome other) => other.Exception is null && !other.Frees(block)
             && !Array.Exists(other.Facts, fact => fact.Values == ValueSet.Of(0) && IsOnPathTo(fact.Subject, block));
 
         return Array.Exists(summary.Outcomes, other => other != outcome && Keeps(other)
-            && (unmet.Exists(IsSpecialArgument) || (!DifferInResult(outcome, other) && unmet.Exists(IsSpecialState))));
+            && (unmet.Exists(IsSpecialArgument) || (isSpecial && (ignoresResult || !DifferInResult(outcome, other)))));
     }
 
     public static bool DifferInResult(Outcome first, Outcome second) => !ResultsOf(first).Overlaps(ResultsOf(second));
@@ -40,6 +42,8 @@ internal static class Guesses
         return step == pointer;
     }
 
+    // That a success returns no failure's result is often only assumed, which is too weak to blame a caller with.
     private static ValueSet ResultsOf(Outcome outcome) =>
-        Array.Find(outcome.Facts, fact => fact.Subject == outcome.Result)?.Values ?? outcome.Result?.Range ?? ValueSet.All;
+        Array.Find(outcome.Facts, fact => fact.Subject == outcome.Result && (fact.IsStated || fact.Values.Max < int.MaxValue))?.Values
+        ?? outcome.Result?.Range ?? ValueSet.All;
 }

@@ -1,6 +1,5 @@
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
-using Triab.Analysis.Programs;
 using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Summaries;
@@ -15,7 +14,7 @@ internal sealed class Handover(Executor executor, CallSite site, Summary summary
     public List<(Term Pointer, Exposure Exposure)> Besides(Outcome taken)
     {
         List<(Term, Exposure)> handed = [];
-        bool cannotTell = executor.Current.Layout.RegisterOf(site.Call) == FunctionLayout.NoRegister && !IsPlainFailure(taken);
+        bool cannotTell = !executor.IsUsed(site.Call) && !IsPlainFailure(taken);
         foreach (Outcome other in summary.Outcomes)
         {
             if (other == taken || (!cannotTell && Guesses.DifferInResult(taken, other)) || Array.Exists(other.Facts, IsCallersChoice))

@@ -32,7 +32,7 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             List<State> states = [.. activation.Exits.Where(exit => exit.State.Exception is not null == threw).Select(Leave)];
             isComplete &= threw || !Pools.RemovePoolPaths(executor, function, states);
             Failures.MakeSticky(executor, states);
-            Failures.KeepCountsApart(executor, states);
+            Failures.KeepResultsApart(executor, states, function.ReturnType.Kind == TypeKind.Pointer);
             reducer.Reduce(states, live, PathLimits.Of(4 * limit), _ => true);
             states.ForEach(HideLocals);
 
@@ -124,7 +124,9 @@ internal sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             fact.Subject.CollectLeaves(leaves);
             bool isVisible = leaves.TrueForAll(leaf => leaf.Sources is Sources.Input or Sources.None || visible.Contains(leaf));
             bool tells = fact.IsStated
-                || (fact.Subject.Sources == Sources.Input ? fact.Values.IsSingle : fact.Values != fact.Subject.Range);
+                || (fact.Subject.Sources == Sources.Input && fact.Subject != state[0].Slope
+                    ? fact.Values.IsSingle
+                    : fact.Values != fact.Subject.Range);
             if (fact.Subject is Variable { Role: VariableKind.Forgotten } && fact.Subject != state[0].Slope && fact.Values.Contains(0))
             {
                 // The bounds of a merged value in memory are seldom worth their cost.

@@ -95,6 +95,7 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
     public bool ApplyOutcomes(List<State> results)
     {
         bool fitted = false;
+        bool ignoresResult = !executor.IsUsed(site.Call);
         foreach (Outcome outcome in summary.Outcomes)
         {
             executor.Steps += 1 + outcome.Facts.Length;
@@ -130,7 +131,7 @@ internal sealed class SummaryCall(Executor executor, Obligations obligations, Ca
             }
 
             List<Fact> Unmet() => [.. outcome.Facts.Where((_, index) => conditions[index] != executor.Terms.One)];
-            if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet())))
+            if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet(), ignoresResult)))
             {
                 Array.ForEach(summary.Unlinked, element => executor.Unlink(state, _view.Map(element)));
                 executor.Set(state, site.Call, effects.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type));

@@ -194,3 +194,84 @@ void lost_before_exit_ok(int is_child)
     }
     free(name);
 }
+
+struct node *build_list_ok(void)
+{
+    struct node *first = NULL, *last = NULL;
+    while (more()) {
+        struct node *node = calloc(1, sizeof *node);
+        if (!node)
+            break;
+        if (last)
+            last->next = node;
+        else
+            first = node;
+        last = node;
+    }
+    return first;
+}
+
+struct queue {
+    struct entry *first;
+};
+
+struct entry {
+    struct queue *queue;
+    struct entry *next;
+};
+
+static void entry_destroy(struct entry *entry)
+{
+    entry->queue->first = entry->next;
+    free(entry);
+}
+
+void drain_through_owner_ok(struct queue *queue)
+{
+    struct entry *entry;
+    while ((entry = queue->first) != NULL)
+        entry_destroy(entry);
+}
+
+struct builder {
+    char *text;
+};
+
+static char *finish(struct builder *builder)
+{
+    if (!more())
+        return NULL;
+    char *text = builder->text;
+    free(builder);
+    return text;
+}
+
+char *finish_or_free_ok(struct builder *builder)
+{
+    char *text = finish(builder);
+    if (!text)
+        free(builder);
+    return text;
+}
+
+char *finish_and_free_bad(struct builder *builder)
+{
+    char *text = finish(builder);
+    free(builder); // expect: double-free
+    return text;
+}
+
+static int find_slot(struct numbers *list, int **slot)
+{
+    if (list->count == 0)
+        return 0;
+    *slot = list->items;
+    return 1;
+}
+
+void slot_known_present_ok(struct numbers *list)
+{
+    int *slot = NULL;
+    find_slot(list, &slot);
+    *slot = 1;
+}
