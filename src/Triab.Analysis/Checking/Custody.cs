@@ -24,6 +24,9 @@ internal sealed partial class Custody
         _temporaries = new Temporaries(function, ReleasesOf, AccessOf);
     }
 
+    /// <summary>True if the function frees an argument after the call.</summary>
+    public bool Lends(Call call, int argument) => _temporaries.LentTo(call).Contains(argument);
+
     /// <summary>Makes a call of the function itself.</summary>
     public void Call(CallSite site, List<State> results)
     {

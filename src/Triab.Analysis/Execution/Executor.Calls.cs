@@ -54,9 +54,7 @@ internal sealed partial class Executor
         State state = site.State;
         FunctionTraits traits = site.Call.Traits | (site.Callee?.Traits ?? FunctionTraits.None);
         state.Doubts |= Doubts.UnknownCode;
-        List<int> printed = site.Callee is { IsVariadic: true, Parameters.Count: > 0 and int named }
-            ? Effects.PrintedStrings(new ModelCall(this, site), named - 1)
-            : [];
+        List<int> printed = Effects.PrintedStrings(new ModelCall(this, site));
         for (int index = 0; index < site.Arguments.Length; index++)
         {
             if (!PassToUnknown(site, index, traits, isPrinted: printed.Contains(index)))

@@ -114,12 +114,13 @@ internal static partial class Effects
     };
 
     /// <summary>The arguments that a literal format prints as strings. A local may as well be the target of a <c>scanf</c>.</summary>
-    public static List<int> PrintedStrings(ModelCall call, int format) =>
-    [
-        .. ConversionsOf(call, format)
-            .Where(each => each.Letter is 's' or '.' && call.AddressOf(each.Argument).Base is not Variable { Role: VariableKind.Stack })
-            .Select(each => each.Argument),
-    ];
+    public static List<int> PrintedStrings(ModelCall call)
+    {
+        int named = call.Site.Callee is { IsVariadic: true } callee ? callee.Parameters.Count : 0;
+        bool IsPrinted((int Argument, char Letter) conversion) =>
+            conversion.Letter is 's' or '.' && call.AddressOf(conversion.Argument).Base is not Variable { Role: VariableKind.Stack };
+        return named == 0 ? [] : [.. ConversionsOf(call, named - 1).Where(IsPrinted).Select(conversion => conversion.Argument)];
+    }
 
     /// <summary>A <c>scanf</c> format: every argument after it is written.</summary>
     public static Effect Scans(int format) => call => ReadString(call, format)

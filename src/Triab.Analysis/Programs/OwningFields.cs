@@ -47,7 +47,7 @@ internal sealed class OwningFields
         }
     }
 
-    /// <summary>The field that an address names, if that holds a pointer to data.</summary>
+    /// <summary>The field that an address names, if that holds a pointer to something other than its own kind.</summary>
     public static FieldName? FieldOf(Offset address)
     {
         if (address is not { SelectsField: true, Strides.Count: 0 } || address.TargetBytes != address.Type.Bytes
@@ -57,7 +57,7 @@ internal sealed class OwningFields
         }
 
         SourceField? field = holder.Fields.FirstOrDefault(field => field.BitOffset == 8 * address.Bytes);
-        return field is { Type.Kind: SourceTypeKind.Pointer } ? FieldName.Of(holder, field) : null;
+        return field is { Type.Kind: SourceTypeKind.Pointer } && !IsLink(holder, field.Type) ? FieldName.Of(holder, field) : null;
     }
 
     /// <summary>The owning fields of what a pointer of this type points at.</summary>
@@ -71,6 +71,11 @@ internal sealed class OwningFields
         address is Offset offset && _owning.Count > 0 && FieldOf(offset) is FieldName field && _owning.ContainsKey(field)
             ? Describe(field, offset.Bytes)
             : null;
+
+    // The nodes of a list or tree are freed one by one, by whoever walks it.
+    private static bool IsLink(SourceType holder, SourceType pointer) =>
+        pointer.Element is { Fields: [SourceField first, ..] } target
+        && FieldName.Of(target, first) == FieldName.Of(holder, holder.Fields[0]);
 
     private OwningField Describe(FieldName field, long offset) => new(offset, _owning[field].Maker, _owning[field].Allocation);
 

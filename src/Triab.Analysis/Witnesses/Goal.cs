@@ -67,6 +67,8 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
 
     public bool Matches(Fault fault) => fault.Rule == Rule && IsAt(fault.Site);
 
+    public bool LeaksBlockFrom(Call call) => Rule == Rule.MemoryLeak && call.Location == _allocation;
+
     /// <summary>One allocation that leaks is one finding, whichever return loses it.</summary>
     public bool IsLeakOf(MemoryObject block) =>
         Rule == Rule.MemoryLeak && _allocation is SourceLocation made && block.Created?.At.Location == made;

@@ -48,6 +48,12 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             }
         }
 
+        List<string> borrowers = [.. scene.Calls.Where(BorrowsBlock).Select(call => (call.Callee as Function)?.SourceName ?? "a callback")];
+        if (borrowers.Count > 0)
+        {
+            Story.Add($"Like the finding, this takes {string.Join(", ", borrowers.Distinct())} not to keep the block.");
+        }
+
         if (_givers.Count > 0)
         {
             Story.Add($"Stubs give the results that the path needs from {string.Join(", ", _givers)}.");
@@ -99,6 +105,8 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
 
     private static string Ordinal(int count) =>
         count + (count % 100 is 11 or 12 or 13 ? "th" : (count % 10) switch { 1 => "st", 2 => "nd", 3 => "rd", _ => "th" });
+
+    private bool BorrowsBlock(OutsideCall call) => call.Borrowed.Any(argument => call.Arguments[argument].Slope == fault.Value);
 
     private string SanitizerOptions()
     {
@@ -152,7 +160,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             _wrapped.Add(function.Name);
         }
 
-        List<string> always = [.. Uses(function, signature), .. Behaviour(function, signature)];
+        List<string> always = [.. Uses(function, signature), .. Behaviour(function, signature, calls)];
         List<string> cases = [];
         foreach ((int index, OutsideCall call) in calls.Index())
         {
@@ -208,7 +216,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
                 .Select(each => $"use(a{each.Index});")
             : [];
 
-    private List<string> Behaviour(Function? function, Signature signature)
+    private List<string> Behaviour(Function? function, Signature signature, List<OutsideCall> calls)
     {
         IEnumerable<UserModel> models =
             context.Options.Models.Where(model => model.Function == function?.Name || model.Function == function?.SourceName);
@@ -235,9 +243,15 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             ? signature.Parameters.Where(parameter => parameter.Type.Kind == TypeKind.Pointer).Select(parameter => parameter.Index)
             : models.Where(model => model.Kind == UserModelKind.TakesOwnership).Select(model => model.Argument ?? 0);
         IEnumerable<UserModel> freeing = models.Where(model => model.Kind == UserModelKind.Frees && signature.Has(model.Argument ?? 0));
+        bool IsBorrowed(int argument) => calls.Exists(call => call.Borrowed.Contains(argument));
+        IEnumerable<int> read = fault is { Rule: Rule.UseAfterFree, Site.Innermost: { At: Call reading, Subject: Value freed } }
+            && keeps && fault.Site.Innermost.Callee == function
+            ? [reading.Arguments.IndexOf(freed)]
+            : [];
         return
         [
-            .. kept.Where(index => fault.Rule == Rule.MemoryLeak && signature.Has(index))
+            .. read.Where(signature.Has).Select(index => $"touch(a{index}, a{index} != 0);"),
+            .. kept.Where(index => fault.Rule == Rule.MemoryLeak && signature.Has(index) && !IsBorrowed(index))
                 .Select(index => $"witness_keep((void *)a{index});"),
             .. freeing.Select(model => Release(model.Family, model.Argument ?? 0)),
         ];

@@ -1,12 +1,15 @@
+using Triab.Analysis.Checking;
 using Triab.Analysis.Execution;
 using Triab.Analysis.Heaps;
+using Triab.Analysis.Models;
+using Triab.Analysis.Programs;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Analysis.Witnesses;
 
 /// <summary>Performs the calls that leave the program as they will happen in the witness, and notes what each stub must do.</summary>
-internal sealed class Surroundings(Executor executor, Control control, Goal goal)
+internal sealed class Surroundings(Executor executor, Control control, Goal goal, Custody custody)
 {
     private readonly RealLibrary _real = new(executor);
     private Term? _thrownType;
@@ -175,6 +178,11 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
             executor.Memory.Escape(site.State, result);
         }
 
+        List<int> borrowed = BorrowedBy(site);
+        MemoryObject? made = goal.LeaksBlockFrom(site.Call) && result is not Variable { Role: VariableKind.Allocation }
+            ? NewBlock(site)
+            : null;
+        result = made is not null && site.Call.Type.Kind == TypeKind.Pointer ? made.Base : result;
         int gentleOutputs = 0;
         foreach (bool replaces in (bool[])[false, true])
         {
@@ -188,7 +196,15 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
                     Overwrite(state, argument, site.Arguments[argument], replaces, outputs);
                 }
 
-                executor.Memory.Escape(state, site.Arguments[argument]);
+                if (!borrowed.Contains(argument))
+                {
+                    executor.Memory.Escape(state, site.Arguments[argument]);
+                }
+            }
+
+            if (made is not null && result != made.Base)
+            {
+                StoreInLocal(site with { State = state }, made, outputs);
             }
 
             if (replaces && outputs.Count == gentleOutputs)
@@ -207,14 +223,58 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
                 executor.Set(state, site.Call, result);
             }
 
-            Note(state, new OutsideCall(callee, site.Call, site.Arguments, result) { Outputs = outputs });
+            Note(state, new OutsideCall(callee, site.Call, site.Arguments, result)
+            {
+                Outputs = outputs,
+                Borrowed = borrowed,
+                Allocations = made is null ? [] : [made],
+            });
             results.Add(state);
         }
     }
 
+    private List<int> BorrowedBy(CallSite site)
+    {
+        List<int> printed = Effects.PrintedStrings(new ModelCall(executor, site));
+        bool IsBorrowed(int argument) => printed.Contains(argument) || Prototypes.OnlyReads(site.Call, argument)
+            || custody.Lends(site.Call, argument) || (goal.LeaksBlockFrom(site.Call) && site.Call.Arguments[argument] is StackSlot);
+        return goal.Rule == Rule.MemoryLeak ? [.. Enumerable.Range(0, site.Arguments.Length).Where(IsBorrowed)] : [];
+    }
+
+    private MemoryObject NewBlock(CallSite site)
+    {
+        Variable address = executor.Allocate(site.State, size: null, Families.Malloc, zeroed: true, site.UseOf(-1, EventKind.Allocated));
+        return executor.Memory.ObjectAt(site.State, address);
+    }
+
+    /// <summary>Puts a block in the first local whose address the stub gets, if that is a pointer or has one as a field.</summary>
+    private void StoreInLocal(CallSite site, MemoryObject made, List<Output> outputs)
+    {
+        for (int argument = 0; argument < site.Arguments.Length; argument++)
+        {
+            SourceType? type = (site.Call.Arguments[argument] as StackSlot)?.Variable?.Type;
+            long? offset = type?.Kind == SourceTypeKind.Pointer
+                ? 0
+                : type?.Fields.FirstOrDefault(field => field.Type?.Kind == SourceTypeKind.Pointer)?.BitOffset / 8;
+            if (offset is not null)
+            {
+                var cell = new Cell(offset.Value, executor.PointerBytes, made.Base, IsSpan: false);
+                executor.Memory.WriteCell(site.State, site.Arguments[argument], cell);
+                outputs.Add(new Output(argument, cell));
+                return;
+            }
+        }
+
+        executor.Memory.Escape(site.State, made.Base);
+    }
+
     private bool CheckArguments(CallSite site) => Enumerable.Range(0, site.Arguments.Length).All(argument =>
-        !site.TraitsOf(argument).HasFlag(ParameterTraits.NonNull)
+        !(site.TraitsOf(argument).HasFlag(ParameterTraits.NonNull) || IsReadAfterFree(site, argument))
         || executor.CheckAccess(site.State, site.Arguments[argument], executor.Terms.Zero, site.UseOf(argument, EventKind.Used), out _));
+
+    private bool IsReadAfterFree(CallSite site, int argument) => goal.Rule == Rule.UseAfterFree
+        && executor.Memory.Resolve(site.State, site.Arguments[argument]).Base is Term start
+        && site.State.Objects.Find(start) is { Lifetime: Lifetime.Freed } && Prototypes.OnlyReads(site.Call, argument);
 
     private void Overwrite(State state, int argument, Term pointer, bool replaces, List<Output> outputs)
     {

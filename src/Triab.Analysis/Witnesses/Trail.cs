@@ -24,6 +24,9 @@ internal sealed record OutsideCall(object Callee, Call Call, Term[] Arguments, T
     /// <summary>The stub throws a <c>std::runtime_error</c>.</summary>
     public bool Throws { get; init; }
 
+    /// <summary>The arguments that the stub does not keep, as the finding takes them to be borrowed.</summary>
+    public IReadOnlyList<int> Borrowed { get; init; } = [];
+
     public IReadOnlyList<Output> Outputs { get; init; } = [];
 
     /// <summary>The blocks that the call makes, with their sizes where those are known.</summary>

@@ -31,6 +31,11 @@ public sealed class WitnessMaker
     /// <summary>May be called from several threads at once.</summary>
     public WitnessAttempt Make(Finding finding)
     {
+        if (finding.Rule == Rule.MemoryLeak && finding.Message.Contains(" owns", StringComparison.Ordinal))
+        {
+            return new WitnessAttempt(null, "the block is made by an earlier call, and a witness makes only one");
+        }
+
         string obstacle = "its function was not found again";
         Candidate? best = null;
         foreach (Goal goal in finding.Flows.Select(flow => Goal.Of(finding, flow, _context.Program)).OfType<Goal>())

@@ -43,7 +43,7 @@ internal sealed partial class WitnessPolicy : Policy
             LargestTerm = LargestExactTerm,
         };
         Control = new Control();
-        _surroundings = new Surroundings(Executor, Control, goal);
+        _surroundings = new Surroundings(Executor, Control, goal, new Checking.Custody(Executor, goal.Root, _ => null, _hooks));
         Inputs = Executor.Inputs(goal.Root);
     }
 

@@ -123,3 +123,18 @@ void token_free_ok(struct token *token)
         free(token->text);
     free(token);
 }
+
+// Whoever frees one node has gone on to the next.
+struct link {
+    struct link *next;
+};
+
+void link_extend(struct link *link)
+{
+    link->next = calloc(1, sizeof *link);
+}
+
+void link_free_ok(struct link *link)
+{
+    free(link);
+}
