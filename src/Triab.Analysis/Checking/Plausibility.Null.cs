@@ -83,4 +83,11 @@ internal sealed partial class Plausibility
     private bool IsLeftByLookup() => fault.Origin is { At: Store { Address: StackSlot result } } origin && !path.NeedsAllocationFailure
         && _tests.Exists(test => test.Time > origin.Time && test.At is Call lookup && lookup.Arguments.Contains(result)
             && !_tests.Exists(later => later.Time > test.Time && later.At is Branch));
+
+    /// <summary>A callee leaves its result unset only if it is passed null, which nothing says that this function's callers do.</summary>
+    private bool NeedsDefensiveReturn() => _tests.Exists(test => test is
+    {
+        At: Call,
+        Condition: Member { Subject: Variable { Role: VariableKind.Parameter, IsPointer: true }, Values: { Min: 0, Max: 0 } },
+    });
 }

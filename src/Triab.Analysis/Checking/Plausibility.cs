@@ -34,7 +34,7 @@ internal sealed partial class Plausibility(Executor executor, PathReview review,
 
         // A callee's summary may have lost the write.
         Rule.UninitializedRead => fault.Site.IsSpeculative || (isGuessed && !IsRegister(fault.Site.Subject)),
-        Rule.OutOfBounds when isGuessed && fault.Site is { Inner: not null, Subject: null } => true,
+        Rule.OutOfBounds when (isGuessed || fault.Offset is not Number) && fault.Site is { Inner: not null, Subject: null } => true,
         Rule.OutOfBounds =>
             fault.Site.IsSpeculative || (isGuessed && fault.Block?.Created is null && !IsDirect(fault.Site.Subject, allowsIndex: true)),
         Rule.UseAfterScope or Rule.InvalidFree => fault.Site.IsSpeculative,
@@ -55,6 +55,7 @@ internal sealed partial class Plausibility(Executor executor, PathReview review,
                 MayBeTestedByFlag(failure) || IsRecorded(failure) || NeedsEmptyRequest(failure),
             Rule.NullDereference when fault.Origin is Event origin && MayBeTestedByFlag(origin) => true,
             Rule.NullDereference when EndsSearch() || ComesFromLookupMacro() || IsElementOfZeroedArray() || IsLeftByLookup() => true,
+            Rule.UninitializedRead when NeedsDefensiveReturn() => true,
             Rule.NullDereference or Rule.UninitializedRead => NeedsTwoBranches() || NeedsEmptyLoop() || NeedsUnlistedValue(),
             Rule.UseAfterFree or Rule.DoubleFree when CppFaults.GuessesLastOwner(fault, path) => true,
             Rule.UseAfterFree or Rule.DoubleFree => DrainsList() || _tests.Exists(test => test.At is Call && GuessesAlias(test)),

@@ -15,6 +15,7 @@ public sealed class WitnessTests : IDisposable
     [InlineData("inputs.c", 7)]
     [InlineData("library.c", 9)]
     [InlineData("outside.c", 6)]
+    [InlineData("ownership.c", 4)]
     [InlineData("shapes.c", 13)]
     [InlineData("functions.cpp", 7)]
     public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)

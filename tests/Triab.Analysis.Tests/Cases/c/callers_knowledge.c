@@ -275,3 +275,19 @@ void slot_known_present_ok(struct numbers *list)
     find_slot(list, &slot);
     *slot = 1;
 }
+
+static int count_of(const struct numbers *list, size_t *count)
+{
+    if (!list)
+        return -1;
+    *count = list->count;
+    return 0;
+}
+
+int defensive_return_ok(const struct numbers *list)
+{
+    size_t count;
+    if (count_of(list, &count) != 0)
+        report("no list");
+    return count > 1 ? more() : 0;
+}
