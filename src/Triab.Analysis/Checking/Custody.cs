@@ -155,7 +155,8 @@ internal sealed partial class Custody
             results.Add(failed);
         }
 
-        _executor.Set(state, site.Call, AssumeBlock(state, site.UseOf(-1, EventKind.Allocated)));
+        Term? size = state.Objects.Find(result)?.Size;
+        _executor.Set(state, site.Call, AssumeBlock(state, size, site.UseOf(-1, EventKind.Allocated)));
     }
 
     // By the time of the next call, the function has seen whether the one that fills the local failed.
@@ -171,7 +172,7 @@ internal sealed partial class Custody
         if (IsOutOfSight(held) && !_executor.IsNull(state, held) && state.Objects.Find(held) is not { Lifetime: Lifetime.Freed }
             && (!_executor.Solver.ValuesOf(state.Condition, held).Contains(0) || !_temporaries.IsTestedForNull(field)))
         {
-            Variable block = AssumeBlock(state, new Use(EventKind.Allocated, filler, null) { Callee = filler.Target });
+            Variable block = AssumeBlock(state, size: null, new Use(EventKind.Allocated, filler, null) { Callee = filler.Target });
             state.Put(state.Objects.Find(block)! with { Created = state.Objects.Find(block)!.Created! with { IsAside = true } });
             _executor.Memory.Write(state, address, _executor.PointerBytes, block);
 
@@ -193,9 +194,9 @@ internal sealed partial class Custody
         }
     }
 
-    private Variable AssumeBlock(State state, in Use made)
+    private Variable AssumeBlock(State state, Term? size, in Use made)
     {
-        Variable address = _executor.Allocate(state, size: null, family: null, zeroed: false, made);
+        Variable address = _executor.Allocate(state, size, family: null, zeroed: false, made);
         Term contents = _executor.Symbols.Next(VariableKind.Unknown, ValueSet.All);
         state.Put(state.Objects.Find(address)! with { Backing = contents, Exposure = Exposure.ContentsEscaped });
         state.Doubts |= Doubts.UnknownResult;

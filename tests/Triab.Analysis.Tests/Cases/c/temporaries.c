@@ -179,3 +179,14 @@ done:
     text_dispose(&text);
     return status;
 }
+
+void *pool_alloc(size_t size) __attribute__((alloc_size(1)));
+void pool_free(void *block);
+
+void sized_block_bad(void)
+{
+    char *bytes = pool_alloc(4);
+    if (bytes)
+        bytes[4] = 0; // expect: out-of-bounds
+    pool_free(bytes);
+}
