@@ -20,7 +20,8 @@ public static class Doctor
             diagnoses.AddRange(TryCompiling(clang, cancellation));
         }
 
-        diagnoses.Add(Required("solver", () => "built in, and no other is used"));
+        // Programs find this row by its name, so the name stays.
+        diagnoses.Add(new Diagnosis("Z3", IsWell: true, IsRequired: false, "not needed, as the solver is built in"));
         diagnoses.Add(Required(Configuration.FileName, () => readConfiguration().Path ?? "none, so the defaults apply"));
         return diagnoses;
     }
