@@ -172,7 +172,7 @@ internal sealed class CheckPolicy : Policy
         if (targets.Count == 1 || (targets.Count > 0 && targets.All(ManagesMemory)))
         {
             site.State.Doubts |= Doubts.Hook;
-            _executor.Call(site with { Callee = targets.MinBy(function => function.DefinitionCount) }, results);
+            _executor.Call(site with { Callee = _context.Hooks.UsualTargetOf(site.Call) }, results);
         }
         else
         {

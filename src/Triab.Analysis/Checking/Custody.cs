@@ -80,7 +80,7 @@ internal sealed partial class Custody
 
     private IEnumerable<Release> ReleasesOf(Call call)
     {
-        Function? target = call.Target ?? _hooks.TargetsOf(call).MinBy(function => function.DefinitionCount);
+        Function? target = call.Target ?? _hooks.UsualTargetOf(call);
         if (target is null || !Array.Exists(call.Operands[1..], argument => argument.Type.Kind == TypeKind.Pointer))
         {
             return [];

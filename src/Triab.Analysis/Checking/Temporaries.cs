@@ -106,20 +106,7 @@ internal sealed class Temporaries
         : FieldRead(call.Arguments[release.Argument]);
 
     /// <summary>The calls whose result a value may be.</summary>
-    private static HashSet<Call> OriginsOf(Value value)
-    {
-        HashSet<Value> seen = [Strip(value)];
-        var pending = new Stack<Value>(seen);
-        while (pending.TryPop(out Value? next))
-        {
-            foreach (Value operand in next is Phi phi ? phi.Operands.Select(Strip).Where(seen.Add) : [])
-            {
-                pending.Push(operand);
-            }
-        }
-
-        return [.. seen.OfType<Call>()];
-    }
+    private static IEnumerable<Call> OriginsOf(Value value) => SourcesOf([value]).OfType<Call>();
 
     private bool Frees(Call call, LocalField field) => _releases[call].Exists(release => FieldFreed(call, release) == field);
 

@@ -81,6 +81,9 @@ internal sealed class Hooks
     /// <summary>What the program ever stores where this call takes its target from, if all of that looks like an allocator.</summary>
     public IReadOnlyList<Function> TargetsOf(Call call) => _targets.TryGetValue(call, out List<Function>? targets) ? targets : [];
 
+    /// <summary>The target that stands for them all: the smallest, as the others usually add debugging to it.</summary>
+    public Function? UsualTargetOf(Call call) => TargetsOf(call).MinBy(function => function.DefinitionCount);
+
     private bool Wraps(Function function, Func<Function, bool> managesMemory, int depth) =>
         managesMemory(function)
         || (depth > 0 && function.DefinitionCount <= LargestWrapper && function.Blocks.SelectMany(block => block.Body).Any(instruction =>

@@ -38,6 +38,22 @@ internal sealed class PointerFates(LinkedProgram program, Hooks hooks, Func<Func
         return value;
     }
 
+    /// <summary>What the values can be, seen through copies, casts and phis.</summary>
+    public static IEnumerable<Value> SourcesOf(IEnumerable<Value> values)
+    {
+        HashSet<Value> seen = [.. values.Select(Strip)];
+        var pending = new Stack<Value>(seen);
+        while (pending.TryPop(out Value? value))
+        {
+            foreach (Value operand in value is Phi phi ? phi.Operands.Select(Strip).Where(seen.Add) : [])
+            {
+                pending.Push(operand);
+            }
+        }
+
+        return seen.Where(value => value is not Phi);
+    }
+
     public Fate Of(Function function, Value pointer) => Follow(function, pointer, DeepestCall);
 
     /// <summary>True if the call gives null or a new block that nothing else points at.</summary>
@@ -57,7 +73,7 @@ internal sealed class PointerFates(LinkedProgram program, Hooks hooks, Func<Func
     }
 
     private Function? CalleeOf(Call call) =>
-        call.Target is Function target ? (Function)program.Resolve(target) : hooks.TargetsOf(call).MinBy(each => each.DefinitionCount);
+        call.Target is Function target ? (Function)program.Resolve(target) : hooks.UsualTargetOf(call);
 
     private bool MakesBlock(Call call, int depth)
     {
@@ -85,17 +101,8 @@ internal sealed class PointerFates(LinkedProgram program, Hooks hooks, Func<Func
     /// <summary>What a function can return, apart from null.</summary>
     private static List<Value> ResultsOf(Function function)
     {
-        HashSet<Value> seen = [.. function.Blocks.Select(block => (block.Terminator as Return)?.Result).OfType<Value>().Select(Strip)];
-        var pending = new Stack<Value>(seen);
-        while (pending.TryPop(out Value? value))
-        {
-            foreach (Value operand in value is Phi phi ? phi.Operands.Select(Strip).Where(seen.Add) : [])
-            {
-                pending.Push(operand);
-            }
-        }
-
-        return [.. seen.Where(value => value is not (Phi or Constant { Value: 0 } or Undefined))];
+        IEnumerable<Value> results = function.Blocks.Select(block => (block.Terminator as Return)?.Result).OfType<Value>();
+        return [.. SourcesOf(results).Where(value => value is not (Constant { Value: 0 } or Undefined))];
     }
 
     private Fate Follow(Function function, Value pointer, int depth)

@@ -311,7 +311,7 @@ internal sealed partial class WitnessPolicy : Policy
                 Trail.AddGuess(state);
             }
 
-            target = _hooks.TargetsOf(site.Call).MinBy(function => function.DefinitionCount);
+            target = _hooks.UsualTargetOf(site.Call);
             state.Notes = Trail.Of(state) with { Targets = Trail.Of(state).Targets.Add(pointer, target) };
         }
 
