@@ -1,4 +1,5 @@
 using Triab.Analysis;
+using Triab.Checking;
 using Triab.Reports;
 using Triab.Workspace;
 

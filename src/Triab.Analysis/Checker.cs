@@ -1,7 +1,9 @@
 using Triab.Analysis.Caching;
-using Triab.Analysis.Checking;
-using Triab.Analysis.Models;
-using Triab.Analysis.Programs;
+using Triab.Checking;
+using Triab.Engine;
+using Triab.Engine.Models;
+using Triab.Facts;
+using Triab.Findings;
 using Triab.Ir;
 
 namespace Triab.Analysis;
@@ -47,16 +49,16 @@ public static class Checker
     }
 
     /// <summary>One finding per place and per cause. A caller that meets a finding's condition adds a flow to it.</summary>
-    private static List<Finding> Combine(IEnumerable<Report> reports)
+    private static List<Finding> Combine(IEnumerable<CausedFinding> reports)
     {
-        IEnumerable<Report> perPlace = reports
+        IEnumerable<CausedFinding> perPlace = reports
             .GroupBy(report =>
                 (report.Finding.Rule, report.Finding.Location, report.Finding.Rule == Rule.MemoryLeak ? report.Cause : default))
             .Select(group =>
             {
-                Report best = group.MinBy(report =>
+                CausedFinding best = group.MinBy(report =>
                     (report.Finding.Certainty, report.IsFromCaller, report.Finding.NeedsAllocationFailure))!;
-                IEnumerable<Report> callers =
+                IEnumerable<CausedFinding> callers =
                     group.Where(report => report != best && report.IsFromCaller && report.Finding.Certainty != Certainty.Latent)
                     .Where(_ => best.Finding.Certainty != Certainty.Certain)
                     .DistinctBy(report => report.Finding.Flows[0].Steps[0].Location);

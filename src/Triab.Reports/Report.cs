@@ -1,6 +1,5 @@
 using System.Text.Json;
-using Triab.Analysis;
-using Triab.Analysis.Witnesses;
+using Triab.Findings;
 
 namespace Triab.Reports;
 

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Triab.Checking;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Tests;
 

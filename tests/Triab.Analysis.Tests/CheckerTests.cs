@@ -1,3 +1,7 @@
+using Triab.Checking;
+using Triab.Engine;
+using Triab.Facts;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Tests;
 

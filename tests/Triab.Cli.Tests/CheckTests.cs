@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Triab.Analysis;
+using Triab.Findings;
 using Triab.Tests;
 
 namespace Triab.Cli.Tests;

@@ -1,5 +1,6 @@
 using Microsoft.Playwright;
-using Triab.Analysis;
+using Triab.Engine;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Tests;
 using static Microsoft.Playwright.Assertions;

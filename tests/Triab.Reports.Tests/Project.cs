@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
-using Triab.Analysis;
+using Triab.Engine;
+using Triab.Findings;
 using Triab.Ir;
 
 namespace Triab.Reports.Tests;

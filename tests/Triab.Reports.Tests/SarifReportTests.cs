@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Json.Schema;
-using Triab.Analysis;
+using Triab.Engine;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Tests;
 

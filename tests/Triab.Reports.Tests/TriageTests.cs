@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
-using Triab.Analysis;
+using Triab.Engine;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Tests;
 

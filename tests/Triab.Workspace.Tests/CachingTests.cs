@@ -1,4 +1,6 @@
 using Triab.Analysis;
+using Triab.Checking;
+using Triab.Findings;
 using Triab.Tests;
 
 namespace Triab.Workspace.Tests;

@@ -1,4 +1,6 @@
-using Triab.Analysis;
+using Triab.Checking;
+using Triab.Engine;
+using Triab.Facts;
 using Triab.Ir;
 using Triab.Tests;
 

@@ -1,4 +1,4 @@
-using Triab.Analysis.Programs;
+using Triab.Facts;
 using Triab.Ir;
 
 namespace Triab.Analysis.Caching;

@@ -1,3 +1,5 @@
+using Triab.Engine;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic;
 

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Triab.Analysis.Programs;
+using Triab.Facts;
 using Triab.Ir;
 
 namespace Triab.Analysis.Caching;

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using Triab.Analysis.Checking;
-using Triab.Analysis.Programs;
-using Triab.Analysis.Summaries;
+using Triab.Checking;
+using Triab.Checking.Summaries;
+using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic;
 
@@ -169,7 +169,7 @@ internal sealed class FunctionCache
         }
 
         var findings = new MovableFindingCodec(quoted);
-        Report[] reports = input.ReadAll(() => new Report(findings.ReadFinding(input), findings.ReadLocation(input), input.ReadBoolean()));
+        CausedFinding[] reports = input.ReadAll(() => new CausedFinding(findings.ReadFinding(input), findings.ReadLocation(input), input.ReadBoolean()));
         var result = new FunctionResult(summary, reports, input.ReadInt(), input.ReadBoolean());
         _saved[function] = new Saved(Digest.Of(bytes), owners, entry, WasReused: true);
         return result;

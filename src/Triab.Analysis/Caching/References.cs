@@ -1,4 +1,4 @@
-using Triab.Analysis.Heaps;
+using Triab.Engine.Heaps;
 using Triab.Ir;
 using Triab.Logic;
 using Triab.Logic.Pure;

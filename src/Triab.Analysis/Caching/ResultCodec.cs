@@ -1,3 +1,5 @@
+using Triab.Checking;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic;
 

@@ -1,6 +1,7 @@
-using Triab.Analysis.Execution;
-using Triab.Analysis.Heaps;
-using Triab.Analysis.Summaries;
+using Triab.Checking.Summaries;
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
 using Triab.Ir;
 using Triab.Logic;
 using Triab.Logic.Pure;
@@ -19,7 +20,7 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.WriteAll(summary.Footprints, Write);
         output.WriteAll(summary.Counters, references.Write);
         output.WriteAll(summary.Unlinked, references.Write);
-        output.WriteAll(summary.Latches, references.Write);
+        output.WriteAll(summary.SetOnceFlags, references.Write);
         output.WriteAll(summary.FailureFlags, references.Write);
         output.Write(summary.IsComplete);
         output.WriteNumber(summary.TermCount);
@@ -32,7 +33,7 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.WriteNumber(happened.Time);
         references.WriteAll(happened.Inner, happened.Subject, happened.Callee);
         output.Write(happened.IsSpeculative);
-        output.Write(happened.IsAside);
+        output.Write(happened.IsIndirectResult);
     }
 
     private void Write(Outcome outcome)
@@ -114,7 +115,7 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
         Footprints = input.ReadAll(ReadFootprint),
         Counters = input.ReadAll(Term),
         Unlinked = input.ReadAll(Term),
-        Latches = input.ReadAll(Term),
+        SetOnceFlags = input.ReadAll(Term),
         FailureFlags = input.ReadAll(Term),
         IsComplete = input.ReadBoolean(),
         TermCount = input.ReadBelow(MostTerms),
@@ -127,7 +128,7 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
             Subject = references.ReadOptional<Value>(),
             Callee = references.ReadOptional<Function>(),
             IsSpeculative = input.ReadBoolean(),
-            IsAside = input.ReadBoolean(),
+            IsIndirectResult = input.ReadBoolean(),
         };
 
     private Term Term() => references.Read<Term>();

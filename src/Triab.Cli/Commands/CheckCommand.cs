@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json;
 using Triab.Analysis;
+using Triab.Checking;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Reports;
 using Triab.Workspace;

@@ -1,4 +1,5 @@
 using Triab.Analysis;
+using Triab.Findings;
 using Triab.Reports;
 using Triab.Workspace;
 

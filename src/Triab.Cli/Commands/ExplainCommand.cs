@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using Triab.Analysis;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Reports;
 

@@ -1,9 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
-using Triab.Analysis;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
+using Triab.Proving.Paths;
+using Triab.Proving.Triples;
 
 namespace Triab.Cli;
 

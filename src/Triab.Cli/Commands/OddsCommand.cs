@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Triab.Analysis;
 using Triab.Logic.Outcomes;
+using Triab.Proving.Triples;
 using Triab.Reports;
 
 namespace Triab.Cli;

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Triab.Analysis;
 using Triab.Ir;
+using Triab.Proving.Paths;
 
 namespace Triab.Cli;
 

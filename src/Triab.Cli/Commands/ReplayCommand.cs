@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Triab.Analysis.Witnesses;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Reports;
 using Triab.Workspace;

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Text.Json;
-using Triab.Analysis.Concrete;
 using Triab.Formats.Tri;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
+using Triab.Proving.Concrete;
 using Triab.Workspace;
 
 namespace Triab.Cli;

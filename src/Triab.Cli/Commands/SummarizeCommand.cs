@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
-using Triab.Analysis;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
+using Triab.Proving.Triples;
 using Triab.Reports;
 
 namespace Triab.Cli;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
-using Triab.Analysis;
 using Triab.Ir;
+using Triab.Proving;
 using Triab.Reports;
 
 namespace Triab.Cli;

@@ -1,7 +1,8 @@
 using System.CommandLine;
-using Triab.Analysis;
-using Triab.Analysis.Witnesses;
+using Triab.Checking;
+using Triab.Findings;
 using Triab.Reports;
+using Triab.Witnesses;
 using Triab.Workspace;
 
 namespace Triab.Cli;

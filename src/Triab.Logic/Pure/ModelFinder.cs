@@ -12,7 +12,7 @@ public sealed class Valuation(IReadOnlyDictionary<Term, long> values)
             case Number:
                 return term.Constant;
             case Shifted:
-                return Evaluate(term.Slope!) + term.Constant;
+                return Evaluate(term.Symbolic!) + term.Constant;
             case Sum sum:
                 long total = 0;
                 foreach (Addend addend in sum.Addends)

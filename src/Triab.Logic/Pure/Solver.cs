@@ -32,7 +32,7 @@ public sealed partial class Solver(TermFactory terms)
             case TermKind.Number:
                 return ValueSet.Of(term.Constant);
             case TermKind.Shifted:
-                return ValuesOf(path, term.Slope!).Shift(term.Constant);
+                return ValuesOf(path, term.Symbolic!).Shift(term.Constant);
             case TermKind.Member:
                 var member = (Member)term;
                 ValueSet subject = ValuesOf(path, member.Subject);
@@ -57,7 +57,7 @@ public sealed partial class Solver(TermFactory terms)
     public ValueSet ValuesOfMultiple(PathCondition path, Term term)
     {
         ValueSet values = ValuesOf(path, term);
-        if (term.Slope is not Sum { Addends: [{ Factor: not (1 or long.MinValue) } first, _, ..] } sum)
+        if (term.Symbolic is not Sum { Addends: [{ Factor: not (1 or long.MinValue) } first, _, ..] } sum)
         {
             return values;
         }
@@ -172,7 +172,7 @@ public sealed partial class Solver(TermFactory terms)
     {
         if (term.Kind == TermKind.Shifted)
         {
-            return Narrow(term.Slope!, wanted.Shift(-term.Constant), stated);
+            return Narrow(term.Symbolic!, wanted.Shift(-term.Constant), stated);
         }
 
         ValueSet before = ValuesOf(_current, term);

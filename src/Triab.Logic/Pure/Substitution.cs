@@ -13,7 +13,7 @@ public abstract class Substitution(TermFactory terms)
         }
 
         Term mapped = Rebuild(term);
-        if (term.IsPointer && mapped.Slope is { IsLeaf: true } leaf)
+        if (term.IsPointer && mapped.Symbolic is { IsLeaf: true } leaf)
         {
             leaf.IsPointer = true;
         }
@@ -43,7 +43,7 @@ public abstract class Substitution(TermFactory terms)
             case TermKind.Content:
                 return MapContent((Content)term);
             case TermKind.Shifted:
-                return Terms.Add(Map(term.Slope!), term.Constant);
+                return Terms.Add(Map(term.Symbolic!), term.Constant);
             case TermKind.Sum:
                 Term total = Terms.Zero;
                 foreach (Addend addend in ((Sum)term).Addends)

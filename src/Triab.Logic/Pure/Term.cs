@@ -41,7 +41,7 @@ public abstract class Term
     private protected Term(TermKind kind)
     {
         Kind = kind;
-        Slope = this;
+        Symbolic = this;
     }
 
     public TermKind Kind { get; }
@@ -49,8 +49,8 @@ public abstract class Term
     /// <summary>Dense, in order of creation within the factory.</summary>
     public int Id { get; internal set; }
 
-    /// <summary>The term is <c>Slope + Constant</c>. Only a number has no slope.</summary>
-    public Term? Slope { get; private protected init; }
+    /// <summary>The term is <c>Symbolic + Constant</c>. Only a number has no symbolic part.</summary>
+    public Term? Symbolic { get; private protected init; }
 
     public long Constant { get; private protected init; }
 
@@ -82,7 +82,7 @@ public abstract class Term
     public bool IsLeaf => Kind is TermKind.Variable or TermKind.Content;
 
     /// <summary>Equality that ignores where a number came from.</summary>
-    public bool SameAs(Term other) => this == other || (Slope is null && other.Slope is null && Constant == other.Constant);
+    public bool SameAs(Term other) => this == other || (Symbolic is null && other.Symbolic is null && Constant == other.Constant);
 
     public override int GetHashCode() => Id;
 
@@ -95,7 +95,7 @@ public abstract class Term
                 leaves.Add(this);
                 break;
             case Shifted:
-                Slope!.CollectLeaves(leaves);
+                Symbolic!.CollectLeaves(leaves);
                 break;
             case Sum sum:
                 foreach (Addend addend in sum.Addends)
@@ -126,7 +126,7 @@ public sealed class Number : Term
 {
     internal Number(long value, object? origin) : base(TermKind.Number)
     {
-        Slope = null;
+        Symbolic = null;
         Constant = Min = Max = PossibleBits = value;
         Origin = origin;
     }
@@ -186,13 +186,13 @@ public sealed class Content : Term
 
 public sealed class Shifted : Term
 {
-    internal Shifted(Term slope, long constant) : base(TermKind.Shifted)
+    internal Shifted(Term symbolic, long constant) : base(TermKind.Shifted)
     {
-        Slope = slope;
+        Symbolic = symbolic;
         Constant = constant;
     }
 
-    public override string ToString() => $"{Slope}{Constant:+0;-0}";
+    public override string ToString() => $"{Symbolic}{Constant:+0;-0}";
 }
 
 public readonly record struct Addend(Term Atom, long Factor);

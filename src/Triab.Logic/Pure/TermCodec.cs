@@ -24,7 +24,7 @@ public static class TermCodec
                 output.WriteNumber(content.Bytes);
                 break;
             case Shifted:
-                writeOperand(term.Slope!);
+                writeOperand(term.Symbolic!);
                 output.WriteNumber(term.Constant);
                 break;
             case Sum sum:

@@ -10,13 +10,13 @@ public sealed partial class TermFactory
 
     public Term Apply(Operator op, Term left, Term right)
     {
-        if (left.Slope is null && right.Slope is null)
+        if (left.Symbolic is null && right.Symbolic is null)
         {
             return Number(Operators.Apply(op, left.Constant, right.Constant));
         }
 
         bool commutes = op is Operator.And or Operator.Or or Operator.Xor or Operator.Multiply;
-        if (commutes && right.Slope is not null && (left.Slope is null || left.Id > right.Id))
+        if (commutes && right.Symbolic is not null && (left.Symbolic is null || left.Id > right.Id))
         {
             (left, right) = (right, left);
         }
@@ -26,7 +26,7 @@ public sealed partial class TermFactory
             return Less(left, right, signed: op == Operator.SignedLess);
         }
 
-        if (right.Slope is null)
+        if (right.Symbolic is null)
         {
             return ApplyWithConstant(op, left, right.Constant);
         }
@@ -53,7 +53,7 @@ public sealed partial class TermFactory
         }
 
         Term low = LowBits(term, bits);
-        if (low.Slope is null)
+        if (low.Symbolic is null)
         {
             return Number(Operators.Apply(Operator.Wrap, low.Constant, bits));
         }
@@ -65,7 +65,7 @@ public sealed partial class TermFactory
 
     public Term Mask(Term term, long mask)
     {
-        if (term.Slope is null || (term.PossibleBits & mask) == 0)
+        if (term.Symbolic is null || (term.PossibleBits & mask) == 0)
         {
             return Number(term.PossibleBits & mask);
         }
@@ -114,7 +114,7 @@ public sealed partial class TermFactory
     private Term? ExactQuotient(Term term, long divisor)
     {
         bool canWrap = term.Min == long.MinValue;
-        if (canWrap || divisor <= 0 || term.Constant % divisor != 0 || term.Slope is not Sum { Addends: [Addend only] })
+        if (canWrap || divisor <= 0 || term.Constant % divisor != 0 || term.Symbolic is not Sum { Addends: [Addend only] })
         {
             return null;
         }
@@ -129,7 +129,7 @@ public sealed partial class TermFactory
             return term;
         }
 
-        if (term.Slope is null || term.PossibleBits >>> count == 0)
+        if (term.Symbolic is null || term.PossibleBits >>> count == 0)
         {
             return Number(term.PossibleBits >>> count);
         }
@@ -165,7 +165,7 @@ public sealed partial class TermFactory
             case Operation { Operator: Operator.Or } either:
                 return Apply(Operator.Or, LowBits(either.Left, bits), LowBits(either.Right, bits));
             case Shifted:
-                return Add(LowBits(term.Slope!, bits), Operators.Apply(Operator.Wrap, term.Constant, bits));
+                return Add(LowBits(term.Symbolic!, bits), Operators.Apply(Operator.Wrap, term.Constant, bits));
             case Sum sum:
                 Term total = Zero;
                 foreach (Addend addend in sum.Addends)

@@ -9,9 +9,9 @@ public sealed partial class TermFactory
 
     public Term Equal(Term left, Term right)
     {
-        if (right.Slope is null || left.Slope is null)
+        if (right.Symbolic is null || left.Symbolic is null)
         {
-            return right.Slope is null ? In(left, ValueSet.Of(right.Constant)) : In(right, ValueSet.Of(left.Constant));
+            return right.Symbolic is null ? In(left, ValueSet.Of(right.Constant)) : In(right, ValueSet.Of(left.Constant));
         }
 
         return In(Subtract(left, right), ValueSet.Of(0));
@@ -31,17 +31,17 @@ public sealed partial class TermFactory
     {
         long least = signed ? long.MinValue : 0;
         long greatest = least - 1;
-        if (right.Slope is null)
+        if (right.Symbolic is null)
         {
             return right.Constant == least ? Zero : In(left, ValueSet.Arc(least, right.Constant - 1));
         }
 
-        if (left.Slope is null)
+        if (left.Symbolic is null)
         {
             return left.Constant == greatest ? Zero : In(right, ValueSet.Arc(left.Constant + 1, greatest));
         }
 
-        if (left.Slope == right.Slope)
+        if (left.Symbolic == right.Symbolic)
         {
             // x < x + d exactly when adding d does not pass the greatest value.
             long distance = right.Constant - left.Constant;
@@ -84,7 +84,7 @@ public sealed partial class TermFactory
         switch (term)
         {
             case Shifted:
-                return In(term.Slope!, values.Shift(-term.Constant));
+                return In(term.Symbolic!, values.Shift(-term.Constant));
             case Member member:
                 return values.Contains(1) ? member : In(member.Subject, member.Values.Complement());
             case Sum sum when sum.Addends[0].Factor is < 0 and not long.MinValue:
@@ -96,8 +96,8 @@ public sealed partial class TermFactory
             case Operation { Operator: Operator.And, Right: Number { Constant: > 1 } mask } both when ExtendsZero(both.Left, mask.Constant):
                 ValueSet unsigned = values.Intersect(ValueSet.Between(0, mask.Constant));
                 return In(both.Left, unsigned.Union(unsigned.Shift(-mask.Constant - 1)));
-            case Operation { Operator: Operator.Wrap, Left.Slope: Term slope } wrap when Fits(slope, (int)wrap.Right.Constant):
-                return InWrapped(wrap, slope, values);
+            case Operation { Operator: Operator.Wrap, Left.Symbolic: Term symbolic } wrap when Fits(symbolic, (int)wrap.Right.Constant):
+                return InWrapped(wrap, symbolic, values);
             default:
                 return null;
         }
@@ -106,7 +106,7 @@ public sealed partial class TermFactory
     private static bool ExtendsZero(Term term, long mask) =>
         (mask & (mask + 1)) == 0 && mask != long.MaxValue && term.Min >= -mask - 1 && term.Max <= mask;
 
-    private Term? InWrapped(Operation wrap, Term slope, ValueSet values)
+    private Term? InWrapped(Operation wrap, Term symbolic, ValueSet values)
     {
         int bits = (int)wrap.Right.Constant;
         if (bits > 32)
@@ -115,7 +115,7 @@ public sealed partial class TermFactory
         }
 
         ValueSet unwrapped = values.Intersect(wrap.Range).Shift(-Operators.Apply(Operator.Wrap, wrap.Left.Constant, bits));
-        return In(slope, unwrapped.Union(unwrapped.Shift(1L << bits)).Union(unwrapped.Shift(-1L << bits)));
+        return In(symbolic, unwrapped.Union(unwrapped.Shift(1L << bits)).Union(unwrapped.Shift(-1L << bits)));
     }
 
     /// <summary>Two blocks are apart, and a new block is apart from whatever an input points at.</summary>

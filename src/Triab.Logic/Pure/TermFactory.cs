@@ -13,7 +13,7 @@ public sealed partial class TermFactory
     private const long LongestString = 1L << 40;
 
     private readonly Dictionary<long, Number> _numbers = [];
-    private readonly Dictionary<(int Slope, long Constant), Shifted> _shifted = [];
+    private readonly Dictionary<(int Symbolic, long Constant), Shifted> _shifted = [];
     private readonly Dictionary<long, Content> _contents = [];
     private readonly Dictionary<Addend[], Sum> _sums = new(new AddendsComparer());
 
@@ -92,7 +92,7 @@ public sealed partial class TermFactory
             return term;
         }
 
-        return term is Number number ? Number(number.Constant + constant, number.Origin) : Shift(term.Slope, term.Constant + constant);
+        return term is Number number ? Number(number.Constant + constant, number.Origin) : Shift(term.Symbolic, term.Constant + constant);
     }
 
     public Term Add(Term left, Term right) => AddScaled(left, right, 1);
@@ -104,19 +104,19 @@ public sealed partial class TermFactory
     /// <summary><c>left + right * factor</c>.</summary>
     public Term AddScaled(Term left, Term right, long factor)
     {
-        if (right.Slope is null || factor == 0)
+        if (right.Symbolic is null || factor == 0)
         {
             return Add(left, right.Constant * factor);
         }
 
         long constant = left.Constant + (right.Constant * factor);
-        if (left.Slope is null && factor == 1)
+        if (left.Symbolic is null && factor == 1)
         {
-            return Shift(right.Slope, constant);
+            return Shift(right.Symbolic, constant);
         }
 
-        ReadOnlySpan<Addend> first = left.Slope switch { null => [], Sum sum => sum.Addends, _ => [new Addend(left.Slope, 1)] };
-        ReadOnlySpan<Addend> second = right.Slope is Sum other ? other.Addends : [new Addend(right.Slope, 1)];
+        ReadOnlySpan<Addend> first = left.Symbolic switch { null => [], Sum sum => sum.Addends, _ => [new Addend(left.Symbolic, 1)] };
+        ReadOnlySpan<Addend> second = right.Symbolic is Sum other ? other.Addends : [new Addend(right.Symbolic, 1)];
         return Shift(SumOf(Combine(first, second, factor)), constant);
     }
 
@@ -149,20 +149,20 @@ public sealed partial class TermFactory
         return count == merged.Length ? merged : merged[..count];
     }
 
-    private Term Shift(Term? slope, long constant)
+    private Term Shift(Term? symbolic, long constant)
     {
-        if (slope is null || constant == 0)
+        if (symbolic is null || constant == 0)
         {
-            return slope ?? Number(constant);
+            return symbolic ?? Number(constant);
         }
 
-        ref Shifted? shifted = ref CollectionsMarshal.GetValueRefOrAddDefault(_shifted, (slope.Id, constant), out _);
+        ref Shifted? shifted = ref CollectionsMarshal.GetValueRefOrAddDefault(_shifted, (symbolic.Id, constant), out _);
         if (shifted is null)
         {
-            shifted = Register(new Shifted(slope, constant));
-            Inherit(shifted, slope);
-            shifted.UndefinedBits = slope.UndefinedBits | -slope.UndefinedBits;
-            SetRange(shifted, Operators.Fit((Int128)slope.Min + constant, (Int128)slope.Max + constant));
+            shifted = Register(new Shifted(symbolic, constant));
+            Inherit(shifted, symbolic);
+            shifted.UndefinedBits = symbolic.UndefinedBits | -symbolic.UndefinedBits;
+            SetRange(shifted, Operators.Fit((Int128)symbolic.Min + constant, (Int128)symbolic.Max + constant));
         }
 
         return shifted;

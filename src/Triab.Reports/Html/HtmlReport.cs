@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Triab.Analysis;
+using Triab.Findings;
 
 namespace Triab.Reports;
 

@@ -1,4 +1,5 @@
-using Triab.Analysis;
+using Triab.Engine;
+using Triab.Findings;
 
 namespace Triab.Reports;
 
@@ -6,7 +7,7 @@ namespace Triab.Reports;
 /// <param name="Severity">On the CVSS scale, as text, which is how GitHub reads it.</param>
 public sealed record RuleGuide(Rule Rule, string Title, int Cwe, string Severity, string Description, string Remedy)
 {
-    /// <summary>In the order of <see cref="Analysis.Rule"/>.</summary>
+    /// <summary>In the order of <see cref="Rule"/>.</summary>
     public static IReadOnlyList<RuleGuide> All { get; } =
     [
         new(Rule.NullDereference, "A null pointer is read or written through", 476, "6.5",

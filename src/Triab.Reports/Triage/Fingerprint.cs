@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 using System.Text;
-using Triab.Analysis;
+using Triab.Findings;
 
 namespace Triab.Reports;
 

@@ -1,4 +1,5 @@
-using Triab.Analysis;
+using Triab.Engine;
+using Triab.Findings;
 
 namespace Triab.Reports;
 

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Triab.Analysis;
+using Triab.Findings;
 
 namespace Triab.Reports;
 

@@ -1,4 +1,4 @@
-using Triab.Analysis;
+using Triab.Findings;
 
 namespace Triab.Reports;
 

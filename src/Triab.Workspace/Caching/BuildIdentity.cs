@@ -45,6 +45,7 @@ internal static class BuildIdentity
         Type[] onePerAssembly =
         [
             typeof(Graphs.Digraph), typeof(Ir.Module), typeof(Logic.BinaryFormat), typeof(Formats.Llvm.LlvmReader),
+            typeof(Facts.LinkedProgram), typeof(Engine.Rule), typeof(Findings.Finding), typeof(Checking.CheckOptions),
             typeof(Analysis.Checker), typeof(Loader),
         ];
         return string.Join(' ', onePerAssembly.Select(type => type.Module.ModuleVersionId));

@@ -1,6 +1,8 @@
 using System.Runtime.ExceptionServices;
 using Triab.Analysis;
 using Triab.Analysis.Caching;
+using Triab.Checking;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic;
 

@@ -1,5 +1,7 @@
 using Microsoft.Extensions.FileSystemGlobbing;
-using Triab.Analysis;
+using Triab.Checking;
+using Triab.Engine;
+using Triab.Facts;
 
 namespace Triab.Workspace;
 

@@ -1,5 +1,7 @@
 using Microsoft.Extensions.FileSystemGlobbing;
-using Triab.Analysis;
+using Triab.Checking;
+using Triab.Facts;
+using Triab.Findings;
 using Triab.Ir;
 
 namespace Triab.Workspace;

@@ -1,4 +1,4 @@
-using Triab.Analysis;
+using Triab.Facts;
 using Triab.Ir;
 
 namespace Triab.Workspace;

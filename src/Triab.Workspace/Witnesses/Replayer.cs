@@ -1,5 +1,5 @@
-using Triab.Analysis;
-using Triab.Analysis.Witnesses;
+using Triab.Engine;
+using Triab.Findings;
 using Triab.Ir;
 
 namespace Triab.Workspace;

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
-using Triab.Analysis;
+using Triab.Engine;
+using Triab.Findings;
 
 namespace Triab.Workspace;
 

@@ -1,7 +1,7 @@
 using System.Text;
-using Triab.Analysis;
-using Triab.Analysis.Witnesses;
+using Triab.Engine;
 using Triab.Ir;
+using Triab.Witnesses;
 
 namespace Triab.Workspace;
 

@@ -1,8 +1,9 @@
 using System.Text;
 using System.Text.Json;
-using Triab.Analysis;
-using Triab.Analysis.Witnesses;
+using Triab.Checking;
+using Triab.Findings;
 using Triab.Ir;
+using Triab.Witnesses;
 
 namespace Triab.Workspace;
 

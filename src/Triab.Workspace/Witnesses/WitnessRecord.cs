@@ -16,16 +16,16 @@ public sealed record WitnessRecord(string Id, string Rule, string Place, string 
     /// <summary>The lines that the sanitizer's stack must hold, innermost first.</summary>
     public IReadOnlyList<StackLine>? Stack { get; init; }
 
-    /// <inheritdoc cref="Analysis.Witnesses.ExpectedFault.Epilogue"/>
+    /// <inheritdoc cref="Triab.Witnesses.ExpectedFault.Epilogue"/>
     public StackLine? Epilogue { get; init; }
 
-    /// <inheritdoc cref="Analysis.Witnesses.ExpectedFault.DeadFrame"/>
+    /// <inheritdoc cref="Triab.Witnesses.ExpectedFault.DeadFrame"/>
     public StackLine? DeadFrame { get; init; }
 
-    /// <inheritdoc cref="Analysis.Witnesses.ExpectedFault.TestsResult"/>
+    /// <inheritdoc cref="Triab.Witnesses.ExpectedFault.TestsResult"/>
     public bool TestsResult { get; init; }
 
-    /// <inheritdoc cref="Analysis.Witnesses.Witness.Guesses"/>
+    /// <inheritdoc cref="Triab.Witnesses.Witness.Guesses"/>
     public bool Guesses { get; init; }
 }
 

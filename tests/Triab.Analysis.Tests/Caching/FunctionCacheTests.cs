@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
 using System.Reflection;
-using Triab.Analysis.Execution;
-using Triab.Analysis.Heaps;
-using Triab.Analysis.Summaries;
+using Triab.Checking;
+using Triab.Checking.Summaries;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Findings;
 using Triab.Logic.Pure;
 using Triab.Tests;
 using Module = Triab.Ir.Module;
@@ -106,7 +108,7 @@ public class FunctionCacheTests
         using var scratch = new Scratch();
         Module[] modules = [Compiled.Prepared(scratch.Write("a.c", Program), "clang-22")];
         var store = new MemoryStore();
-        var program = new Programs.LinkedProgram(modules);
+        var program = new Facts.LinkedProgram(modules);
         var context = new Checking.CheckContext(program, new([]), new(program, _ => false), Options, CancellationToken.None);
         var cache = new Caching.FunctionCache(context, store);
         Dictionary<Ir.Function, Summary> summaries = [];
@@ -152,7 +154,7 @@ public class FunctionCacheTests
     [InlineData(typeof(Finding), 8)]
     [InlineData(typeof(TraceStep), 4)]
     [InlineData(typeof(CheckStatistics), 6)]
-    [InlineData(typeof(Checking.Report), 3)]
+    [InlineData(typeof(CausedFinding), 3)]
     [InlineData(typeof(Checking.FunctionResult), 4)]
     public void EveryFieldIsSaved(Type type, int saved) =>
         Assert.Equal(saved, type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length);

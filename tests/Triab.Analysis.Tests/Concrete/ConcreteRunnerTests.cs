@@ -1,10 +1,10 @@
 using System.Text.RegularExpressions;
-using Triab.Analysis.Concrete;
 using Triab.Formats.Tri;
 using Triab.Ir;
 using Triab.Ir.Interpreter;
 using Triab.Ir.Passes;
 using Triab.Logic.Outcomes;
+using Triab.Proving.Concrete;
 using Triab.Tests;
 
 namespace Triab.Analysis.Tests.Concrete;

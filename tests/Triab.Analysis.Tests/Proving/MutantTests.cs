@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Triab.Ir;
+using Triab.Proving;
 using Triab.Tests;
 using Xunit.Abstractions;
 

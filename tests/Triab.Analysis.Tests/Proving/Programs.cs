@@ -1,6 +1,7 @@
 using Triab.Formats.Tri;
 using Triab.Ir;
 using Triab.Ir.Passes;
+using Triab.Proving;
 using Triab.Tests;
 
 namespace Triab.Analysis.Tests.Proving;

@@ -1,6 +1,9 @@
-using Triab.Analysis.Concrete;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
+using Triab.Proving;
+using Triab.Proving.Concrete;
+using Triab.Proving.Paths;
+using Triab.Proving.Triples;
 using Triab.Tests;
 using Xunit.Abstractions;
 

@@ -1,9 +1,10 @@
 using System.Collections.Immutable;
 using System.Text.RegularExpressions;
-using Triab.Analysis.Concrete;
 using Triab.Ir;
 using Triab.Ir.Interpreter;
 using Triab.Logic.Outcomes;
+using Triab.Proving.Concrete;
+using Triab.Proving.Triples;
 using Values = System.Collections.Immutable.ImmutableDictionary<string, long>;
 
 namespace Triab.Analysis.Tests.Proving;

@@ -1,5 +1,7 @@
 using Triab.Ir;
 using Triab.Logic.Outcomes;
+using Triab.Proving.Paths;
+using Triab.Proving.Triples;
 using Triab.Tests;
 
 namespace Triab.Analysis.Tests.Proving;

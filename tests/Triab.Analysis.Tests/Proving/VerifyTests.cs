@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Triab.Ir;
+using Triab.Proving;
 using Triab.Tests;
 
 namespace Triab.Analysis.Tests.Proving;

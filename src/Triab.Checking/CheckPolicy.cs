@@ -1,0 +1,380 @@
+using Triab.Checking.Summaries;
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Engine.Merging;
+using Triab.Engine.Models;
+using Triab.Facts;
+using Triab.Findings;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Checking;
+
+/// <summary>What all the analyses of one run share. None of them changes it.</summary>
+public sealed record CheckContext(
+    LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation)
+{
+    public OwningFields Owning { get; } = new(Program, Hooks, function => Models.Find(function)?.Role);
+}
+
+/// <summary>What the analysis of one function gave.</summary>
+public sealed record FunctionResult(Summary Summary, IReadOnlyList<CausedFinding> Reports, int BlocksReached, bool WasCutShort);
+
+/// <summary>
+/// Analyses one function for <c>check</c>: from no precondition, merging paths to stay within budgets, with callees summarised.
+/// </summary>
+public sealed class CheckPolicy : Policy
+{
+    private const int DeepestInlining = 10;
+    private const int DeepestCloserLook = 4;
+    private const int LargestWrapper = 60;
+    private const int LargestInlined = 400;
+    private const int LargestInlinedForAliases = 100;
+    private const int StepsPerInstruction = 60;
+    private const int FreeSteps = 2000;
+    private const int StepsPerJoin = 60;
+
+    private readonly CheckContext _context;
+    private readonly Function _function;
+    private readonly Func<Function, Summary?> _summaryOf;
+    private readonly Executor _executor;
+    private readonly StateReducer _reducer;
+    private readonly LoopRunner _loops;
+    private readonly Obligations _obligations;
+    private readonly Judge _judge;
+    private readonly ExitReview _exits;
+    private readonly NullTests _nullTests;
+    private readonly Custody? _custody;
+    private readonly Func<Definition, bool> _isStatus;
+    private readonly bool _looksCloser;
+    private readonly long _budget;
+    private readonly HashSet<LiveValue[]> _seenJoins = [];
+    private bool _endedPaths;
+    private bool _usedInexactSummary;
+
+    /// <param name="summaryOf">Null for a function that has no summary yet, as in recursion.</param>
+    /// <param name="looksCloser">Runs the bodies of callees in place of their inexact summaries, to test findings.</param>
+    public CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf, bool looksCloser = false)
+    {
+        _looksCloser = looksCloser;
+        _context = context;
+        _function = function;
+        _summaryOf = summaryOf;
+        _executor = new Executor(context.Program, context.Models, this, function.Module, context.Cancellation);
+        var joiner = new StateJoiner(_executor);
+        _reducer = new StateReducer(_executor, joiner);
+        _loops = new LoopRunner(_executor, this, new Widening(_executor, joiner));
+        _obligations = new Obligations(_executor);
+        _judge = new Judge(_executor, function, _obligations, context.Options.ReportLatent || looksCloser);
+        _exits = new ExitReview(_executor, function, _judge, new FieldLeaks(_executor, function, context.Owning));
+        _nullTests = new NullTests(function);
+        _custody = function.Module.Language == SourceLanguage.Tri ? null : new Custody(_executor, function, summaryOf, context.Hooks);
+        _isStatus = StatusOf(function);
+        _budget = context.Options.Budgets.StepsPerFunction + ((long)StepsPerInstruction * function.DefinitionCount);
+    }
+
+    public override bool AllocationsCanFail => _context.Options.AllocationsCanFail;
+
+    private bool IsOverBudget => _executor.Steps > _budget;
+
+    /// <summary>How many times over the work so far exceeds what the code seen so far deserves. It thins the paths evenly.</summary>
+    private int Pressure => (int)(_executor.Steps / (FreeSteps + (StepsPerJoin * _seenJoins.Count)));
+
+    public FunctionResult Analyse()
+    {
+        Activation activation = Run();
+        activation.Exits.ForEach(_executor.EndStack);
+
+        bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
+        Summary summary = new SummaryBuilder(_executor, _reducer)
+            .Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
+        return new FunctionResult(summary, Reviewed(_judge.Finish()), activation.Reached.Count(reached => reached), IsOverBudget);
+    }
+
+    public override void Fail(State state, Fault fault) => _endedPaths |= _judge.Examine(state, fault) != Certainty.Certain;
+
+    public override void Reduce(List<State> states, LiveValue[] live)
+    {
+        _seenJoins.Add(live);
+        PathLimits limits = IsOverBudget
+            ? new PathLimits(1, 1, 2, 3)
+            : PathLimits.Of(Math.Max(1, _context.Options.Budgets.PathsPerBlock / (1 + Pressure)));
+        if (states.Count > limits.Status && _executor.Current.Caller is null)
+        {
+            states.ForEach(state => _exits.CollectLost(state, live));
+        }
+
+        _reducer.Reduce(states, live, limits, _isStatus);
+    }
+
+    public override void RunLoop(Activation activation, Loop loop)
+    {
+        int rounds = _executor.Steps > 2 * _budget ? 0 : Pressure > 1 ? 1 : Math.Max(1, _context.Options.Budgets.LoopRounds);
+        _loops.Run(activation, loop, rounds);
+    }
+
+    public override void Call(Executor executor, CallSite site, List<State> results)
+    {
+        if (executor.Current.Caller is null && _custody is not null)
+        {
+            _custody.Call(site, results);
+        }
+        else
+        {
+            executor.Dispatch(site, results);
+        }
+    }
+
+    public override void CallDefined(CallSite site, List<State> results)
+    {
+        if (_summaryOf(site.Callee!) is not Summary summary)
+        {
+            CallUnsummarised(site, results);
+            return;
+        }
+
+        if (site.Callee!.IsVariadic && !Effects.TakesVariableArguments(site.Callee.Parameters.Count)(new ModelCall(_executor, site)))
+        {
+            return;
+        }
+
+        _endedPaths |= !summary.IsComplete;
+        var call = new SummaryCall(_executor, _obligations, site, summary);
+        call.NoteCountersAndFlags();
+        if (((call.PassesKnownFunction() || WantsCloserLook(site, summary)) && CanInline(site.Callee!, LargestInlined))
+            || (Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && call.PassesAliases()))
+        {
+            _executor.Inline(site, results);
+        }
+        else if (call.CheckErrors() && !call.ApplyOutcomes(results))
+        {
+            if (summary.IsComplete && summary.Outcomes.Length == 0)
+            {
+                return;
+            }
+
+            _endedPaths = true;
+            if (!summary.IsComplete && Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && summary.Outcomes.Length > 0)
+            {
+                _executor.Inline(site, results);
+            }
+            else if (!summary.IsComplete && summary.Outcomes.Length > 0)
+            {
+                site.State.Doubts |= Doubts.Approximate;
+                _executor.CallUnknown(site, results);
+            }
+        }
+    }
+
+    public override void CallUnresolved(CallSite site, Term target, List<State> results)
+    {
+        _obligations.AddCalledPointer(target);
+        IReadOnlyList<Function> targets = _context.Hooks.TargetsOf(site.Call);
+        if (targets.Count == 1 || (targets.Count > 0 && targets.All(ManagesMemory)))
+        {
+            site.State.Doubts |= Doubts.Hook;
+            _executor.Call(site with { Callee = _context.Hooks.UsualTargetOf(site.Call) }, results);
+        }
+        else
+        {
+            _executor.CallUnknown(site, results);
+        }
+    }
+
+    public override bool Admit(State state, Address address, Term bytes, in Use use)
+    {
+        Term pointer = address.Base!;
+        if (pointer is Variable { IsAddress: true })
+        {
+            return address.Index is null || AdmitIndex(state, address, bytes, use);
+        }
+
+        if (!Obligations.IsNearInput(pointer))
+        {
+            return true;
+        }
+
+        Term accessed = _executor.Terms.Add(pointer, _executor.Memory.OffsetOf(address));
+        bool callerKnows = (accessed.Sources | bytes.Sources) == Sources.Input;
+        bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
+        if (isFirst && pointer is Variable { Meaning: Parameter parameter } && _nullTests.Tests(parameter) && use.At is Load or Store)
+        {
+            ExamineAsNull(state, pointer, parameter, use);
+        }
+
+        // A later field of the same struct needs nothing more, but a later element or a longer copy does.
+        bool reachesFurther =
+            !isFirst && callerKnows && pointer is Variable && (use.At is Call || use.Subject is Offset { SelectsField: false });
+        Term? extent = reachesFurther ? _executor.Terms.Add(accessed, bytes) : null;
+        if ((isFirst || reachesFurther) && _obligations.Wants(pointer, extent))
+        {
+            _obligations.Add(
+                state, pointer, extent, callerKnows ? accessed : pointer, callerKnows ? bytes : _executor.Terms.Zero, use, isExact: true);
+        }
+
+        return true;
+    }
+
+    public override void Depend(State state, Term value, in Use use)
+    {
+        if (value is Member { Subject: Content { Address.Symbolic: Variable } content } && _obligations.Wants(content, content))
+        {
+            _obligations.Add(state, content, content, content, null, use, isExact: true);
+        }
+    }
+
+    // An index is taken to stay inside its array, which keeps a store from blurring the fields round it.
+    public override void Index(State state, Offset instruction, Stride stride, Term index)
+    {
+        if (stride.Length > 1 || instruction.Base is Offset { SelectsField: true })
+        {
+            long last = stride.Length > 1 ? stride.Length - 1 : long.MaxValue;
+            if (stride.Length <= 1 || _executor.Solver.ValuesOf(state.Condition, index).Max != stride.Length)
+            {
+                _executor.Assume(state, _executor.Terms.In(index, ValueSet.Between(0, last)), instruction, stated: false);
+            }
+        }
+    }
+
+    private Activation Run()
+    {
+        Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
+        activation.Exits.RemoveAll(exit => Executor.IsGuess(exit.State.Exception));
+        _exits.Examine(activation.Exits);
+        return activation;
+    }
+
+    /// <summary>A finding that rests on a callee's inexact summary stands only if it is found again with the callee's body.</summary>
+    private List<CausedFinding> Reviewed(List<(CausedFinding Report, bool IsDoubtful)> reports)
+    {
+        static (Rule, SourceLocation) KeyOf(CausedFinding report) => (report.Finding.Rule, report.Cause);
+        HashSet<(Rule, SourceLocation)>? found = null;
+        if (_usedInexactSummary && reports.Exists(each => each.IsDoubtful))
+        {
+            var closer = new CheckPolicy(_context, _function, _summaryOf, looksCloser: true);
+            closer.Run();
+            found = closer.IsOverBudget ? null : [.. closer._judge.Finish().Select(each => KeyOf(each.Report))];
+        }
+
+        List<CausedFinding> reviewed = [];
+        foreach ((CausedFinding report, bool isDoubtful) in reports)
+        {
+            if (!isDoubtful || found is null || found.Contains(KeyOf(report)))
+            {
+                reviewed.Add(report);
+            }
+            else if (_context.Options.ReportLatent)
+            {
+                reviewed.Add(report with { Finding = report.Finding with { Certainty = Certainty.Latent } });
+            }
+        }
+
+        return reviewed;
+    }
+
+    // An allocator that reports its failures is often in a cycle with its own wrappers, which must not lose their result to that.
+    private void CallUnsummarised(CallSite site, List<State> results)
+    {
+        if (_function is { ReturnType.Kind: TypeKind.Pointer, DefinitionCount: <= LargestWrapper } && _executor.Current.Depth < 2
+            && site.Callee is { ReturnType.Kind: TypeKind.Pointer, IsVariadic: false } && CanInline(site.Callee, 4 * LargestWrapper))
+        {
+            _executor.Inline(site, results);
+        }
+        else
+        {
+            _executor.CallUnknown(site, results);
+        }
+    }
+
+    // A body gains most from running in its caller's state where that state knows the blocks.
+    private bool WantsCloserLook(CallSite site, Summary summary)
+    {
+        bool mayGain = (!summary.IsComplete || Array.Exists(summary.Outcomes, outcome => (outcome.Doubts & Doubts.Inexact) != 0))
+            && Array.Exists(site.Arguments, argument => argument.Sources.HasFlag(Sources.FreshAddress));
+        _usedInexactSummary |= mayGain;
+        return mayGain && _looksCloser && _executor.Current.Depth < DeepestCloserLook;
+    }
+
+    // The test may come later, or its arms may have merged without a trace.
+    private void ExamineAsNull(State state, Term pointer, Parameter parameter, in Use use)
+    {
+        State isNull = state.Fork();
+        if (_executor.Current.Caller is null && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), use.At))
+        {
+            Event site = _executor.EventOf(isNull, use);
+            Event? origin = _nullTests.TestAfter(parameter, use.At) is Instruction test
+                ? new Event(EventKind.NullTested, _function, test, site.Time)
+                : null;
+            _judge.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
+        }
+    }
+
+    // The code's own test lets the index go exactly one element too far.
+    private bool AdmitIndex(State state, Address address, Term bytes, in Use use)
+    {
+        MemoryObject block = _executor.Memory.ObjectAt(state, address.Base!);
+        if (block.Size is null || bytes is not Number { Constant: > 0 and <= 8 })
+        {
+            return true;
+        }
+
+        Term excess = _executor.Excess(block, address, bytes);
+        long most = _executor.Solver.ValuesOfMultiple(state.Condition, excess).Max;
+        if (most != bytes.Constant || excess.Max == most || !OneTestBounds(state, excess, most))
+        {
+            return true;
+        }
+
+        State beyond = state.Fork();
+        Term passesEnd = _executor.Terms.In(excess, ValueSet.Between(1, long.MaxValue));
+        if (_executor.Assume(beyond, passesEnd, use.At))
+        {
+            _executor.Fail(beyond, _executor.OutOfBounds(beyond, block, address, bytes, use));
+        }
+
+        return true;
+    }
+
+    private bool OneTestBounds(State state, Term excess, long most)
+    {
+        const int RecentSteps = 40;
+        Step? step = state.History;
+        for (int count = 0; count < RecentSteps && step is not null; count++, step = step.Previous)
+        {
+            PathCondition alone = default;
+            if (step is Decision { At: Branch, IsStated: true } test && (test.Condition.Mentions & excess.Mentions) != 0
+                && _executor.Solver.Assume(ref alone, test.Condition) && _executor.Solver.ValuesOfMultiple(alone, excess).Max == most)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool CanInline(Function callee, int largest) =>
+        !IsOverBudget && _executor.Current.Depth < DeepestInlining && _context.Program.HasAtMost(callee, largest)
+        && !_executor.Current.IsRunning(callee);
+
+    private bool ManagesMemory(Function function) =>
+        _context.Models.Find(function) is Model model
+            ? model.ManagesMemory
+            : function.IsDefined && _summaryOf(function) is { ManagesMemory: true };
+
+    /// <summary>
+    /// Tells the values of the variables that the function returns: whether such a value is zero usually says whether all went
+    /// well.
+    /// </summary>
+    private static Func<Definition, bool> StatusOf(Function function)
+    {
+        static SourceVariable? VariableOf(Value value) => (value as Phi)?.Variable ?? (value as Copy)?.Variable;
+        HashSet<Value> results = [.. function.Blocks.Select(block => (block.Terminator as Return)?.Result).OfType<Value>()];
+        IEnumerable<Copy> returns = function.Blocks.SelectMany(block => block.Body).OfType<Copy>().Where(copy => copy.Variable is null);
+        HashSet<SourceVariable> variables =
+            [.. results.Concat(returns.Select(copy => copy.Source)).Select(VariableOf).OfType<SourceVariable>()];
+        return definition =>
+            definition is Call || results.Contains(definition)
+                || (VariableOf(definition) is SourceVariable variable && variables.Contains(variable));
+    }
+}

@@ -1,0 +1,205 @@
+using System.Text.RegularExpressions;
+using Triab.Checking.Summaries;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Engine.Models;
+using Triab.Facts;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Checking;
+
+/// <summary>Keeps a function's <see cref="Temporaries"/> in sight across the calls that would make a path lose track of them.</summary>
+public sealed partial class Custody
+{
+    private readonly Executor _executor;
+    private readonly Func<Function, Summary?> _summaryOf;
+    private readonly Hooks _hooks;
+    private readonly Temporaries _temporaries;
+    private readonly Dictionary<Term, StackSlot> _assumedIn = [];
+
+    public Custody(Executor executor, Function function, Func<Function, Summary?> summaryOf, Hooks hooks)
+    {
+        (_executor, _summaryOf, _hooks) = (executor, summaryOf, hooks);
+        _temporaries = new Temporaries(function, ReleasesOf, AccessOf);
+    }
+
+    /// <summary>True if the function frees an argument after the call.</summary>
+    public bool Lends(Call call, int argument) => _temporaries.LentTo(call).Contains(argument);
+
+    /// <summary>Makes a call of the function itself.</summary>
+    public void Call(CallSite site, List<State> results)
+    {
+        GiveUpAssumedBlocks(site);
+        foreach ((LocalField field, Call filler) in _temporaries.HeldAcross(site.Call))
+        {
+            AssumeBlockIn(site.State, field, filler);
+        }
+
+        List<Term> lent = [.. _temporaries.LentTo(site.Call)
+            .Select(argument => _executor.Memory.Resolve(site.State, site.Arguments[argument]).Base)
+            .OfType<Term>().Where(start => site.State.Objects.Find(start) is { IsOwned: true })];
+        int first = results.Count;
+        _executor.Dispatch(site, results);
+        List<State> returned = results[first..];
+        foreach (Term start in lent.Where(start => IsOnlyBorrowed(site, start, returned)))
+        {
+            foreach (State state in returned)
+            {
+                if (state.Objects.Find(start) is { Lifetime: Lifetime.Live, IsOwned: false } block)
+                {
+                    state.Put(block with { Exposure = Exposure.ContentsEscaped });
+                }
+            }
+        }
+
+        if (_temporaries.IsSource(site.Call) && _executor.IsUsed(site.Call) && LooksNew(site))
+        {
+            returned.ForEach(state => AssumeNewResult(site, state, results));
+        }
+    }
+
+    [GeneratedRegex("(?<![a-z])(free|destroy)(?![a-z])|(Free|Destroy)(?![a-z])")]
+    private static partial Regex ReleasingName();
+
+    [GeneratedRegex("(?<![a-z])(new|create)(?![a-z])|(New|Create)(?![a-z])|[Aa]lloc(?![a-z])|[Dd]up(?![a-z])")]
+    private static partial Regex MakingName();
+
+    private static bool IsOutOfSight(Term value) => value is { IsLeaf: true, Sources: Sources.Unknown or Sources.Forgotten };
+
+    // A function that looks an element up, and later unlinks and frees it, does not own it in between.
+    private static bool LooksNew(CallSite site) => site.Callee is Function callee
+        && (callee.Traits.HasFlag(FunctionTraits.ReturnsFresh) || MakingName().IsMatch(callee.SourceName)
+            || callee.SourceReturnType?.Element is { Bytes: 1, IsConst: false, Kind: not SourceTypeKind.Struct });
+
+    /// <summary>False if the callee's result may tell the function that the block has been taken over.</summary>
+    private bool IsOnlyBorrowed(CallSite site, Term start, List<State> returned) =>
+        !_executor.IsUsed(site.Call)
+        || (!returned.Exists(state => state.Objects.Find(start) is { IsOwned: true })
+            && (_temporaries.EarlyExitsFail || site.Call.Type.Kind == TypeKind.Pointer));
+
+    private IEnumerable<Release> ReleasesOf(Call call)
+    {
+        Function? target = call.Target ?? _hooks.UsualTargetOf(call);
+        if (target is null || !Array.Exists(call.Operands[1..], argument => argument.Type.Kind == TypeKind.Pointer))
+        {
+            return [];
+        }
+
+        var callee = (Function)_executor.Program.Resolve(target);
+        if (_executor.Models.Find(callee) is Model model)
+        {
+            return model.Releases is int argument ? [new Release(argument, null)] : [];
+        }
+
+        if (callee.IsDefined && _summaryOf(callee) is Summary { Counters: [] } summary && call.Type.Kind != TypeKind.Pointer)
+        {
+            IEnumerable<MemoryObject> freed =
+                summary.Outcomes.SelectMany(outcome => outcome.Effects).Where(block => block.Lifetime == Lifetime.Freed);
+            List<Release> releases = [.. freed.Select(block => ReleaseOf(block.Base)).OfType<Release>().Distinct()];
+
+            // What grows a buffer frees the old one too.
+            bool allocates = summary.Outcomes.Any(outcome => Array.Exists(outcome.Effects, block => block.IsAllocation));
+            return allocates || call.Type.Kind != TypeKind.Void ? releases.Where(release => release.Field is null) : releases;
+        }
+
+        bool isNamedSo = !callee.IsDefined && call.Type.Kind == TypeKind.Void && ReleasingName().IsMatch(callee.SourceName);
+        return isNamedSo && call.Operands[1..].Count(argument => argument is not (Constant or SymbolAddress)) == 1
+            ? [new Release(0, null)]
+            : [];
+    }
+
+    private Access AccessOf(Call call, int argument)
+    {
+        var callee = call.Target is null ? null : (Function)_executor.Program.Resolve(call.Target);
+        if (callee is not null && _executor.Models.Find(callee) is not null)
+        {
+            return Access.Writes;
+        }
+
+        if (callee is not { IsDefined: true } || argument >= callee.Parameters.Count || _summaryOf(callee) is not Summary summary)
+        {
+            return Access.Fills;
+        }
+
+        bool Changes(MemoryObject block) => block.Base is Variable { Meaning: Parameter parameter } && parameter.Id == argument
+            && (block.Cells.Length > 0 || block.Backing != block.Base);
+        List<Outcome> writing = [.. summary.Outcomes.Where(outcome => Array.Exists(outcome.Effects, Changes))];
+        bool mayAllocate = writing.Exists(outcome => outcome.AllocationFailure is not null
+            || Array.Exists(outcome.Effects, block => block.IsAllocation || (Changes(block) && block.Exposure == Exposure.Overwritten))
+            || outcome.Doubts.HasFlag(Doubts.Hook));
+        return mayAllocate ? Access.Fills : writing.Count > 0 ? Access.Writes : Access.Reads;
+    }
+
+    private static Release? ReleaseOf(Term block) => block switch
+    {
+        Variable { Meaning: Parameter parameter } => new Release(parameter.Id, null),
+        Content { Address: { Symbolic: Variable { Meaning: Parameter parameter } } field } => new Release(parameter.Id, field.Constant),
+        _ => null,
+    };
+
+    private void AssumeNewResult(CallSite site, State state, List<State> results)
+    {
+        Term result = state[_executor.Current.Layout.RegisterOf(site.Call)];
+        if (state.Exception is not null || !IsOutOfSight(result) || _executor.IsNull(state, result))
+        {
+            return;
+        }
+
+        if (_executor.Solver.ValuesOf(state.Condition, result).Contains(0))
+        {
+            State failed = state.Fork();
+            Event failure = _executor.EventOf(failed, site.UseOf(-1, EventKind.Failed) with { IsSpeculative = true });
+            failed.Doubts |= Doubts.UnknownResult;
+            _executor.Set(failed, site.Call, _executor.Terms.Number(0, failure));
+            results.Add(failed);
+        }
+
+        Term? size = state.Objects.Find(result)?.Size;
+        _executor.Set(state, site.Call, AssumeBlock(state, size, site.UseOf(-1, EventKind.Allocated)));
+    }
+
+    // By the time of the next call, the function has seen whether the one that fills the local failed.
+    private void AssumeBlockIn(State state, LocalField field, Call filler)
+    {
+        Address address = _executor.Current.Locals.GetValueOrDefault(field.Slot) is Variable slot ? new(slot, null, field.Offset) : default;
+        if (address.Base is null || _executor.Memory.ObjectAt(state, address.Base).Lifetime != Lifetime.Live)
+        {
+            return;
+        }
+
+        Term held = _executor.Memory.Read(state, address, _executor.PointerBytes);
+        if (IsOutOfSight(held) && !_executor.IsNull(state, held) && state.Objects.Find(held) is not { Lifetime: Lifetime.Freed }
+            && (!_executor.Solver.ValuesOf(state.Condition, held).Contains(0) || !_temporaries.IsTestedForNull(field)))
+        {
+            Variable block = AssumeBlock(state, size: null, new Use(EventKind.Allocated, filler, null) { Callee = filler.Target });
+            state.Put(state.Objects.Find(block)! with { Created = state.Objects.Find(block)!.Created! with { IsIndirectResult = true } });
+            _executor.Memory.Write(state, address, _executor.PointerBytes, block);
+
+            // Unknown code that had the local's address is not taken to keep it.
+            state.Put(_executor.Memory.ObjectAt(state, address.Base) with { Exposure = Exposure.None });
+            _assumedIn[block] = field.Slot;
+        }
+    }
+
+    // The rest of the local, such as a buffer's capacity, knows nothing of an assumed block.
+    private void GiveUpAssumedBlocks(CallSite site)
+    {
+        foreach (MemoryObject block in _assumedIn.Count == 0 ? [] : site.State.ObjectsTagged(MemoryObject.ResourceTag))
+        {
+            if (_assumedIn.TryGetValue(block.Base, out StackSlot? slot) && _temporaries.AccessTo(slot, site.Call) != Access.Reads)
+            {
+                _executor.Memory.Escape(site.State, block.Base);
+            }
+        }
+    }
+
+    private Variable AssumeBlock(State state, Term? size, in Use made)
+    {
+        Variable address = _executor.Allocate(state, size, family: null, zeroed: false, made);
+        Term contents = _executor.Symbols.Next(VariableKind.Unknown, ValueSet.All);
+        state.Put(state.Objects.Find(address)! with { Backing = contents, Exposure = Exposure.ContentsEscaped });
+        state.Doubts |= Doubts.UnknownResult;
+        return address;
+    }
+}

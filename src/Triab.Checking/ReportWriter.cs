@@ -1,0 +1,166 @@
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Engine.Models;
+using Triab.Facts;
+using Triab.Findings;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Checking;
+
+/// <summary>Turns a verdict into a finding: its place, and the steps of its trace that matter.</summary>
+public sealed class ReportWriter(Function function, PathReview review, Verdict verdict)
+{
+    private const int MostBranches = 6;
+    private const int MostConditions = 3;
+
+    /// <summary>Of a chain of calls down to an event, the first is shown and so many of the last.</summary>
+    private const int LastCalls = 2;
+
+    private readonly Fault _fault = verdict.Fault;
+
+    public CausedFinding Write()
+    {
+        Event site = _fault.Site.Inner is null ? AtReturnStatement(_fault.Site) : _fault.Site;
+        Event? origin = _fault.Origin is { Kind: EventKind.Call, Inner: null } ? null : _fault.Origin;
+        Event? created = _fault.Block?.Created ?? (_fault.Undefined?.Meaning as Event);
+        List<Decision> branches = Branches(site, origin ?? created);
+
+        // The finding belongs to the lowest function that holds both the cause and the fault.
+        (Event place, Event? cause) = (site, origin ?? (_fault.Rule == Rule.MemoryLeak ? null : created));
+        while (place.Inner is Event inner && !LinkedProgram.IsSystemCode(inner.Function)
+            && (_fault.Rule == Rule.Error || (cause is { Inner: not null } && cause.At == place.At && cause.Time == place.Time)))
+        {
+            (place, cause) = (inner, cause?.Inner);
+        }
+
+        var wording = new Wording(_fault, place, cause ?? created, verdict.Path.Values);
+        string? reallocation = CppEvents.Reallocator(_fault) is { } member ? $"`{member.Name}` reallocates" : null;
+        bool isCertainHere = place == site && reallocation is null;
+        var finding = new Finding
+        {
+            Rule = _fault.Rule,
+            Certainty = !isCertainHere && verdict.Certainty == Certainty.Certain ? Certainty.Conditional : verdict.Certainty,
+            Location = LocationOf(place),
+            Function = place.Function.SourceName,
+            Message = wording.Message(),
+            Condition = verdict.Certainty == Certainty.Certain ? reallocation : ConditionOf(branches, reallocation),
+            NeedsAllocationFailure = verdict.Path.NeedsAllocationFailure || origin?.Innermost.Kind == EventKind.AllocationFailed,
+            Flows = [Flow(wording, site, [created, origin], branches)],
+        };
+        bool oneCauseOneFinding = _fault.Rule is Rule.MemoryLeak or Rule.NullDereference && (cause ?? created) is not null;
+        return new CausedFinding(finding, oneCauseOneFinding ? LocationOf((cause ?? created)!) : finding.Location, IsFromCaller: place != site);
+    }
+
+    private static SourceLocation LocationOf(Event happened)
+    {
+        if (happened is { Kind: EventKind.Declared, Subject: StackSlot { Variable.Location: { IsKnown: true } declared } })
+        {
+            return declared;
+        }
+
+        return happened.At.Location.IsKnown ? happened.At.Location : happened.Function.Location;
+    }
+
+    private Event AtReturnStatement(Event site)
+    {
+        Step? last = verdict.Path.Steps.FindLast(step => step is Passage { Event.Kind: EventKind.Returned });
+        return site.At is Return && last is Passage { Event.At: { Location.IsKnown: true } statement }
+            ? site with { At = statement }
+            : site;
+    }
+
+    /// <summary>
+    /// The branches that decide whether the cause or the fault is reached, and those between the two that the finding needs.
+    /// </summary>
+    private List<Decision> Branches(Event site, Event? cause)
+    {
+        HashSet<Term> assumed = [.. verdict.Assumed.Select(fact => fact.Subject)];
+        bool IsAssumed(Decision decision) => assumed.Contains(decision.Condition is Member member ? member.Subject : decision.Condition);
+        bool Matters(Decision decision) =>
+            review.Selects(decision, site.At)
+            || (cause is not null && decision.Time <= cause.Time && review.Selects(decision, cause.At))
+            || (IsAssumed(decision) && decision.Time >= (cause?.Time ?? 0));
+
+        IEnumerable<Decision> branches = verdict.Path.Steps.OfType<Decision>()
+            .Where(decision => decision is { IsStated: true, At: Branch or Switch } && !Phrases.IsImplicit(decision.At));
+        return [.. branches.Reverse().Where(Matters).DistinctBy(test => (test.At, test.Target)).Take(MostBranches).Reverse()];
+    }
+
+    private static string? ConditionOf(List<Decision> branches, string? reallocation)
+    {
+        // A loop's test that went both ways says nothing about the inputs.
+        bool IsSteady(Decision test) => branches.TrueForAll(other => other.At != test.At || other.Target == test.Target);
+        IEnumerable<string?> tests = branches.Where(IsSteady).Select(Phrases.ConditionOf).Select(Phrases.Quote);
+        List<string> texts = [.. tests.Append(reallocation).OfType<string>().Distinct().TakeLast(MostConditions)];
+        return texts.Count == 0 ? null : string.Join(" and ", texts);
+    }
+
+    private CodeFlow Flow(Wording wording, Event site, Event?[] causes, List<Decision> branches)
+    {
+        List<(int Time, int Rank, Event? Event, TraceStep? Step)> entries = [];
+        if (_fault.Undefined?.Meaning is SourceVariable { Location.IsKnown: true } variable && _fault.Block is null)
+        {
+            entries.Add(
+                (-1, 0, null, new TraceStep(variable.Location, function.SourceName, 0, $"`{variable.Name}` is declared without a value")));
+        }
+
+        foreach (Decision branch in branches.Where(branch => branch.At.Location.IsKnown && branch.At != _fault.Origin?.At))
+        {
+            string message = Phrases.ConditionOf(branch) is string text ? $"assuming `{text}`" : "this branch is taken";
+            entries.Add((branch.Time, 0, null, new TraceStep(branch.At.Location, function.SourceName, 0, message)));
+        }
+
+        Event? failure = verdict.Path.Steps.OfType<Passage>().LastOrDefault(PathSearch.IsAllocationFailure)?.Event;
+        bool failureIsCause = _fault.Origin?.Innermost.Kind == EventKind.AllocationFailed;
+        Event? thrown = verdict.Path.Steps.OfType<Passage>().LastOrDefault(step => step.Event.Kind == EventKind.Raised)?.Event;
+        foreach (Event cause in causes.Append(failureIsCause ? null : failure).Append(thrown).OfType<Event>())
+        {
+            entries.Add((cause.Time, 1, cause, null));
+        }
+
+        entries.Add((int.MaxValue, 2, site, null));
+
+        List<TraceStep> steps = [];
+        Event? previous = null;
+        foreach ((int _, int _, Event? happened, TraceStep? step) in entries.OrderBy(entry => entry.Time).ThenBy(entry => entry.Rank))
+        {
+            steps.AddRange(happened is null ? [step!] : StepsOf(happened, previous, wording, isFault: happened == site));
+            previous = happened;
+        }
+
+        return new CodeFlow(steps);
+    }
+
+    /// <summary>The calls that lead down to an event, except those that the event before is also within, and then the event.</summary>
+    private static IEnumerable<TraceStep> StepsOf(Event happened, Event? previous, Wording wording, bool isFault)
+    {
+        List<Event> chain = [happened];
+        while (chain[^1].Inner is Event inner && !LinkedProgram.IsSystemCode(inner.Function))
+        {
+            chain.Add(inner);
+        }
+
+        int depth = 0;
+        for (int index = 0; index < chain.Count - 1; index++)
+        {
+            Event call = chain[index];
+            previous = previous?.At == call.At && previous.Time == call.Time ? previous.Inner : null;
+            if (index > 0 && index < chain.Count - 1 - LastCalls)
+            {
+                continue;
+            }
+
+            if (previous is null)
+            {
+                yield return new TraceStep(
+                    LocationOf(call), call.Function.SourceName, depth, $"{Phrases.NameOf(chain[index + 1].Function)} is called");
+            }
+
+            depth++;
+        }
+
+        yield return new TraceStep(LocationOf(chain[^1]), chain[^1].Function.SourceName, depth, wording.StepOf(chain[^1], isFault));
+    }
+}

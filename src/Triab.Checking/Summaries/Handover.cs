@@ -1,0 +1,54 @@
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Logic.Pure;
+
+namespace Triab.Checking.Summaries;
+
+/// <summary>
+/// A caller that hands a block to a function which may free or keep it, and learns nothing back, has done its part.
+/// The block is then no leak on the function's other outcomes either.
+/// </summary>
+public sealed class Handover(Executor executor, CallSite site, Summary summary, Instantiation view)
+{
+    /// <summary>The caller's blocks that some other outcome takes over, each with how much of it.</summary>
+    public List<(Term Pointer, Exposure Exposure)> TakenByOtherOutcomes(Outcome taken)
+    {
+        List<(Term, Exposure)> handed = [];
+        bool cannotTell = !executor.IsUsed(site.Call) && !IsPlainFailure(taken);
+        foreach (Outcome other in summary.Outcomes)
+        {
+            if (other == taken || (!cannotTell && Guesses.DifferInResult(taken, other)) || Array.Exists(other.Facts, IsCallersChoice))
+            {
+                continue;
+            }
+
+            foreach (MemoryObject block in other.Effects)
+            {
+                if (block.Base.Sources == Sources.Input && (block.Lifetime == Lifetime.Freed || block.Exposure != Exposure.None))
+                {
+                    bool onlyContents = block is { Lifetime: Lifetime.Live, Exposure: Exposure.ContentsEscaped };
+                    handed.Add((view.Map(block.Base), onlyContents ? Exposure.ContentsEscaped : Exposure.Escaped));
+                }
+
+                foreach (Cell cell in block.Cells)
+                {
+                    if (cell.Value.Symbolic is Variable { Role: VariableKind.Parameter } stored && stored != block.Base && !cell.IsSpan)
+                    {
+                        handed.Add((view.Map(stored), Exposure.Escaped));
+                    }
+                }
+            }
+        }
+
+        return handed;
+    }
+
+    // Ignoring an error code is the caller's own fault. Ignoring that an element was already there is knowing that it is not.
+    private static bool IsPlainFailure(Outcome outcome) =>
+        outcome.AllocationFailure is not null || (outcome.Result is Number { Constant: not 0 } && outcome.Doubts == Doubts.None);
+
+    // A count that the caller's analysis forgot is no choice of the caller's.
+    private bool IsCallersChoice(Fact fact) =>
+        fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false }
+        && !view.Map(fact.Subject).Sources.HasFlag(Sources.Forgotten);
+}

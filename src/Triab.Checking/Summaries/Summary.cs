@@ -1,0 +1,69 @@
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Logic.Pure;
+
+namespace Triab.Checking.Summaries;
+
+/// <summary>
+/// What a function does, for its callers: the leaves of its tree of splits. The terms belong to the summary alone and are over
+/// its parameters, the <see cref="Content"/> of memory on entry, and variables that each call renames. It is immutable.
+/// </summary>
+public sealed record Summary
+{
+    /// <summary>The ways in which it returns or throws.</summary>
+    public required Outcome[] Outcomes { get; init; }
+
+    /// <summary>The error outcomes that a bad input causes.</summary>
+    public required Requirement[] Requirements { get; init; }
+
+    /// <summary>The error outcomes that the code causes itself, under conditions that a caller may establish.</summary>
+    public required PendingFault[] Faults { get; init; }
+
+    /// <summary>The inputs that it calls. A caller that knows one of them runs the body again.</summary>
+    public required Term[] CalledPointers { get; init; }
+
+    /// <summary>The parts of its inputs' blocks that it touches, which it takes to be separate.</summary>
+    public required Footprint[] Footprints { get; init; }
+
+    /// <summary>The inputs that it decrements in place.</summary>
+    public required Term[] Counters { get; init; }
+
+    /// <summary>The inputs that it takes out of a linked list, through their own back pointers.</summary>
+    public required Term[] Unlinked { get; init; }
+
+    /// <summary>The flags in its inputs that it finds clear and sets.</summary>
+    public required Term[] SetOnceFlags { get; init; }
+
+    /// <summary>The flags in its inputs that record a failed allocation.</summary>
+    public required Term[] FailureFlags { get; init; }
+
+    /// <summary>False if some paths were dropped: a call that fits no outcome may then still return.</summary>
+    public required bool IsComplete { get; init; }
+
+    /// <summary>One more than the highest id of its terms.</summary>
+    public required int TermCount { get; init; }
+
+    /// <summary>It returns a new block, or frees an argument, on some path.</summary>
+    public bool ManagesMemory => Array.Exists(Outcomes, outcome =>
+        outcome.ReturnsNewBlock
+        || Array.Exists(outcome.Effects, block => block is { Lifetime: Lifetime.Freed, Base: Variable { Role: VariableKind.Parameter } }));
+}
+
+/// <param name="Facts">Those over inputs are its precondition; the others describe what it made.</param>
+/// <param name="Effects">The blocks that it changed or made, as they are on return.</param>
+public sealed record Outcome(Fact[] Facts, MemoryObject[] Effects, Term? Result, Term? Exception, Doubts Doubts)
+{
+    public Event? AllocationFailure { get; init; }
+
+    public bool ReturnsNewBlock => Result?.Symbolic is Variable { Role: VariableKind.Allocation };
+
+    public bool Frees(Term? pointer) => Array.Exists(Effects, block => block.Base == pointer && block.Lifetime == Lifetime.Freed);
+}
+
+/// <summary>Under the conditions, <paramref name="Value"/> must point at valid bytes; or, with no bytes, be defined.</summary>
+/// <param name="IsExact">False if the conditions are only some of those that lead there.</param>
+public sealed record Requirement(Term Value, Term? Bytes, Event Site, Fact[] Conditions, bool IsExact);
+
+public sealed record PendingFault(Fault Fault, Fact[] Conditions);
+
+public readonly record struct Footprint(Term Base, long Start, long End, bool IsChanged);

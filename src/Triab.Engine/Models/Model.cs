@@ -1,0 +1,101 @@
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Facts;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Engine.Models;
+
+/// <summary>One step of a model. False ends the path: in a fault that has been reported, or because the outcome cannot happen.</summary>
+public delegate bool Effect(ModelCall call);
+
+/// <summary>What a library function does: steps that always happen, then one of its outcomes. Each outcome forks the path.</summary>
+public sealed record Model(string[] Names, Effect[] Always, Effect[][] Outcomes)
+{
+    /// <param name="names">Separated by spaces. A name that ends in <c>.</c> stands for all the overloads of an intrinsic.</param>
+    public static Model Of(string names, params Effect[] always) => new(names.Split(' '), always, []);
+
+    /// <summary>True for an allocator or deallocator, whose role a pointer to it can play.</summary>
+    public bool ManagesMemory { get; init; }
+
+    /// <summary>The argument that it frees, if that is all that it is for.</summary>
+    public int? Releases { get; init; }
+
+    /// <summary>The argument that it frees to make its result, as <c>realloc</c> does.</summary>
+    public int? Replaces { get; init; }
+
+    public LibraryRole Role => new(ManagesMemory && Releases is null, Releases ?? Replaces);
+
+    public Model Outcome(params Effect[] effects) => this with { Outcomes = [.. Outcomes, effects] };
+
+    public void Apply(Executor executor, CallSite site, List<State> results)
+    {
+        var shared = new ModelCall(executor, site);
+        if (!Array.TrueForAll(Always, effect => effect(shared)))
+        {
+            return;
+        }
+
+        foreach (Effect[] outcome in Outcomes.Length == 0 ? [[]] : Outcomes)
+        {
+            ModelCall call = Outcomes.Length == 0
+                ? shared
+                : new ModelCall(executor, site with { State = site.State.Fork() }) { Result = shared.Result };
+            if (Array.TrueForAll(outcome, effect => effect(call)))
+            {
+                if (site.Call.Type.Kind != TypeKind.Void)
+                {
+                    Term result = call.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type);
+                    executor.Set(call.State, site.Call, result is Bundle ? result : executor.Terms.Wrap(result, site.Call.Type.Bits));
+                }
+
+                results.Add(call.State);
+            }
+        }
+    }
+}
+
+/// <summary>One path through a model.</summary>
+public sealed class ModelCall(Executor executor, CallSite site)
+{
+    public Executor Executor { get; } = executor;
+
+    public CallSite Site { get; } = site;
+
+    public State State => Site.State;
+
+    public TermFactory Terms => Executor.Terms;
+
+    public Memory Memory => Executor.Memory;
+
+    /// <summary>Left null, the result is unknown.</summary>
+    public Term? Result { get; set; }
+
+    /// <summary>Old C may call a function with too few arguments; the missing ones are unknown.</summary>
+    public Term this[int argument] => argument < Site.Arguments.Length ? Site.Arguments[argument] : Unknown(ValueSet.All);
+
+    public Variable Unknown(ValueSet range) => Executor.Symbols.Next(VariableKind.Unknown, range);
+
+    public ValueSet ValuesOf(Term term) => Executor.Solver.ValuesOf(State.Condition, term);
+
+    public Address AddressOf(int argument) => Memory.Resolve(State, this[argument]);
+
+    /// <summary>States what the library guarantees.</summary>
+    public bool Guarantee(Term condition) => Executor.Assume(State, condition, Site.Call, stated: false);
+
+    public bool Access(int argument, Term bytes, EventKind kind) =>
+        Executor.CheckAccess(State, this[argument], bytes, Site.UseOf(argument, kind), out _);
+
+    /// <summary>The most bytes that a write of unknown length can cover: the array field that the argument points into, if any.</summary>
+    public long RoomAt(int argument)
+    {
+        Value? pointer = argument < Site.Call.Arguments.Length ? Site.Call.Arguments[argument] : null;
+        while (pointer is Offset { SelectsField: false, Base: Offset inner })
+        {
+            pointer = inner;
+        }
+
+        // A short array may be a flexible one in the old style.
+        return pointer is Offset { SelectsField: true, TargetBytes: > 8 } field ? field.TargetBytes : Cell.Endless;
+    }
+}

@@ -1,0 +1,197 @@
+using Triab.Ir;
+
+namespace Triab.Facts;
+
+/// <summary>A value that is still needed, and the register that holds it.</summary>
+public readonly record struct LiveValue(int Register, Definition Definition);
+
+/// <summary>
+/// What the executor precomputes for a function. Values share registers when their lives do not overlap,
+/// so that copying a state costs what is live and not the size of the function.
+/// </summary>
+public sealed class FunctionLayout
+{
+    public const int NoRegister = -1;
+
+    private readonly int[] _registers;
+    private readonly List<Definition>[] _liveIn;
+    private readonly LiveValue[]?[] _liveAtBlock;
+    private readonly Dictionary<int, LiveValue[]> _liveAfterCall = [];
+    private readonly HashSet<int> _fixedSlots = [];
+
+    public FunctionLayout(Function function)
+    {
+        Function = function;
+        Order = new BlockOrder(function);
+        _registers = new int[function.DefinitionCount];
+        Array.Fill(_registers, NoRegister);
+        _liveIn = [.. function.Blocks.Select(_ => new List<Definition>())];
+        _liveAtBlock = new LiveValue[function.Blocks.Count][];
+        _fixedSlots.UnionWith(function.Blocks[0].Body.OfType<StackSlot>().Where(slot => slot.Count is Constant).Select(slot => slot.Id));
+        FindLiveValues();
+        AssignRegisters();
+    }
+
+    public Function Function { get; }
+
+    public BlockOrder Order { get; }
+
+    public int RegisterCount { get; private set; }
+
+    /// <summary><see cref="NoRegister"/> for a value that nothing uses, and for a stack slot with one address per call.</summary>
+    public int RegisterOf(Definition definition) => _registers[definition.Id];
+
+    public bool IsFixed(StackSlot slot) => _fixedSlots.Contains(slot.Id);
+
+    /// <summary>What is live once the block's phis have their values.</summary>
+    public LiveValue[] LiveAt(Block block) => _liveAtBlock[block.Index] ?? [];
+
+    public LiveValue[] LiveAfter(Call call) => _liveAfterCall[call.Id];
+
+    private bool NeedsRegister(Value value) => value is Definition definition && !(definition is StackSlot slot && IsFixed(slot));
+
+    // Walks back from each use to the definition, one value at a time, so that a repeat is always last in a block's list.
+    private void FindLiveValues()
+    {
+        var homes = new Block?[Function.DefinitionCount];
+        List<(Definition Value, Block Block)> uses = [];
+        foreach (Block block in Function.Blocks)
+        {
+            foreach (Instruction instruction in block.Instructions)
+            {
+                homes[instruction.Id] = block;
+                for (int index = 0; index < instruction.Operands.Length; index++)
+                {
+                    Block user = instruction is Phi ? block.Predecessors[index] : block;
+                    if (NeedsRegister(instruction.Operands[index]) && homes[((Definition)instruction.Operands[index]).Id] != user)
+                    {
+                        uses.Add(((Definition)instruction.Operands[index], user));
+                    }
+                }
+            }
+        }
+
+        uses.Sort((left, right) => left.Value.Id.CompareTo(right.Value.Id));
+        var pending = new Stack<Block>();
+        foreach ((Definition value, Block user) in uses)
+        {
+            pending.Push(user);
+            while (pending.TryPop(out Block? block))
+            {
+                List<Definition> live = _liveIn[block.Index];
+                if (block != homes[value.Id] && (live.Count == 0 || live[^1] != value))
+                {
+                    live.Add(value);
+                    block.Predecessors.ForEach(pending.Push);
+                }
+            }
+        }
+    }
+
+    // In SSA form, giving each value any free register in an order that respects dominance is a valid colouring.
+    private void AssignRegisters()
+    {
+        var holders = new List<Definition?>();
+        var lastUses = new Dictionary<Definition, int>();
+        foreach (int index in new ControlFlowGraph(Function).ReversePostorder())
+        {
+            Block block = Function.Blocks[index];
+            FindLastUses(block, lastUses);
+            holders.Clear();
+            holders.AddRange(Enumerable.Repeat<Definition?>(null, RegisterCount));
+            foreach (Definition value in _liveIn[index])
+            {
+                if (index == 0)
+                {
+                    Assign(value, holders);
+                }
+
+                holders[_registers[value.Id]] = value;
+            }
+
+            foreach (Phi phi in block.Phis.Where(lastUses.ContainsKey))
+            {
+                Assign(phi, holders);
+            }
+
+            _liveAtBlock[index] = Snapshot(holders);
+            AssignBody(block, holders, lastUses);
+        }
+    }
+
+    private void AssignBody(Block block, List<Definition?> holders, Dictionary<Definition, int> lastUses)
+    {
+        foreach (Instruction instruction in block.Body)
+        {
+            foreach (Value operand in instruction.Operands)
+            {
+                if (operand is Definition used && lastUses.TryGetValue(used, out int last) && last == instruction.Id)
+                {
+                    holders[_registers[used.Id]] = null;
+                }
+            }
+
+            if (lastUses.ContainsKey(instruction))
+            {
+                Assign(instruction, holders);
+            }
+
+            if (instruction is Call)
+            {
+                _liveAfterCall[instruction.Id] = Snapshot(holders);
+            }
+        }
+    }
+
+    private void FindLastUses(Block block, Dictionary<Definition, int> lastUses)
+    {
+        lastUses.Clear();
+        foreach (Instruction instruction in block.Body.Append(block.Terminator))
+        {
+            foreach (Value operand in instruction.Operands)
+            {
+                if (NeedsRegister(operand))
+                {
+                    lastUses[(Definition)operand] = instruction.Id;
+                }
+            }
+        }
+
+        foreach (Block successor in block.Successors)
+        {
+            _liveIn[successor.Index].ForEach(value => lastUses[value] = int.MaxValue);
+            int edge = successor.Phis.Count == 0 ? 0 : successor.Predecessors.IndexOf(block);
+            foreach (Phi phi in successor.Phis.Where(phi => NeedsRegister(phi.Operands[edge])))
+            {
+                lastUses[(Definition)phi.Operands[edge]] = int.MaxValue;
+            }
+        }
+    }
+
+    private void Assign(Definition value, List<Definition?> holders)
+    {
+        int register = holders.IndexOf(null);
+        if (register < 0)
+        {
+            register = RegisterCount++;
+            holders.Add(null);
+        }
+
+        holders[register] = value;
+        _registers[value.Id] = register;
+    }
+
+    private static LiveValue[] Snapshot(List<Definition?> holders)
+    {
+        List<LiveValue> live = [];
+        for (int register = 0; register < holders.Count; register++)
+        {
+            if (holders[register] is Definition value)
+            {
+                live.Add(new LiveValue(register, value));
+            }
+        }
+
+        return [.. live];
+    }
+}

@@ -1,0 +1,46 @@
+using Triab.Engine;
+using Triab.Ir;
+
+namespace Triab.Findings;
+
+/// <summary>Ordered from the strongest claim to the weakest.</summary>
+public enum Certainty : byte
+{
+    /// <summary>Reachable from every call with valid arguments.</summary>
+    Certain,
+
+    /// <summary>The code itself makes the pointer bad, under a condition on inputs or unknown results.</summary>
+    Conditional,
+
+    /// <summary>Needs a caller to pass a bad pointer, or a condition that nobody in sight makes true.</summary>
+    Latent,
+}
+
+/// <param name="Depth">How many calls below the flow's first function the step happens.</param>
+public sealed record TraceStep(SourceLocation Location, string Function, int Depth, string Message);
+
+/// <summary>One path to a fault. Its last step is the fault itself.</summary>
+public sealed record CodeFlow(IReadOnlyList<TraceStep> Steps);
+
+/// <summary>A fault to report. Texts quote source names in backticks and have no final full stop.</summary>
+public sealed record Finding
+{
+    public required Rule Rule { get; init; }
+
+    public required Certainty Certainty { get; init; }
+
+    public required SourceLocation Location { get; init; }
+
+    /// <summary>The source name of the function that holds <see cref="Location"/>.</summary>
+    public required string Function { get; init; }
+
+    public required string Message { get; init; }
+
+    /// <summary>What must hold for a finding that is not certain, in source names, where that can be said.</summary>
+    public string? Condition { get; init; }
+
+    public bool NeedsAllocationFailure { get; init; }
+
+    /// <summary>The path in the function itself, then one for each caller that makes the fault certain.</summary>
+    public required IReadOnlyList<CodeFlow> Flows { get; init; }
+}

@@ -1,0 +1,230 @@
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Engine.Models;
+using Triab.Facts;
+using Triab.Ir;
+using Triab.Logic.Pure;
+using static Triab.Findings.Phrases;
+
+namespace Triab.Findings;
+
+/// <summary>The sentences of one finding, in source names.</summary>
+/// <param name="site">The fault, as the function that the finding belongs to sees it.</param>
+/// <param name="cause">What made the value bad, as the same function sees it.</param>
+public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? values)
+{
+    public string Message() => fault.Rule switch
+    {
+        Rule.NullDereference => $"{Access(site)}, but {NullPointer()}",
+        Rule.DoubleFree when site.Kind == EventKind.Returned =>
+            $"{Pointer(cause!) ?? "a field"} is left dangling after {Freeing()}, and the next call frees it again",
+        Rule.UseAfterFree when site.Kind == EventKind.Returned => $"the result points into memory that {CalleeOf(cause!)} has freed",
+        Rule.UseAfterFree => $"{Access(site)} after {Freeing()}",
+        Rule.DoubleFree => DoubleFree(),
+        Rule.InvalidFree => InvalidFree(),
+        Rule.MemoryLeak when fault.Field is string field =>
+            $"{Pointer(site) ?? "a struct"} is freed, but not the block that its field `{field}` owns",
+        Rule.MemoryLeak when fault.Value is Content =>
+            $"{Target(site) ?? "a field"} is set to null, but the block that it owns is not freed",
+        Rule.MemoryLeak when site.Kind == EventKind.Raised => $"{Allocation()} is not freed before an exception leaves the function",
+        Rule.MemoryLeak => $"{Allocation()} is not freed before this return",
+        Rule.UseAfterScope when site.Kind == EventKind.Returned => $"the address of {Block()} is returned",
+        Rule.UseAfterScope => $"{Access(site)} after the scope of {Block()} ended",
+        Rule.OutOfBounds => $"{Access(site)} outside {Block()}{Extent()}",
+        Rule.UninitializedRead => Uninitialized(site),
+        _ => "`error()` is reached",
+    };
+
+    public string StepOf(Event happened, bool isFault)
+    {
+        Event leaf = happened.Innermost;
+        string? callee = CalleeOf(happened);
+        return (leaf.Kind, isFault) switch
+        {
+            (_, true) when fault.Rule == Rule.UninitializedRead => Uninitialized(happened),
+            (EventKind.NullAssigned, true) => NullAssignment(happened),
+            (EventKind.Allocated, _) when fault is { Rule: Rule.MemoryLeak, Value: Content } =>
+                $"the field gets its block from {callee ?? "this call"}",
+            (EventKind.Freed, true) => $"{Pointer(happened) ?? "the block"} is freed{(fault.Rule == Rule.DoubleFree ? " again" : "")}",
+            (EventKind.Returned, _) when fault.Rule == Rule.DoubleFree => "the function returns without setting the field again",
+            (EventKind.Returned, _) when fault.Rule == Rule.MemoryLeak => "the function returns, and nothing points at the block",
+            (EventKind.Returned, _) => "its address is returned",
+            (EventKind.Raised, false) => $"{callee ?? "this call"} throws",
+            (EventKind.Raised, _) => fault.Rule == Rule.Error ? "`error()` is reached" : "an exception leaves the function",
+            (_, true) => Access(happened),
+            (EventKind.Declared, _) => $"{Block()} is declared",
+            (EventKind.Allocated, _) when fault.Rule == Rule.NullDereference => $"{callee} gives zeroed memory",
+            (EventKind.Allocated, _) => $"{callee} allocates the block{(fault.Rule == Rule.UninitializedRead ? ", uninitialised" : "")}",
+            (EventKind.AllocationFailed, _) => $"{callee ?? "the allocation"} fails",
+            (EventKind.Failed, _) => $"{callee} returns null",
+            (EventKind.NullAssigned, _) when CppEvents.MemberOf(happened) is { Class: "optional" } => "the `optional` holds no value",
+            (EventKind.NullAssigned, _) => NullAssignment(happened),
+            (EventKind.NullTested, _) => $"this test finds {Pointer(site) ?? "the pointer"} null",
+            (EventKind.Freed, _) => FreeingStep(happened),
+            _ => $"the scope of {Block()} ends",
+        };
+    }
+
+    private static string Within(Event happened) => happened.Inner is null ? "" : $" by {CalleeOf(happened)}";
+
+    private static string Access(Event happened)
+    {
+        string verb = happened.Innermost.Kind switch
+        {
+            EventKind.Read => "read",
+            EventKind.Written => "written",
+            EventKind.Freed => "freed",
+            _ => "used",
+        };
+        if (happened.At is not Call call)
+        {
+            return Target(happened) is string target ? $"{target} is {verb}" : $"{Pointer(happened) ?? "a pointer"} is dereferenced";
+        }
+
+        if (happened.Subject == call.Callee)
+        {
+            return $"{Pointer(happened) ?? "a function pointer"} is called";
+        }
+
+        string? inner = happened.Inner is null || LinkedProgram.IsSystemCode(happened.Innermost.Function)
+            ? null
+            : Target(happened.Innermost);
+        return Pointer(happened) is string pointer
+            ? $"{pointer} is {verb} by {CalleeOf(happened) ?? "this call"}"
+            : $"{inner ?? "memory"} is {verb} in {CalleeOf(happened) ?? "this call"}";
+    }
+
+    private string Freeing() => (cause, CppEvents.MemberOf(cause)) switch
+    {
+        (null, _) => "it was freed",
+        _ when CppEvents.Reallocator(fault) is not null => $"{CalleeOf(cause)} invalidated it{Line(cause)}",
+        (_, { Class: "_Sp_counted_base" }) => $"its last owner let go of it{Line(cause)}",
+        _ => $"{CalleeOf(cause) ?? "the call"} freed it{Line(cause)}",
+    };
+
+    private string DoubleFree() => site.Inner is null
+        ? $"{Pointer(site) ?? "a block"} is freed again after {Freeing()}"
+        : $"{CalleeOf(site)} frees {Pointer(site) ?? (fault.Block?.Created is null ? "a block" : Allocation())} again after {Freeing()}";
+
+    private string FreeingStep(Event happened) => CppEvents.Reallocator(fault) is not null
+        ? $"{CalleeOf(happened)} may move the contents to a new block"
+        : $"{CalleeOf(happened) ?? "the call"} frees {(CppEvents.MemberOf(happened) is null ? Pointer(happened) : null) ?? "the block"}";
+
+    private static string NullAssignment(Event happened) => happened.At switch
+    {
+        _ when happened.Inner is not null => $"{CalleeOf(happened)} leaves the pointer null",
+        Store => $"{Target(happened) ?? "the pointer"} is set to null",
+        Copy { Variable: SourceVariable variable } => $"`{variable.Name}` is set to null",
+        Copy or Return => "null is returned",
+        Call when happened.Subject is not null => $"the memory at {Pointer(happened) ?? "the pointer"} is zeroed",
+        Call => "null is passed",
+        _ => "the pointer is null on this path",
+    };
+
+    private string NullPointer()
+    {
+        if (Holder(site) is string holder)
+        {
+            return $"{holder} is empty";
+        }
+
+        string pointer = (site.At is Call ? Pointer(site) is null : Target(site) is not null) ? Pointer(site) ?? "the pointer" : "it";
+        return cause?.Innermost.Kind switch
+        {
+            EventKind.NullTested when cause.Time == site.Time && cause.At.Location.Line > site.At.Location.Line =>
+                $"{pointer} is only tested for null{Line(cause)}",
+            EventKind.AllocationFailed => $"{pointer} holds null from {CalleeOf(cause) ?? "the allocation"}{Line(cause)}",
+            EventKind.Failed => $"{pointer} is null if {CalleeOf(cause) ?? "the call"}{Line(cause)} fails",
+            EventKind.NullTested => $"the test{Line(cause)} found {pointer} null",
+            _ => $"{pointer} is null",
+        };
+    }
+
+    private static bool Deletes(Event freed) => freed.Callee?.SourceName == "operator delete";
+
+    private string InvalidFree()
+    {
+        string pointer = Pointer(site) ?? "the pointer";
+
+        // An array of objects with destructors starts after its count, so the wrong `delete` also gets the wrong address.
+        string? used = fault.WrongFamily ?? (fault.Block?.Family == Families.NewArray && Deletes(site.Innermost) ? Families.New : null);
+        if (used is string family)
+        {
+            return $"{Allocation()} is released with `{family}`, but needs `{fault.Block!.Family}`";
+        }
+
+        if (fault.Block is { IsAllocation: true })
+        {
+            string distance = fault.Offset is Number offset
+                ? $"{Math.Abs(offset.Constant)} bytes {(offset.Constant < 0 ? "before" : "into")}"
+                : "inside";
+            return $"{pointer} is freed{Within(site)}, but it points {distance} {Allocation()}";
+        }
+
+        return $"{pointer} is freed{Within(site)}, but it {(fault.Block is null ? "is not a heap block" : $"points at {Block()}")}";
+    }
+
+    private string Allocation()
+    {
+        if (fault.Block?.Created is not Event created)
+        {
+            return "the block";
+        }
+
+        bool isResult = !created.IsIndirectResult
+            && (created.At.Type.Kind == TypeKind.Pointer || created.Function.Module.Language == SourceLanguage.Tri);
+
+        // The variable or field that first takes the result names the block.
+        Instruction? holder = created.Function.Blocks.SelectMany(block => block.Body)
+            .Where(_ => isResult)
+            .FirstOrDefault(user => user is Copy { Variable: not null } or Store && user.Operands[^1] == created.At);
+        string? name = holder is Store stored
+            ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes)
+            : (holder as Copy)?.Variable?.Name;
+        string source = $"from {CalleeOf(created) ?? "the allocation"}{Line(created)}";
+        return name is null ? $"the block {source}" : $"`{name}` ({source})";
+    }
+
+    private string Block() => (fault.Block?.Base as Variable)?.Meaning switch
+    {
+        StackSlot { Variable: SourceVariable variable } => $"the local `{variable.Name}`",
+        Parameter parameter => $"the parameter `{parameter.Variable?.Name ?? parameter.Name}`",
+        StackSlot => "a temporary",
+        Global global when global.Name.StartsWith(".str", StringComparison.Ordinal) => "a string literal",
+        Global global => $"the global `{global.SourceName}`",
+        Function target => $"the function `{target.SourceName}`",
+        _ => Allocation(),
+    };
+
+    private string Extent()
+    {
+        if (fault is { Block.Size: Number size, Offset: Term offset, Bytes: Term bytes }
+            && (values is not null || offset is Number && bytes is Number))
+        {
+            long Value(Term term) => values?.Evaluate(term) ?? term.Constant;
+            return $": {Value(bytes)} {(Value(bytes) == 1 ? "byte" : "bytes")} at offset {Value(offset)} of {size.Constant}";
+        }
+
+        return "";
+    }
+
+    private string Uninitialized(Event happened)
+    {
+        string? variable = fault.Undefined?.Meaning is SourceVariable declared ? declared.Name : null;
+        Value? subject = happened.Subject;
+        while (subject is Offset or Compare or Cast or Binary { Right: Constant } && subject is not Compare { Right: not Constant })
+        {
+            subject = ((Instruction)subject).Operands[0];
+        }
+
+        if (happened.Inner is not null || happened is { At: Call, Kind: EventKind.Read })
+        {
+            return $"{CalleeOf(happened)} reads {(variable is null ? "memory" : $"`{variable}`")} before it is initialised";
+        }
+
+        string name =
+            Quote((subject is Load or Copy { Variable: not null } ? SourceNames.Describe(subject) : null) ?? variable) ?? "a value";
+        return $"{name} is {(happened.Kind == EventKind.Returned ? "returned" : "used")} before it is initialised";
+    }
+}

@@ -1,0 +1,33 @@
+using Triab.Facts;
+using Triab.Ir;
+
+namespace Triab.Proving.Paths;
+
+/// <summary>What a path may take for granted about a pointer among its inputs, when it first uses it.</summary>
+internal enum InputPointers : byte
+{
+    /// <summary>Nothing, so the path is given up.</summary>
+    Refused,
+    Valid,
+    ValidOrNull,
+    ValidNullOrFreed,
+}
+
+/// <summary>The claim that the paths are explored for.</summary>
+internal sealed record PathRules(LinkedProgram Program, Function Entry, CancellationToken Cancellation)
+{
+    public bool AllocationsCanFail { get; init; } = true;
+
+    /// <summary>If set, effects have probabilities, and a function without a rate never fails.</summary>
+    public IReadOnlyDictionary<string, FailureRate>? Rates { get; init; }
+
+    public InputPointers Inputs { get; init; } = InputPointers.Valid;
+
+    /// <summary>A function with no body that gets no pointer to write through is taken to do nothing but return some value.</summary>
+    public bool TrustsUnknownCalls { get; init; }
+
+    /// <summary>Only there do the globals have their initial values.</summary>
+    public bool StartsProgram => Entry.Name == "main";
+
+    public bool IsTri => Entry.Module.Language == SourceLanguage.Tri;
+}

@@ -1,0 +1,139 @@
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Facts;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Proving.Paths;
+
+/// <param name="Rounds">Of a loop, counting those in which some path splits; and the depth of a recursion.</param>
+/// <param name="Width">The paths kept where control flow joins.</param>
+internal sealed record Unrolling(int Rounds, int Width, long Steps)
+{
+    /// <summary>A round of a loop whose test compares a counter with a known value is not counted.</summary>
+    public bool FinishesCountedLoops { get; init; }
+
+    /// <summary>Paths that can no longer be told apart go on as one, which keeps their weights but not their postconditions.</summary>
+    public bool Merges { get; init; }
+}
+
+/// <summary>Follows paths one by one, without abstraction. Those beyond its bounds end as unknown.</summary>
+internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : ExactPolicy(rules)
+{
+    private const int MostFreeRounds = 5000;
+
+    protected override long StepLimit => 2 * bounds.Steps;
+
+    protected override int RecursionLimit => bounds.Rounds + 1;
+
+    public override void Reduce(List<State> states, LiveValue[] live)
+    {
+        if (bounds.Merges)
+        {
+            Merge(states, live);
+        }
+
+        // Once steps run short, a few paths still get to the end.
+        int width = Executor.Steps > bounds.Steps ? 2 : bounds.Width;
+        if (states.Count > width)
+        {
+            Thin(states, live, width);
+        }
+    }
+
+    public override void RunLoop(Activation activation, Loop loop)
+    {
+        Block header = activation.Layout.Order.Blocks[loop.Start];
+        List<State> states = activation.Take(loop.Start);
+        bool hasCounter = bounds.FinishesCountedLoops && TestsCounter(activation.Layout.Order, loop);
+        int counted = 0;
+        int free = 0;
+        do
+        {
+            HashSet<Step?> histories = [.. states.Select(state => state.History)];
+            activation.SawConcreteBound = false;
+            Executor.RunBlock(loop.Start, states, Edges.All);
+            Executor.RunBlocks(loop.Start + 1, loop.End);
+            states = activation.Take(loop.Start);
+            bool isFree = (hasCounter && activation.SawConcreteBound)
+                || states.TrueForAll(state => histories.Contains(state.History));
+            (counted, free) = isFree ? (counted, free + 1) : (counted + 1, free);
+            Reduce(states, activation.Layout.LiveAt(header));
+        }
+        while (states.Count > 0 && counted <= bounds.Rounds && free < MostFreeRounds && Executor.Steps <= StepLimit);
+
+        states.ForEach(state => GiveUp(state, PlaceOf(header), "the loop may run longer than it was unrolled"));
+    }
+
+    /// <summary>True if a way out of the loop depends on a variable that each round moves on.</summary>
+    private static bool TestsCounter(BlockOrder order, Loop loop)
+    {
+        static Value SourceOf(Value value)
+        {
+            while (value is Copy or Cast or Binary { Right: Constant })
+            {
+                value = ((Instruction)value).Operands[0];
+            }
+
+            return value;
+        }
+
+        bool IsCounter(Value value) => SourceOf(value) is Phi phi && order.Blocks[loop.Start].Phis.Contains(phi)
+            && phi.Operands.Any(next => next != phi && SourceOf(next) == phi);
+        return order.Blocks[loop.Start..loop.End]
+            .Where(block => block.Successors.Any(next => !loop.Holds(order.PositionOf(next))))
+            .Any(block => block.Terminator is Branch { Condition: Compare test } && test.Operands.Any(IsCounter));
+    }
+
+    private void Merge(List<State> states, LiveValue[] live)
+    {
+        if (states.Count < 2)
+        {
+            return;
+        }
+
+        Dictionary<string, State> kept = [];
+        Term[] callers = [.. CallersValues()];
+        states.RemoveAll(state =>
+        {
+            string key = StateKey.Of(Executor, state, [.. callers, .. live.Select(value => state[value.Register])]);
+            Executor.Steps += key.Length / 8;
+            if (kept.TryAdd(key, state))
+            {
+                return false;
+            }
+
+            kept[key].History = new Junction(kept[key].History, state.History, []);
+            return true;
+        });
+    }
+
+    /// <summary>Keeps paths that differ in their blocks and their known values, before a second of any kind.</summary>
+    private void Thin(List<State> states, LiveValue[] live, int width)
+    {
+        (long, int, bool, long) KindOf(State state)
+        {
+            List<MemoryObject> blocks = state.ObjectsTagged(MemoryObject.AnyTag).FindAll(block => block.IsAllocation);
+            Executor.Steps += 4 + (blocks.Count / 8);
+            long numbers =
+                live.Aggregate(0L, (hash, value) => (hash * 31) + (state[value.Register] is Number known ? known.Constant + 1 : 0));
+            long origins = blocks.Sum(block => 1 + (1024L * (block.Created?.At.Id ?? 0)));
+            return (origins, blocks.Count(block => block.Lifetime == Lifetime.Live), state.AllocationFailed, numbers);
+        }
+
+        State[] shuffled = [.. states];
+        new Random(states.Count).Shuffle(shuffled);
+        IEnumerable<(int Rank, State State)> ranked = shuffled.GroupBy(KindOf).SelectMany(kind => kind.Index());
+        HashSet<State> dropped =
+            [.. ranked.OrderBy(each => (each.Rank, each.State.AllocationFailed)).Skip(width).Select(each => each.State)];
+        Instruction place = live.Select(value => value.Definition).OfType<Instruction>().Where(each => each.Location.IsKnown)
+            .MaxBy(each => each.Id)
+            ?? PlaceOf(Executor.Current.Function.Blocks[0]);
+        foreach (State state in states.Where(dropped.Contains))
+        {
+            GiveUp(state, place, "there are too many paths");
+        }
+
+        states.RemoveAll(dropped.Contains);
+    }
+}

@@ -1,0 +1,168 @@
+using Triab.Engine;
+using Triab.Engine.Heaps;
+using Triab.Findings;
+using Triab.Ir;
+
+namespace Triab.Witnesses;
+
+/// <summary>Steers a path through the steps of a finding's trace. They guide the search, and prove nothing.</summary>
+internal sealed class Route
+{
+    private const int PerCall = 50;
+    private const int LongestWayRound = 4;
+
+    private readonly Goal _goal;
+    private readonly Distances _distances;
+    private readonly List<Waypoint> _waypoints;
+    private readonly Dictionary<(int Stage, bool IsRoot, Function Function), Distances.Map> _maps = [];
+    private readonly bool _endsAtExit;
+
+    /// <summary>The stage of the allocation that leaks or of the first free, without which there is no fault; or else -1.</summary>
+    private readonly int _cause;
+    private int _followed;
+
+    /// <param name="toExit">Ignores the trace, and only seeks the function's return.</param>
+    public Route(Goal goal, Distances distances, bool toExit = false)
+    {
+        (_goal, _distances, _endsAtExit) = (goal, distances, toExit || goal.IsAtExit);
+        _waypoints = toExit ? [] : Waypoint.Of(goal.Flow, goal.Root);
+        _cause = _waypoints[..Math.Max(0, End - 1)].FindLastIndex(each =>
+            goal.Rule == Rule.MemoryLeak ? each.Allocates : goal.Rule is Rule.UseAfterFree or Rule.DoubleFree && each.Frees);
+    }
+
+    /// <summary>The stage at which only the function's return is left.</summary>
+    public int End => _waypoints.Count;
+
+    /// <summary>The first step before the fault that no path has passed, after passing all those before it.</summary>
+    public TraceStep? Unpassed => _followed < End - 1 ? _waypoints[_followed].Chain[^1] : null;
+
+    private int Last => _endsAtExit ? End : End - 1;
+
+    /// <summary>True if the walk is about to perform the instruction of its next waypoint.</summary>
+    public bool IsAtWaypoint(Walk walk) => IsAt(walk, walk.Stage);
+
+    /// <summary>Moves a successor past the waypoints that the instruction before it has met.</summary>
+    public Walk Advance(Walk before, Walk next)
+    {
+        bool hasMoved = !ReferenceEquals(next.Frame, before.Frame) || next.Block != before.Block || next.Index != before.Index;
+        int stage = before.Stage;
+        while (hasMoved && stage < Last && IsAt(before, stage) && _waypoints[stage].IsPassedBy(before.Instruction, next))
+        {
+            stage++;
+        }
+
+        Walk moved = next with { Stage = stage, Followed = before.Followed == before.Stage ? stage : before.Followed };
+        _followed = Math.Max(_followed, moved.Followed);
+        return moved;
+    }
+
+    /// <summary>True in the finding's function, and in those that lead from it to the fault itself.</summary>
+    public bool IsOnCourse(Walk walk) =>
+        walk.Stage < End && (walk.Frame.Caller is null || (walk.Stage == Last && Leads(walk.Frame, _waypoints[walk.Stage])
+            && Array.Exists(_waypoints[walk.Stage].Chain, step => step.Function == walk.Frame.Activation.Function.SourceName)));
+
+    /// <summary>
+    /// The work left to the next waypoint in reach, which the walk takes as its stage. Never, if the fault is out of reach.
+    /// </summary>
+    public int Measure(ref Walk walk)
+    {
+        bool lacksCause = _cause >= 0 && walk.Frame.Caller is null && !HasCause(walk.State);
+        if (lacksCause && walk.Stage > _cause)
+        {
+            walk = walk with { Stage = _cause };
+        }
+
+        int distance = DistanceOf(walk);
+        while (distance >= Distances.Never && walk.Stage < (lacksCause ? _cause : Last))
+        {
+            walk = walk with { Stage = walk.Stage + 1, Setbacks = walk.Setbacks + 1 };
+            distance = DistanceOf(walk);
+        }
+
+        return distance;
+    }
+
+    private bool HasCause(State state) => _goal.Rule == Rule.MemoryLeak
+        ? state.ObjectsTagged(MemoryObject.ResourceTag).Exists(block => block.IsOwned && _goal.IsLeakOf(block))
+        : state.ObjectsTagged(MemoryObject.AnyTag).Exists(block => block.Lifetime == Lifetime.Freed);
+
+    private bool IsAt(Walk walk, int stage) =>
+        stage < End && _waypoints[stage] is var waypoint && waypoint.IsAt(walk.Instruction) && Leads(walk.Frame, waypoint);
+
+    /// <summary>True for the finding's function, and for all that runs within the call in which the waypoint lies.</summary>
+    private static bool Leads(Frame frame, Waypoint waypoint) =>
+        frame.OutermostCall is null || (waypoint.Chain.Length > 1 && frame.OutermostCall.Location == waypoint.Chain[0].Location);
+
+    private static bool IsWithin(Frame frame, Waypoint waypoint)
+    {
+        while (frame.Call is not null && !waypoint.IsAt(frame.Call))
+        {
+            frame = frame.Caller!;
+        }
+
+        return frame.Call is not null && Leads(frame.Caller!, waypoint);
+    }
+
+    public int DistanceOf(Walk walk)
+    {
+        Waypoint? waypoint = walk.Stage < End ? _waypoints[walk.Stage] : null;
+        (Frame frame, Block block, int index) = (walk.Frame, walk.Block, walk.Index);
+        int returning = 0;
+        while (true)
+        {
+            if (waypoint is not null && Leads(frame, waypoint)
+                && MapOf(walk.Stage, frame).From(block, index) is < Distances.Never and int ahead)
+            {
+                return returning + ahead;
+            }
+
+            // The fault of a call may lie anywhere in a callee that the trace does not show.
+            Function function = frame.Activation.Function;
+            bool mayHoldFault = walk.Stage == Last && waypoint is not null && IsWithin(frame, waypoint);
+            bool mayThrow = function.Module.Language == SourceLanguage.Cpp;
+            int toExit = _distances.ToExit(function).From(block, index);
+            returning += mayHoldFault || mayThrow ? Math.Min(toExit, 100 * PerCall) : toExit;
+            if (mayHoldFault || returning >= Distances.Never || frame.Caller is null)
+            {
+                return mayHoldFault || waypoint is null ? returning : Distances.Never;
+            }
+
+            (frame, block, index) = (frame.Caller, frame.CallBlock!, frame.CallIndex + 1);
+        }
+    }
+
+    private Distances.Map MapOf(int stage, Frame frame)
+    {
+        (Function function, bool isRoot) = (frame.Activation.Function, frame.Caller is null);
+        if (!_maps.TryGetValue((stage, isRoot, function), out Distances.Map? map))
+        {
+            _maps[(stage, isRoot, function)] = map = _distances.To(function, each => WorkFrom(each, _waypoints[stage], function, isRoot));
+        }
+
+        return map;
+    }
+
+    /// <summary>
+    /// The work from an instruction to a waypoint that lies in it, or Never. A trace leaves out calls, and shows only one of the ways
+    /// through those that it has, so any call that leads to the waypoint's function will do.
+    /// </summary>
+    private int WorkFrom(Instruction instruction, Waypoint waypoint, Function function, bool isRoot)
+    {
+        TraceStep[] chain = waypoint.Chain;
+        if (isRoot == (chain.Length == 1) && waypoint.IsAt(instruction))
+        {
+            return 0;
+        }
+
+        if (instruction is not Call call || chain.Length == 1 || (isRoot && call.Location != chain[0].Location))
+        {
+            return Distances.Never;
+        }
+
+        int calls = _distances.CallsTo(chain[^1].Function, call);
+        int link = Array.FindIndex(chain, 0, chain.Length - 1, step => step.Location == call.Location);
+        return link >= 0 ? PerCall * (chain.Length - 1 - link + (isRoot ? LongestWayRound : 0))
+            : calls < Distances.Never && calls <= _distances.CallsTo(chain[^1].Function, function) + 1 ? PerCall * (calls + LongestWayRound)
+            : Distances.Never;
+    }
+}

@@ -1,0 +1,213 @@
+using Triab.Checking;
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Models;
+using Triab.Facts;
+using Triab.Findings;
+using Triab.Ir;
+
+namespace Triab.Witnesses;
+
+/// <summary>
+/// Writes a program for a finding. It searches anew for one exact path, as the summaries behind a finding have merged many.
+/// </summary>
+public sealed class WitnessMaker
+{
+    private const int StepsPerSearch = 1_000_000;
+    private const int StepsToImprove = 100_000;
+    private const int StepsPastFault = 20_000;
+    private const int MostArrivals = 24;
+    private const string NoPath = "no path that a witness can set up leads to it";
+
+    private readonly CheckContext _context;
+
+    /// <param name="modules">Those that were checked, with the same options.</param>
+    public WitnessMaker(IReadOnlyList<Module> modules, CheckOptions options, CancellationToken cancellation)
+    {
+        var program = new LinkedProgram(modules);
+        var models = new ModelTable(options.Models);
+        var hooks = new Hooks(program, function => models.Find(function) is { ManagesMemory: true });
+        _context = new CheckContext(program, models, hooks, options, cancellation);
+    }
+
+    /// <summary>May be called from several threads at once.</summary>
+    public WitnessAttempt Make(Finding finding)
+    {
+        if (finding.Rule == Rule.MemoryLeak && finding.Message.Contains(" owns", StringComparison.Ordinal))
+        {
+            return new WitnessAttempt(null, "the block is made by an earlier call, and a witness makes only one");
+        }
+
+        string obstacle = "its function was not found again";
+        Candidate? best = null;
+        foreach (Goal goal in finding.Flows.Select(flow => Goal.Of(finding, flow, _context.Program)).OfType<Goal>())
+        {
+            if (ObstacleTo(goal.Root.Module) is string unfit)
+            {
+                return new WitnessAttempt(null, unfit);
+            }
+
+            // A null argument is the last resort, and only for a finding that does not claim to happen with valid ones.
+            best = Better(best, Search(goal, goal.StatesNull, ref obstacle));
+            if (best is null && finding.Certainty != Certainty.Certain
+                && (finding.Rule == Rule.NullDereference || obstacle.StartsWith(NoPath, StringComparison.Ordinal))
+                && goal.Root.Parameters.Exists(each => each.Type.Kind == TypeKind.Pointer))
+            {
+                best = Search(goal, _ => true, ref obstacle);
+            }
+
+            if (best is { Doubt: 0 })
+            {
+                break;
+            }
+        }
+
+        return best is null ? new WitnessAttempt(null, obstacle)
+            : CppEvents.MemberOf(best.Fault.Site) is { Class: "optional" } || CppEvents.MemberOf(best.Fault.Origin) is { Class: "optional" }
+                ? new WitnessAttempt(null, "no sanitizer sees the use of an empty `optional`")
+                : new WitnessAttempt(Write(best), null);
+    }
+
+    private static string? ObstacleTo(Module home) =>
+        home.Language == SourceLanguage.Tri || Path.GetExtension(home.Name) is ".ll" or ".bc" ? "a witness needs C or C++ source"
+        : home.PointerBits != 64 || home.IsBigEndian ? "a witness needs a 64-bit little-endian target"
+        : home.Name.AsSpan().ContainsAny('"', '\n') ? "#include cannot name its file"
+        : null;
+
+    private static string PlaceOf(SourceLocation location) => $"{Path.GetFileName(location.File?.Path)}:{location.Line}";
+
+    private static Candidate? Better(Candidate? first, Candidate? second) => first is null || second?.Doubt < first.Doubt ? second : first;
+
+    private Candidate? Search(Goal goal, Func<Parameter, bool> mayBeNull, ref string obstacle)
+    {
+        var policy = new WitnessPolicy(_context, goal);
+        PathFinder finder = FinderFor(policy, goal, policy.Start(mayBeNull));
+        bool isSecondCall = false;
+        if (goal.NeedsSecondCall && finder.Next(StepsPerSearch) is Arrival dangling)
+        {
+            (goal, isSecondCall) = (goal.Repeating(dangling.Fault!.Origin!), true);
+            finder = FinderFor(policy, goal, policy.CallRoot(goal, dangling.State));
+        }
+
+        Candidate? best = null;
+        long limit = StepsPerSearch;
+        int arrivals = 0;
+        while (best is not { Doubt: 0 } && arrivals < MostArrivals && finder.Next(limit) is Arrival arrival)
+        {
+            arrivals++;
+            if (Scene.Of(policy.Executor, policy.Control, arrival.State, policy.Inputs) is Scene scene)
+            {
+                best = Better(best, new Candidate(goal, policy, arrival, scene));
+                limit = Math.Min(limit, policy.Executor.Steps + StepsToImprove);
+            }
+            else
+            {
+                finder.Abandon(Scene.FirstUnmet(policy.Executor, arrival.State, policy.Inputs));
+            }
+        }
+
+        obstacle = arrivals > 0 ? "no values were found for the paths to it"
+            : finder.IsExhausted ? NoPath
+            : $"no path to it was found in {StepsPerSearch} steps";
+        if (arrivals == 0)
+        {
+            obstacle += isSecondCall ? " in a second call with the same arguments" : "";
+            obstacle += finder.IsExhausted && policy.OtherFault is Fault other
+                ? $"; one ends earlier, in {other.Rule.Name()} at {PlaceOf(other.Site.Innermost.At.Location)}"
+                : finder.Unpassed is TraceStep step ? $"; none gets past the step at {PlaceOf(step.Location)} ({step.Message})" : "";
+        }
+
+        return best is null ? null : Extend(best);
+    }
+
+    private Distances NewDistances() => new(_context.Program, _context.Hooks);
+
+    private PathFinder FinderFor(WitnessPolicy policy, Goal goal, Walk start)
+    {
+        var finder = new PathFinder(policy, new Route(goal, NewDistances()), _context.Cancellation);
+        finder.Add(start);
+        return finder;
+    }
+
+    /// <summary>Adds what the code after the fault needs, so that the witness still has valid inputs once the fault is fixed.</summary>
+    private Candidate Extend(Candidate found)
+    {
+        if (found.Arrival.Rest is not Walk rest)
+        {
+            return found;
+        }
+
+        WitnessPolicy policy = found.Policy;
+        policy.IsPastFault = true;
+        policy.Arrivals.Clear();
+        var finder = new PathFinder(policy, new Route(found.Goal, NewDistances(), toExit: true), _context.Cancellation);
+        finder.Add(rest with { Stage = 0, Setbacks = 0 });
+        return finder.Next(policy.Executor.Steps + StepsPastFault) is Arrival end
+            && Scene.Of(policy.Executor, policy.Control, end.State, policy.Inputs) is { Flaws: 0 } whole
+            ? found with { Scene = whole }
+            : found;
+    }
+
+    private Witness Write(Candidate found)
+    {
+        (Goal goal, Scene scene, Fault fault) = (found.Goal, found.Scene, found.Fault);
+        var linking = new Linking(_context.Program, goal.Root.Module);
+        var driver = new DriverWriter(scene, linking, goal, found.Policy.Inputs);
+        var stubs = new StubWriter(_context, scene, driver, fault);
+        bool isInResult = fault.Site is { Kind: Engine.Heaps.EventKind.Returned, Inner: null };
+        bool returnsLocal = isInResult && fault.Rule == Rule.UseAfterScope;
+        bool returnsUndefined = isInResult && fault.Rule == Rule.UninitializedRead && goal.Root.ReturnType.Kind != TypeKind.Aggregate;
+        driver.AllocateBlocks();
+        stubs.WriteScripted();
+        string main = driver.Write(returnsLocal ? ResultUse.Read : returnsUndefined ? ResultUse.Test : ResultUse.None);
+        string stubText = stubs.Finish(linking);
+
+        IEnumerable<string> nulls = goal.Root.Parameters
+            .Where(parameter => parameter.Type.Kind == TypeKind.Pointer && scene[found.Policy.Inputs[parameter.Id]] == 0)
+            .Select(parameter => $"The path needs {parameter.Variable?.Name ?? parameter.Name} to be null.");
+        SourceLocation guess = found.Arrival.State.Notes is Trail trail ? trail.FirstGuess : default;
+        string caveat = $"The path needs a value{(guess.IsKnown ? $" at {PlaceOf(guess)}" : "")} "
+            + "that this program cannot set, so a run may miss the fault.";
+        string opening = $"This program calls {goal.Root.SourceName}{(scene.Trail.RootCalls > 1 ? " twice" : "")}.";
+        return new Witness
+        {
+            Home = goal.Root.Module,
+            Story = [opening, .. nulls, .. stubs.Story, .. found.Doubt > 0 ? [caveat] : Array.Empty<string>()],
+            Driver = main,
+            Stubs = stubText,
+            Support = stubs.Support(callsNull: goal.Rule == Rule.NullDereference && fault.Site.Innermost.At is Call { Target: null }),
+            Wrapped = stubs.Wrapped,
+            Unstubbed =
+                [.. Library.RealSymbols, "__wrap_.*|witness_.*", .. linking.Undefined.OfType<Global>().Select(global => global.Name)],
+            Others = [.. linking.Others],
+            Expected = returnsLocal
+                ? new ExpectedFault(fault.Rule, []) { DeadFrame = goal.Root.Location }
+                : Expect(goal, fault) with { TestsResult = returnsUndefined },
+            Guesses = found.Doubt > 0,
+        };
+    }
+
+    private static ExpectedFault Expect(Goal goal, Fault fault)
+    {
+        List<SourceLocation> stack = Goal.StackOf(fault.Rule == Rule.MemoryLeak ? fault.Block!.Created! : fault.Site);
+        if (fault.Rule != Rule.MemoryLeak)
+        {
+            stack = stack[..(stack.IndexOf(goal.Finding.Location) + 1)];
+        }
+
+        Engine.Heaps.Event innermost = fault.Site.Innermost;
+        bool isResult = fault.Rule == Rule.UninitializedRead && innermost.Kind == Engine.Heaps.EventKind.Returned;
+        return new ExpectedFault(fault.Rule, stack.FindAll(location => location.IsKnown))
+        {
+            Epilogue = isResult ? innermost.Function.Blocks.Select(block => block.Terminator).OfType<Return>().First().Location : default,
+        };
+    }
+
+    private sealed record Candidate(Goal Goal, WitnessPolicy Policy, Arrival Arrival, Scene Scene)
+    {
+        public Fault Fault => Arrival.Fault!;
+
+        /// <summary>0 if a run is bound to take this path.</summary>
+        public int Doubt { get; } = Scene.Trail.Guesses + (4 * Scene.Flaws);
+    }
+}

@@ -1,0 +1,426 @@
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Facts;
+using Triab.Ir;
+using Triab.Logic.Pure;
+
+namespace Triab.Witnesses;
+
+/// <summary>A path that has reached its goal.</summary>
+/// <param name="Fault">Null for a path that went on past its fault, and has returned.</param>
+/// <param name="Rest">The same path as if the faulty instruction did nothing, if it can go on.</param>
+internal sealed record Arrival(State State, Fault? Fault, Walk? Rest);
+
+/// <summary>
+/// Runs single paths exactly, as the witness will: nothing is merged or summarised, every callee is entered, and unknown code does only
+/// what a stub can. <see cref="PathFinder"/> picks the path to run.
+/// </summary>
+internal sealed partial class WitnessPolicy : Policy
+{
+    /// <summary>The most bytes that a witness allocates or touches at once.</summary>
+    public const long LargestBlock = 1 << 20;
+    private const long LowestBlock = 1 << 24;
+    private const long HighestBlock = (1L << 47) - 1;
+    private const int DeepestCall = 48;
+    private const int Redzone = 16;
+    private const int MostFatalNulls = 12;
+
+    /// <summary>A number that is put together from its bytes must stay exact, or no stub could say what those are.</summary>
+    private const int LargestExactTerm = 200;
+
+    private readonly Hooks _hooks;
+    private readonly Surroundings _surroundings;
+    private Goal _goal;
+    private Term[] _fatalNulls = [];
+    private Walk? _walk;
+    private List<Walk> _successors = [];
+
+    public WitnessPolicy(Checking.CheckContext context, Goal goal)
+    {
+        (_goal, _hooks) = (goal, context.Hooks);
+        Executor = new Executor(context.Program, context.Models, this, goal.Root.Module, context.Cancellation)
+        {
+            LargestTerm = LargestExactTerm,
+        };
+        Control = new Control();
+        _surroundings = new Surroundings(Executor, Control, goal, new Checking.Custody(Executor, goal.Root, _ => null, _hooks));
+        Inputs = Executor.Inputs(goal.Root);
+    }
+
+    public Executor Executor { get; }
+
+    public Control Control { get; }
+
+    public Term[] Inputs { get; }
+
+    public Queue<Arrival> Arrivals { get; } = [];
+
+    /// <summary>The first fault that ended a path and was neither the goal nor due to a null that the path chose.</summary>
+    public Fault? OtherFault { get; private set; }
+
+    /// <summary>Faults are stepped over, to learn what the rest of the function needs once it is fixed.</summary>
+    public bool IsPastFault { get; set; }
+
+    public override bool AllocationsCanFail => _goal.Finding.NeedsAllocationFailure && !IsPastFault;
+
+    private TermFactory Terms => Executor.Terms;
+
+    /// <param name="mayBeNull">Tells the pointer parameters that need not be valid.</param>
+    public Walk Start(Func<Parameter, bool> mayBeNull)
+    {
+        Walk walk = CallRoot(_goal, new State(0));
+        foreach (Parameter parameter in _goal.Root.Parameters.Where(each => each.Type.Kind == TypeKind.Pointer && !mayBeNull(each)))
+        {
+            Executor.NoteDereferenced(walk.State, Inputs[parameter.Id], walk.Block.Terminator);
+        }
+
+        return walk;
+    }
+
+    /// <summary>Calls the function, with the same arguments each time.</summary>
+    public Walk CallRoot(Goal goal, State before)
+    {
+        _goal = goal;
+        Arrivals.Clear();
+        var activation = new Activation(Executor.Program.LayoutOf(goal.Root), null, null);
+        State state = Executor.Enter(activation, before, Inputs);
+        state.Notes = Trail.Of(state) with { RootCalls = Trail.Of(state).RootCalls + 1 };
+        return new Walk(state, new Frame(activation, null, null, 0), goal.Root.Blocks[0], 0);
+    }
+
+    /// <summary>Performs one instruction, and adds the paths that go on.</summary>
+    public void Step(Walk walk, bool isWaypoint, List<Walk> successors)
+    {
+        (_walk, _successors) = (walk, successors);
+        Executor.Focus(walk.Frame.Activation, walk.Block);
+        Engine.Heaps.Step? before = walk.State.History;
+        if (walk.Instruction is Terminator)
+        {
+            Leave(walk);
+        }
+        else if (walk.IsPinned || !Pin(walk))
+        {
+            Perform(walk, isWaypoint);
+        }
+
+        foreach (Walk next in successors)
+        {
+            for (Engine.Heaps.Step? step = next.State.History; step != before && step is not null; step = step.Previous)
+            {
+                if (step is Decision { IsStated: true } decision && !Control.Decides(decision.Condition))
+                {
+                    Trail.AddGuess(next.State);
+                }
+            }
+
+            if (Trail.Of(next.State) is { Guesses: > 0, FirstGuess.IsKnown: false } trail)
+            {
+                next.State.Notes = trail with { FirstGuess = walk.Instruction.Location };
+            }
+        }
+    }
+
+    public override void Fail(State state, Fault fault)
+    {
+        if (IsPastFault)
+        {
+            if (StepOver(state, fault) is Walk rest)
+            {
+                _successors.Add(rest);
+            }
+        }
+        else if (_goal.Matches(fault) && MakeReal(state, fault))
+        {
+            Arrivals.Enqueue(new Arrival(state.Fork(), fault, StepOver(state, fault)));
+        }
+        else if (fault is { Rule: Rule.NullDereference, Value: Content or Variable } && !_fatalNulls.Contains(fault.Value))
+        {
+            _fatalNulls = [fault.Value, .. _fatalNulls.Take(MostFatalNulls - 1)];
+        }
+        else if (fault.Rule != Rule.NullDereference)
+        {
+            OtherFault ??= fault;
+        }
+    }
+
+    /// <summary>True if the path has chosen null for an input which ended another path, in a fault that is not the goal.</summary>
+    public bool HasFatalNull(State state) => Array.Exists(_fatalNulls, pointer => Executor.IsNull(state, pointer));
+
+    public override bool Admit(State state, Address address, Term bytes, in Use use)
+    {
+        MemoryObject block = Executor.Memory.ObjectAt(state, address.Base!);
+        Term offset = Executor.Memory.OffsetOf(address);
+        if (!Bound(state, bytes, 0, LargestBlock))
+        {
+            return false;
+        }
+
+        if (block.Size is null)
+        {
+            FailIfNull(state, address.Base!, use);
+            Trail.Add(state, new Access(address.Base!, offset, bytes));
+            return (!address.Base!.IsLeaf || Bound(state, address.Base, LowestBlock, HighestBlock))
+                && (Bound(state, offset, 0, LargestBlock) || Bound(state, offset, -LargestBlock, 0));
+        }
+
+        Term excess = Executor.Excess(block, address, bytes);
+        if (_goal.Rule == Rule.OutOfBounds && !IsPastFault && excess.Symbolic is not null && _goal.IsAt(Executor.EventOf(state, use)))
+        {
+            State beyond = state.Fork();
+            if (Bound(beyond, excess, 1, LargestBlock))
+            {
+                Fail(beyond, Executor.OutOfBounds(beyond, block, address, bytes, use));
+            }
+        }
+
+        return Bound(state, offset, 0, long.MaxValue) && Bound(state, excess, long.MinValue, 0);
+    }
+
+    public override void Reduce(List<State> states, LiveValue[] live)
+    {
+    }
+
+    public override void RunLoop(Activation activation, Loop loop) => throw new NotSupportedException("a path is stepped through loops");
+
+    // A model calls back into the program. The real library will, but this path does not follow it there.
+    public override void CallDefined(CallSite site, List<State> results)
+    {
+        Trail.AddGuess(site.State);
+        Executor.CallUnknown(site, results);
+    }
+
+    public override void CallUnresolved(CallSite site, Term target, List<State> results) => CallDefined(site, results);
+
+    // The test that shows the parameter can be null may come after its use.
+    private void FailIfNull(State state, Term pointer, in Use use)
+    {
+        if (_goal.Rule == Rule.NullDereference && !IsPastFault && pointer is Variable { Meaning: Parameter parameter }
+            && Executor.Solver.ValuesOf(state.Condition, pointer).Contains(0) && _goal.StatesNull(parameter)
+            && state.Fork() is var withNull && Executor.Assume(withNull, Terms.IsZero(pointer), use.At))
+        {
+            Fail(withNull, new Fault(Rule.NullDereference, Executor.EventOf(withNull, use), pointer));
+        }
+    }
+
+    private bool Bound(State state, Term value, long min, long max) =>
+        Executor.Assume(state, Terms.In(value, ValueSet.Between(min, max)), _walk!.Instruction, stated: false);
+
+    /// <summary>
+    /// Narrows the path to values for which a sanitizer sees the fault: no null in place of the block, and no leap over its edge.
+    /// </summary>
+    private bool MakeReal(State state, Fault fault)
+    {
+        if (fault is { Rule: Rule.OutOfBounds, Block.Size: Term size, Offset: Term offset, Bytes: Term bytes })
+        {
+            Term past = Terms.Subtract(offset, size);
+            bool isBelow = Executor.Solver.ValuesOf(state.Condition, offset).Max < 0;
+            if (Bound(state.Fork(), isBelow ? offset : past, isBelow ? -Redzone : long.MinValue, Redzone))
+            {
+                Bound(state, isBelow ? offset : past, isBelow ? -Redzone : long.MinValue, Redzone);
+            }
+
+            return Bound(state, bytes, 1, long.MaxValue);
+        }
+
+        if (fault is { Rule: Rule.UseAfterFree or Rule.DoubleFree, Value: Term freed })
+        {
+            return fault.Block?.FreedAt != MemoryObject.Somewhere && Executor.NoteDereferenced(state, freed, _walk!.Instruction);
+        }
+
+        return true;
+    }
+
+    /// <summary>Goes on as fixed code would: with a block that was freed too early still alive, or else without the instruction.</summary>
+    private Walk? StepOver(State state, Fault fault)
+    {
+        if (_walk!.Instruction is Terminator)
+        {
+            return null;
+        }
+
+        State rest = state.Fork();
+        if (fault is { Rule: Rule.UseAfterFree, Block: MemoryObject freed })
+        {
+            rest.Put(freed with { Lifetime = Lifetime.Live, Ended = null });
+            return _walk with { State = rest };
+        }
+
+        Executor.Set(rest, _walk.Instruction, Terms.Fresh(VariableKind.Forgotten, ValueSet.OfWidth(_walk.Instruction.Type.Bits)));
+        return _walk.Next(rest);
+    }
+
+    private void Perform(Walk walk, bool isWaypoint)
+    {
+        if (walk.Instruction is not Call call)
+        {
+            if (HasDivisor(walk) && Executor.Perform(walk.State, walk.Instruction))
+            {
+                _successors.Add(walk.Next(walk.State));
+            }
+
+            return;
+        }
+
+        Term pointer = Executor.ValueOf(walk.State, call.Callee);
+        if (Executor.Prepare(walk.State, call) is not CallSite site || (site.Callee is null && !Resolve(ref site, pointer)))
+        {
+            return;
+        }
+
+        if (site.Callee is { IsDefined: true } callee && !(LinkedProgram.IsSystemCode(callee) && Executor.Models.Find(callee) is not null))
+        {
+            Enter(walk, site);
+            return;
+        }
+
+        foreach (State state in _surroundings.Call(site, pointer, isWaypoint))
+        {
+            Continue(walk with { State = state });
+        }
+    }
+
+    /// <summary>Narrows a path that divides to where it does not trap.</summary>
+    private bool HasDivisor(Walk walk) =>
+        walk.Instruction is not Binary
+        {
+            Operator: BinaryOperator.SignedDivide or BinaryOperator.UnsignedDivide
+                or BinaryOperator.SignedRemainder or BinaryOperator.UnsignedRemainder,
+            Type.Kind: TypeKind.Integer,
+        } division
+        || Executor.Assume(walk.State, Terms.IsNonZero(Executor.ValueOf(walk.State, division.Operands[1])), division);
+
+    /// <summary>Gives a function pointer from outside its usual allocator, or else a stub. False if the path ends.</summary>
+    private bool Resolve(ref CallSite site, Term pointer)
+    {
+        State state = site.State;
+        if (!Trail.Of(state).Targets.TryGetValue(pointer, out Function? target))
+        {
+            var use = new Use(EventKind.Used, site.Call, null);
+            if (Executor.FaultOf(state, pointer, Executor.Memory.Resolve(state, pointer), Terms.Zero, use) is Fault fault)
+            {
+                return Executor.Fail(state, fault);
+            }
+
+            if (!Executor.NoteDereferenced(state, pointer, site.Call))
+            {
+                return false;
+            }
+
+            if (!pointer.IsLeaf || !Control.Decides(pointer))
+            {
+                Trail.AddGuess(state);
+            }
+
+            target = _hooks.UsualTargetOf(site.Call);
+            state.Notes = Trail.Of(state) with { Targets = Trail.Of(state).Targets.Add(pointer, target) };
+        }
+
+        site = site with { Callee = target };
+        return true;
+    }
+
+    private void Enter(Walk walk, CallSite site)
+    {
+        if (walk.Frame.Activation.Depth < DeepestCall)
+        {
+            var activation = new Activation(Executor.Program.LayoutOf(site.Callee!), walk.Frame.Activation, site);
+            State entry = Executor.Enter(activation, site.State, site.Arguments);
+            var frame = new Frame(activation, walk.Frame, walk.Block, walk.Index);
+            _successors.Add(walk with { State = entry, Frame = frame, Block = site.Callee!.Blocks[0], Index = 0, IsPinned = false });
+        }
+    }
+
+    /// <summary>Goes on after the walk's call, which has returned or thrown.</summary>
+    private void Continue(Walk walk)
+    {
+        if (walk.State.Exception is null || (walk.Block.Terminator is AfterCall && walk.Index == walk.Block.Body.Count - 1))
+        {
+            _successors.Add(walk.Next(walk.State));
+        }
+        else
+        {
+            Return(walk, new Exit(walk.State, walk.Instruction, null, []));
+        }
+    }
+
+    /// <summary>The text of a label's address, if the value was read from a constant table of them.</summary>
+    private static string? LabelIn(Term value) => value is Content entry
+        ? Contents.ConstantAt(entry.Address.Symbolic)?.Initializer!.Patches.Where(patch => patch.Offset == entry.Address.Constant)
+            .Select(patch => (patch.Value as OpaqueConstant)?.Text).FirstOrDefault()
+        : null;
+
+    private void Leave(Walk walk)
+    {
+        bool isComputed = walk.Block.Terminator is IndirectJump;
+        string? label = isComputed ? LabelIn(Executor.ValueOf(walk.State, walk.Block.Terminator.Operands[0])) : null;
+        foreach ((Block target, State state) in Executor.Depart(walk.State, walk.Block))
+        {
+            if (label is not null && !label.EndsWith($"%{target.Name})", StringComparison.Ordinal))
+            {
+                continue;
+            }
+
+            if (isComputed && label is null)
+            {
+                Trail.AddGuess(state);
+            }
+
+            // A switch with no `default` usually lists all the values that occur.
+            if (walk.Block.Terminator is Switch choice && target == choice.Targets[0] && state.History is Decision { At: var at }
+                && at == choice && target.Name.StartsWith("sw.epilog", StringComparison.Ordinal))
+            {
+                Trail.AddDemerit(state);
+            }
+
+            _successors.Add(walk with { State = state, Block = target, Index = 0, IsPinned = false });
+        }
+
+        Exit[] exits = [.. walk.Frame.Activation.Exits];
+        walk.Frame.Activation.Exits.Clear();
+        Array.ForEach(exits, exit => Return(walk, exit));
+    }
+
+    private void Return(Walk walk, Exit exit)
+    {
+        Frame frame = walk.Frame;
+        if (frame.Caller is null)
+        {
+            Finish(exit);
+            return;
+        }
+
+        Executor.EndStack(exit);
+        CallSite site = frame.Activation.Site!.Value;
+        Executor.Focus(frame.Caller.Activation, frame.CallBlock!);
+        exit.State.ReturnTo(site.State);
+        Executor.Set(exit.State, site.Call, exit.Result ?? Terms.Fresh(VariableKind.Unknown, ValueSet.OfWidth(site.Call.Type.Bits)));
+        Continue(walk with { State = exit.State, Frame = frame.Caller, Block = frame.CallBlock!, Index = frame.CallIndex });
+    }
+
+    private void Finish(Exit exit)
+    {
+        State state = exit.State;
+        Event leaving = Executor.EventOf(state, new Use(EventKind.Returned, exit.At, null));
+        bool IsLeftDangling(MemoryObject block) => _goal.ShowsFreeOf(block) && block.Base is Content field
+            && Executor.Memory.Read(state, Executor.Memory.Resolve(state, field.Address), field.Bytes) == field;
+        if (IsPastFault)
+        {
+            Arrivals.Enqueue(new Arrival(state, null, null));
+        }
+        else if (_goal.Rule == Rule.UseAfterScope && exit.Result is Term result && _goal.Root.ReturnType.Kind == TypeKind.Pointer
+            && Executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)
+        {
+            Arrivals.Enqueue(new Arrival(state, new Fault(Rule.UseAfterScope, leaving, local), null));
+        }
+        else if (_goal.NeedsSecondCall && state.ObjectsTagged(MemoryObject.ResourceTag).Find(IsLeftDangling) is MemoryObject freed)
+        {
+            Arrivals.Enqueue(new Arrival(state, new Fault(Rule.DoubleFree, leaving, freed.Base) { Origin = freed.Ended }, null));
+        }
+        else if (_goal.Rule == Rule.MemoryLeak
+            && Reachability.Leaks(state, new[] { exit.Result, state.Exception }.OfType<Term>()).Find(_goal.IsLeakOf) is MemoryObject lost)
+        {
+            Arrivals.Enqueue(new Arrival(state, new Fault(Rule.MemoryLeak, leaving, lost.Base) { Block = lost }, null));
+        }
+    }
+}
