@@ -66,6 +66,7 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
         }
         catch (Exception fault)
         {
+            InternalFaults.Announce(function.SourceName, fault);
             _faults[position] =
                 new FunctionFault(function.SourceName, function.Location, $"{fault.GetType().Name} while analysing: {fault.Message}");
         }

@@ -12,6 +12,7 @@ public static class FaultBarrier
         }
         catch (Exception fault) when (fault is not (InputException or OutOfMemoryException or OperationCanceledException))
         {
+            InternalFaults.Announce(function.SourceName, fault);
             function.Blocks.Clear();
             function.Renumber();
             string message = $"{fault.GetType().Name} while {activity}: {fault.Message}";

@@ -91,8 +91,13 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
             {
                 modules[index] = Prepared(read?.Invoke(index) ?? Read(units[index]));
             }
+            catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
+            {
+                failures[index] = new FileFailure(units[index].Path, Describe(units[index], fault));
+            }
             catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
             {
+                InternalFaults.Announce(units[index].Name, fault);
                 failures[index] = new FileFailure(units[index].Path, Describe(units[index], fault));
             }
         });

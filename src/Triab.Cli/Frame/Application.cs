@@ -12,6 +12,11 @@ internal static class Application
 
     public static ExitStatus Run(IReadOnlyList<Subcommand> commands, string[] arguments)
     {
+        if (Messages.IsDebugging)
+        {
+            InternalFaults.Contained += (subject, fault) => Messages.Line($"triab: internal fault in {subject}: {fault}");
+        }
+
         using var interruption = new Interruption();
         ExitStatus status = ExitStatus.Error;
         var thread = new Thread(() => status = RunGuarded(commands, arguments, interruption.Token), StackBytes) { IsBackground = true };

@@ -60,7 +60,7 @@ public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options
         if (_cache is not null)
         {
             loader.ForEach(_units, progress, index => Fetch(index, _cache.Find));
-            _earlier = BinaryFormat.Decode(_store!.Read(Key()), CheckedProgram.Read);
+            _earlier = InternalFaults.AreObserved ? null : BinaryFormat.Decode(_store!.Read(Key()), CheckedProgram.Read);
         }
 
         if (_earlier is null)

@@ -115,6 +115,7 @@ public sealed class WitnessFolder(string path)
         }
         catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
         {
+            InternalFaults.Announce(finding.Function, fault);
             return new WitnessAttempt(null, $"a fault in Triab itself, which you may report: {fault.Message} ({fault.GetType().Name})");
         }
     }
