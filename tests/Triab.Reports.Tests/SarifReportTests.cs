@@ -4,20 +4,17 @@ using Json.Schema;
 using Triab.Engine;
 using Triab.Findings;
 using Triab.Ir;
-using Triab.Tests;
 
 namespace Triab.Reports.Tests;
 
 public sealed class SarifReportTests
 {
-    private static readonly string SchemaPath =
-        Environment.GetEnvironmentVariable("TRIAB_SARIF_SCHEMA") ?? Repository.PathOf("../shared/data/sarif-schema-2.1.0.json");
+    private static readonly string SchemaPath = Path.Combine(AppContext.BaseDirectory, "sarif-2.1.0.json");
 
-    [FactWithSchema]
+    [Fact]
     public void LogsMeetTheSchema()
     {
-        JsonSchema schema = JsonSchema.FromText(
-            File.ReadAllText(SchemaPath).Replace("draft-04", "draft-07").Replace("\"id\": \"h", "\"$id\": \"h"));
+        JsonSchema schema = JsonSchema.FromText(File.ReadAllText(SchemaPath));
         bool IsValid(string log) => schema.Evaluate(JsonDocument.Parse(log).RootElement, new() { RequireFormatValidation = true }).IsValid;
 
         Project odd = Project.Sample().ReportAt(default).ReportAt(new SourceLocation(new SourceFile("/else where/é.h", false), 3, 0));
@@ -56,6 +53,19 @@ public sealed class SarifReportTests
     }
 
     [Fact]
+    public void GitHubsFingerprintIsLeftToItsUploadActionAndDoesNotDisturbABaseline()
+    {
+        JsonNode log = JsonNode.Parse(Project.Sample().Written(SarifReport.Write));
+        foreach (JsonNode result in log["runs"][0]["results"].AsArray())
+        {
+            Assert.Equal(["triabHash/v1", "triabContext/v1"], result["partialFingerprints"].AsObject().Select(each => each.Key));
+            result["partialFingerprints"]["primaryLocationLineHash"] = "39fa2ee980eb94b0:1";
+        }
+
+        Assert.Equal(2, Project.Sample().Build(log.ToJsonString()).Summary.FindingsInBaseline);
+    }
+
+    [Fact]
     public void LocationsAreEscapedAndCountUtf16Units()
     {
         Project project = new Project().Add("a b/é&$#%:.c", "/*é😀*/ free(p);");
@@ -82,10 +92,4 @@ public sealed class SarifReportTests
     }
 
     private static JsonNode RunOf(Project project) => JsonNode.Parse(project.Written(SarifReport.Write))["runs"].AsArray().Single();
-
-    /// <summary>The schema is the SARIF committee's, and no part of this repository.</summary>
-    private sealed class FactWithSchemaAttribute : FactAttribute
-    {
-        public FactWithSchemaAttribute() => Skip = File.Exists(SchemaPath) ? null : "Set TRIAB_SARIF_SCHEMA to sarif-schema-2.1.0.json.";
-    }
 }

@@ -208,7 +208,7 @@ internal sealed class CheckCommand : Subcommand
                 invocation.WriteResult(path, stream => SarifReport.Write(report, stream));
                 if (report.Findings.Count > SarifReport.MaxUploadedResults)
                 {
-                    Messages.Warning($"GitHub takes {SarifReport.MaxUploadedResults} results at most. Use --baseline.");
+                    Messages.Warning(SarifReport.TooManyResults);
                 }
 
                 break;

@@ -67,8 +67,9 @@ public sealed partial class Baseline
     private static Traits ReadResult(JsonElement result)
     {
         JsonElement fingerprints = result.GetProperty("partialFingerprints");
+        string hashKey = fingerprints.TryGetProperty(Fingerprint.HashKey, out _) ? Fingerprint.HashKey : Fingerprint.FormerHashKey;
         return new Traits(
-            fingerprints.GetProperty(Fingerprint.HashKey).GetString()?.Split(':')[0],
+            fingerprints.GetProperty(hashKey).GetString()?.Split(':')[0],
             result.GetProperty("locations")[0].GetProperty("physicalLocation")
                 .GetProperty("artifactLocation").GetProperty("uri").GetString(),
             fingerprints.TryGetProperty(Fingerprint.ContextKey, out JsonElement context) ? context.GetString() : null,

@@ -9,8 +9,11 @@ namespace Triab.Reports;
 /// <param name="Context">Of the code just before and after, to tell apart equal lines in one function.</param>
 public sealed record Fingerprint(string Hash, string Context)
 {
-    internal const string HashKey = "primaryLocationLineHash";
+    internal const string HashKey = "triabHash/v1";
     internal const string ContextKey = "triabContext/v1";
+
+    /// <summary>Where older baselines hold the hash. GitHub's upload action computes its own value, and warns of any other.</summary>
+    internal const string FormerHashKey = "primaryLocationLineHash";
 
     internal static Fingerprint Of(Finding finding, Place place)
     {

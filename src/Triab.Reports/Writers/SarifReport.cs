@@ -20,6 +20,10 @@ public sealed class SarifReport
 
     private SarifReport(Utf8JsonWriter json, SourceSet sources) => (_json, _sources) = (json, sources);
 
+    /// <summary>A baseline is no remedy: GitHub would close every alert that it left out.</summary>
+    public static string TooManyResults { get; } =
+        $"GitHub takes {MaxUploadedResults} results at most. Exclude code or turn off rules in triab.toml, or check and upload in parts.";
+
     public static void Write(Report report, Stream stream) => JsonOutput.Write(stream, json =>
     {
         json.WriteStartObject();
