@@ -3,7 +3,8 @@ using Triab.Workspace;
 
 namespace Triab.Cli;
 
-internal sealed class DoctorCommand() : Subcommand("doctor", "Show which clang, headers and sanitizers were found, and how to get the rest.")
+internal sealed class DoctorCommand()
+    : Subcommand("doctor", "Show which clang, headers and sanitizers were found, and how to get the rest.")
 {
     public override IReadOnlyList<string> Examples => ["triab doctor", "triab doctor --clang clang-14"];
 
