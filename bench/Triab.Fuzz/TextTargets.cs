@@ -1,9 +1,9 @@
 using System.Text;
 using Triab.Formats.Llvm;
-using Triab.Formats.Sil;
 using Triab.Formats.SmtLib;
 using Triab.Formats.Tri;
 using Triab.Ir;
+using Triab.Optimizer.Sil;
 using Triab.Tests;
 using Triab.Workspace;
 

@@ -14,7 +14,7 @@ public sealed class FunctionLayout
     public const int NoRegister = -1;
 
     private readonly int[] _registers;
-    private readonly List<Definition>[] _liveIn;
+    private readonly Liveness _liveness;
     private readonly LiveValue[]?[] _liveAtBlock;
     private readonly Dictionary<int, LiveValue[]> _liveAfterCall = [];
     private readonly HashSet<int> _fixedSlots = [];
@@ -25,10 +25,9 @@ public sealed class FunctionLayout
         Order = new BlockOrder(function);
         _registers = new int[function.DefinitionCount];
         Array.Fill(_registers, NoRegister);
-        _liveIn = [.. function.Blocks.Select(_ => new List<Definition>())];
         _liveAtBlock = new LiveValue[function.Blocks.Count][];
         _fixedSlots.UnionWith(function.Blocks[0].Body.OfType<StackSlot>().Where(slot => slot.Count is Constant).Select(slot => slot.Id));
-        FindLiveValues();
+        _liveness = new Liveness(function, NeedsRegister);
         AssignRegisters();
     }
 
@@ -50,44 +49,6 @@ public sealed class FunctionLayout
 
     private bool NeedsRegister(Value value) => value is Definition definition && !(definition is StackSlot slot && IsFixed(slot));
 
-    // Walks back from each use to the definition, one value at a time, so that a repeat is always last in a block's list.
-    private void FindLiveValues()
-    {
-        var homes = new Block?[Function.DefinitionCount];
-        List<(Definition Value, Block Block)> uses = [];
-        foreach (Block block in Function.Blocks)
-        {
-            foreach (Instruction instruction in block.Instructions)
-            {
-                homes[instruction.Id] = block;
-                for (int index = 0; index < instruction.Operands.Length; index++)
-                {
-                    Block user = instruction is Phi ? block.Predecessors[index] : block;
-                    if (NeedsRegister(instruction.Operands[index]) && homes[((Definition)instruction.Operands[index]).Id] != user)
-                    {
-                        uses.Add(((Definition)instruction.Operands[index], user));
-                    }
-                }
-            }
-        }
-
-        uses.Sort((left, right) => left.Value.Id.CompareTo(right.Value.Id));
-        var pending = new Stack<Block>();
-        foreach ((Definition value, Block user) in uses)
-        {
-            pending.Push(user);
-            while (pending.TryPop(out Block? block))
-            {
-                List<Definition> live = _liveIn[block.Index];
-                if (block != homes[value.Id] && (live.Count == 0 || live[^1] != value))
-                {
-                    live.Add(value);
-                    block.Predecessors.ForEach(pending.Push);
-                }
-            }
-        }
-    }
-
     // In SSA form, giving each value any free register in an order that respects dominance is a valid colouring.
     private void AssignRegisters()
     {
@@ -99,7 +60,7 @@ public sealed class FunctionLayout
             FindLastUses(block, lastUses);
             holders.Clear();
             holders.AddRange(Enumerable.Repeat<Definition?>(null, RegisterCount));
-            foreach (Definition value in _liveIn[index])
+            foreach (Definition value in _liveness.AtStartOf(block))
             {
                 if (index == 0)
                 {
@@ -157,14 +118,9 @@ public sealed class FunctionLayout
             }
         }
 
-        foreach (Block successor in block.Successors)
+        foreach (Definition value in _liveness.AtEndOf(block))
         {
-            _liveIn[successor.Index].ForEach(value => lastUses[value] = int.MaxValue);
-            int edge = successor.Phis.Count == 0 ? 0 : successor.Predecessors.IndexOf(block);
-            foreach (Phi phi in successor.Phis.Where(phi => NeedsRegister(phi.Operands[edge])))
-            {
-                lastUses[(Definition)phi.Operands[edge]] = int.MaxValue;
-            }
+            lastUses[value] = int.MaxValue;
         }
     }
 

@@ -78,6 +78,10 @@ public sealed class Global(Module module, string name, Linkage linkage) : Symbol
     public Initializer? Initializer { get; set; }
 
     public override bool IsDefined => Initializer is not null;
+
+    /// <summary>The array behind a string literal. Clang numbers these, but for Windows names them by their content.</summary>
+    public bool IsStringLiteral => IsDefined && (Name.StartsWith(".str", StringComparison.Ordinal)
+        || Name.StartsWith("??_C@", StringComparison.Ordinal));
 }
 
 /// <summary>A global's first content. Bytes past the end of <paramref name="Bytes"/> are zero.</summary>

@@ -1,9 +1,10 @@
 using System.CommandLine;
 using System.Text.Json;
-using Triab.Formats.Opt;
-using Triab.Formats.Sil;
 using Triab.Ir;
-using Triab.Ir.Passes.Promotion;
+using Triab.Optimizer;
+using Triab.Optimizer.Llvm;
+using Triab.Optimizer.Promotion;
+using Triab.Optimizer.Sil;
 using Triab.Workspace;
 
 namespace Triab.Cli;

@@ -1,6 +1,6 @@
-using Triab.Formats.Opt;
 using Triab.Ir;
-using Triab.Ir.Passes.Promotion;
+using Triab.Optimizer;
+using Triab.Optimizer.Promotion;
 using Triab.Reports;
 
 namespace Triab.Cli;

@@ -227,9 +227,9 @@ internal sealed partial class BehaviourBuilder
     private void FindScopeMarkers()
     {
         bool[] isFollowed = new bool[_function.Blocks.Count];
-        foreach (Block block in Enumerable.Reverse(_nest.Order))
+        foreach (Block block in Enumerable.Reverse(_order.Blocks))
         {
-            bool repeats = _nest.LoopOf(block).Depth > 0;
+            bool repeats = _order.LoopOf(block).Depth > 0;
             bool followed = repeats || block.Successors.Any(target => isFollowed[target.Index]);
             foreach (Instruction instruction in Enumerable.Reverse(block.Body))
             {

@@ -1,3 +1,4 @@
+using Triab.Facts;
 using Triab.Ir;
 
 namespace Triab.Dependence.Diffing;
@@ -22,7 +23,7 @@ internal sealed partial class BehaviourBuilder
     private readonly MemoryTerms _memory;
     private readonly Function _function;
     private readonly ProgramVersion _version;
-    private readonly LoopNest _nest;
+    private readonly BlockOrder _order;
     private readonly Gates _gates;
     private readonly PrivateSlots _slots;
     private readonly Dictionary<StackSlot, int> _stateOfSlot;
@@ -35,10 +36,10 @@ internal sealed partial class BehaviourBuilder
     private int[] _states = [];
     private Block _block;
 
-    private BehaviourBuilder(ValueGraph graph, MemoryTerms memory, Function function, ProgramVersion version, LoopNest nest)
+    private BehaviourBuilder(ValueGraph graph, MemoryTerms memory, Function function, ProgramVersion version, BlockOrder order)
     {
-        (_graph, _memory, _function, _version, _nest, _block) = (graph, memory, function, version, nest, function.Blocks[0]);
-        _gates = new Gates(graph, nest);
+        (_graph, _memory, _function, _version, _order, _block) = (graph, memory, function, version, order, function.Blocks[0]);
+        _gates = new Gates(graph, function, order);
         _slots = new PrivateSlots(function);
         _stateOfSlot = _slots.All.Index().ToDictionary(each => each.Item, each => History + 1 + each.Index);
         _vertexOf = new int[function.DefinitionCount];
@@ -47,13 +48,13 @@ internal sealed partial class BehaviourBuilder
     }
 
     /// <summary>The result is void if the graph is exhausted afterwards.</summary>
-    public static Behaviour Build(ValueGraph graph, MemoryTerms memory, Function function, ProgramVersion version, LoopNest nest) =>
-        new BehaviourBuilder(graph, memory, function, version, nest).Build();
+    public static Behaviour Build(ValueGraph graph, MemoryTerms memory, Function function, ProgramVersion version, BlockOrder order) =>
+        new BehaviourBuilder(graph, memory, function, version, order).Build();
 
     private Behaviour Build()
     {
         FindScopeMarkers();
-        foreach (Block block in _nest.Order.TakeWhile(_ => !_graph.IsExhausted))
+        foreach (Block block in _order.Blocks.TakeWhile(_ => !_graph.IsExhausted))
         {
             _block = block;
             _gates.FindControl(block);
@@ -67,7 +68,7 @@ internal sealed partial class BehaviourBuilder
             _graph.Spend(_states.Length);
         }
 
-        foreach (Loop loop in _nest.Loops.TakeWhile(_ => !_graph.IsExhausted))
+        foreach (Loop loop in _order.Loops.TakeWhile(_ => !_graph.IsExhausted))
         {
             Close(loop);
         }
@@ -99,7 +100,7 @@ internal sealed partial class BehaviourBuilder
 
     private void Define(Instruction instruction, int vertex)
     {
-        (_vertexOf[instruction.Id], _loopOf[instruction.Id]) = (vertex, _nest.LoopOf(_block));
+        (_vertexOf[instruction.Id], _loopOf[instruction.Id]) = (vertex, _order.LoopOf(_block));
         if (vertex != ValueGraph.None && instruction is not Phi)
         {
             _sites.Add(new Site(_graph.WithoutNegation(vertex), instruction.Location));
@@ -114,10 +115,10 @@ internal sealed partial class BehaviourBuilder
             return;
         }
 
-        Loop context = _nest.LoopBefore(block);
+        Loop context = _order.LoopBefore(block);
         Func<Func<Block, int>, int> merge = _gates.Merger(block, overBackEdges: false);
         _states = [.. Enumerable.Range(0, _states.Length).Select(state => merge(source => StateAfter(source, state, context)))];
-        bool isHeader = _nest.IsHeader(block);
+        bool isHeader = _order.IsHeader(block);
         foreach (Phi phi in block.Phis)
         {
             int merged = merge(source => Incoming(phi, block, source, context));
@@ -130,8 +131,8 @@ internal sealed partial class BehaviourBuilder
 
         if (isHeader)
         {
-            Loop loop = _nest.LoopOf(block);
-            int[] heads = _statesAtHead[loop] = [.. loop.Blocks.SelectMany(StatesWrittenIn).Distinct().Order()];
+            Loop loop = _order.LoopOf(block);
+            int[] heads = _statesAtHead[loop] = [.. _order.BlocksOf(loop).SelectMany(StatesWrittenIn).Distinct().Order()];
             foreach (ref int head in heads.AsSpan())
             {
                 int state = head;
@@ -143,19 +144,19 @@ internal sealed partial class BehaviourBuilder
 
     private int Open(int outer)
     {
-        int head = _graph.Reserve("phi_Enter", _nest.LoopOf(_block).Depth);
+        int head = _graph.Reserve("phi_Enter", _order.LoopOf(_block).Depth);
         _graph.Complete(head, outer);
         return head;
     }
 
     private void Close(Loop loop)
     {
-        _block = loop.Header;
+        _block = _order.Blocks[loop.Start];
         _gates.Complete(loop);
         Func<Func<Block, int>, int> merge = _gates.Merger(_block, overBackEdges: true);
         void Complete(int head, Func<Block, int> supply) => _graph.Complete(head, _graph[head].Inputs[0], merge(supply));
 
-        _block.Phis.ForEach(phi => Complete(_vertexOf[phi.Id], source => Incoming(phi, loop.Header, source, loop)));
+        _block.Phis.ForEach(phi => Complete(_vertexOf[phi.Id], source => Incoming(phi, _block, source, loop)));
         Array.ForEach(_statesAtHead[loop], head => Complete(head, source => StateAfter(source, _stateOfHead[head], loop)));
         int repeats = _gates.Repeats(loop);
         if (!IsCounted(_graph[repeats].Inputs[0], loop.Depth))
@@ -185,12 +186,12 @@ internal sealed partial class BehaviourBuilder
     }
 
     private int StateAfter(Block source, int state, Loop context) =>
-        _gates.Lift(_statesAfter[source.Index][state], _nest.LoopOf(source), context);
+        _gates.Lift(_statesAfter[source.Index][state], _order.LoopOf(source), context);
 
     private int Incoming(Phi phi, Block block, Block source, Loop context) =>
         ValueOf(phi.Operands[block.Predecessors.IndexOf(source)], context);
 
-    private int ValueOf(Value value) => ValueOf(value, _nest.LoopOf(_block));
+    private int ValueOf(Value value) => ValueOf(value, _order.LoopOf(_block));
 
     private int ValueOf(Value value, Loop context) => value switch
     {

@@ -1,4 +1,4 @@
-using Triab.Dependence.Pointers;
+using Triab.Facts;
 using Triab.Ir;
 
 namespace Triab.Dependence.Diffing;

@@ -1,3 +1,4 @@
+using Triab.Facts;
 using Triab.Ir;
 
 namespace Triab.Dependence.Diffing;
@@ -23,15 +24,16 @@ internal static class FunctionComparer
             return literal with { Reason = "its code differs, and it calls setjmp, so it is only compared step by step" };
         }
 
-        if (LoopNest.Of(old) is not { } oldNest || LoopNest.Of(@new) is not { } newNest)
+        (BlockOrder oldOrder, BlockOrder newOrder) = (new(old, deepestLoop: int.MaxValue), new(@new, deepestLoop: int.MaxValue));
+        if (!oldOrder.IsReducible() || !newOrder.IsReducible())
         {
             return literal with { Reason = "its code differs, and it jumps into a loop, so it is only compared step by step" };
         }
 
         var graph = new ValueGraph();
         var memory = new MemoryTerms(graph);
-        Behaviour before = BehaviourBuilder.Build(graph, memory, old, oldVersion, oldNest);
-        Behaviour after = BehaviourBuilder.Build(graph, memory, @new, newVersion, newNest);
+        Behaviour before = BehaviourBuilder.Build(graph, memory, old, oldVersion, oldOrder);
+        Behaviour after = BehaviourBuilder.Build(graph, memory, @new, newVersion, newOrder);
         if (graph.IsExhausted)
         {
             return literal with { Reason = "its code differs, and it is so large that it is only compared step by step" };
@@ -43,25 +45,25 @@ internal static class FunctionComparer
             return null;
         }
 
-        (HashSet<int> oldLive, HashSet<int> newLive) = (Live(graph, before), Live(graph, after));
-        SourceLocation? oldLine = FirstDifferent(graph, classes, before, oldLive, after, newLive);
-        SourceLocation? newLine = FirstDifferent(graph, classes, after, newLive, before, oldLive);
+        (HashSet<int> oldNeeded, HashSet<int> newNeeded) = (Needed(graph, before), Needed(graph, after));
+        SourceLocation? oldLine = FirstDifferent(graph, classes, before, oldNeeded, after, newNeeded);
+        SourceLocation? newLine = FirstDifferent(graph, classes, after, newNeeded, before, oldNeeded);
         return new Difference("its behaviour is not shown to be the same", oldLine ?? literal.Old, newLine ?? literal.New);
     }
 
-    private static HashSet<int> Live(ValueGraph graph, Behaviour behaviour)
+    private static HashSet<int> Needed(ValueGraph graph, Behaviour behaviour)
     {
-        HashSet<int> live = [];
+        HashSet<int> needed = [];
         var work = new Stack<int>(behaviour.Events);
         while (work.TryPop(out int vertex))
         {
-            if (vertex != ValueGraph.None && live.Add(vertex))
+            if (vertex != ValueGraph.None && needed.Add(vertex))
             {
                 Array.ForEach([graph[vertex].Control, .. graph[vertex].Inputs], work.Push);
             }
         }
 
-        return live;
+        return needed;
     }
 
     /// <summary>
@@ -69,9 +71,9 @@ internal static class FunctionComparer
     /// where a loop leaves no such vertex, an operation that the other version has less often.
     /// </summary>
     private static SourceLocation? FirstDifferent(
-        ValueGraph graph, int[] classes, Behaviour own, HashSet<int> ownLive, Behaviour other, HashSet<int> otherLive)
+        ValueGraph graph, int[] classes, Behaviour own, HashSet<int> ownNeeded, Behaviour other, HashSet<int> otherNeeded)
     {
-        HashSet<int> matched = [.. otherLive.Select(vertex => classes[vertex])];
+        HashSet<int> matched = [.. otherNeeded.Select(vertex => classes[vertex])];
         bool IsMatched(int vertex) => vertex == ValueGraph.None || matched.Contains(classes[vertex]);
         bool IsCause(int vertex) =>
             IsMatched(graph[vertex].Control) && graph[vertex].Inputs.All(input => IsMatched(input) || graph[input].Inputs is []);
@@ -89,7 +91,7 @@ internal static class FunctionComparer
             return isCause ? 0 : elsewhere < ownCounts[Shape(site)] ? 1 : 2;
         }
 
-        return own.Sites.Where(site => site.At.IsKnown && ownLive.Contains(site.Vertex) && !IsMatched(site.Vertex))
+        return own.Sites.Where(site => site.At.IsKnown && ownNeeded.Contains(site.Vertex) && !IsMatched(site.Vertex))
             .OrderBy(Rank).ThenBy(site => site.At.Line).Select(site => (SourceLocation?)site.At).FirstOrDefault();
     }
 }

@@ -1,3 +1,5 @@
+using Triab.Facts;
+using Triab.Graphs;
 using Triab.Ir;
 using static Triab.Dependence.Diffing.ValueGraph;
 
@@ -13,7 +15,9 @@ namespace Triab.Dependence.Diffing;
 internal sealed class Gates
 {
     private readonly ValueGraph _graph;
-    private readonly LoopNest _nest;
+    private readonly BlockOrder _order;
+    private readonly Function _function;
+    private readonly DominatorTree _dominators;
     private readonly Dictionary<Loop, int> _repeats;
 
     /// <summary>By block: the test for each target but the one taken when all fail. At most one test holds.</summary>
@@ -23,14 +27,14 @@ internal sealed class Gates
     private readonly int[] _escape;
     private readonly int[] _controls;
 
-    public Gates(ValueGraph graph, LoopNest nest)
+    public Gates(ValueGraph graph, Function function, BlockOrder order)
     {
-        (_graph, _nest) = (graph, nest);
-        _repeats = nest.Loops.ToDictionary(loop => loop, loop => graph.Reserve("while", loop.Depth));
-        _tests = new (int, int)[nest.Order.Length][];
-        _escape = new int[nest.Order.Length];
-        _controls = new int[nest.Order.Length];
-        foreach (Block block in Enumerable.Reverse(nest.Order))
+        (_graph, _function, _order, _dominators) = (graph, function, order, new ControlFlowGraph(function).Dominators());
+        _repeats = order.Loops.ToDictionary(loop => loop, loop => graph.Reserve("while", loop.Depth));
+        _tests = new (int, int)[order.Blocks.Length][];
+        _escape = new int[order.Blocks.Length];
+        _controls = new int[order.Blocks.Length];
+        foreach (Block block in Enumerable.Reverse(order.Blocks))
         {
             _escape[block.Index] = block.Successors.Select(target => Escape(block, target)).DefaultIfEmpty(0).Min();
         }
@@ -45,7 +49,7 @@ internal sealed class Gates
     /// <summary>A value made in one loop, as code in another sees it.</summary>
     public int Lift(int value, Loop from, Loop to)
     {
-        for (Loop around = from.Around(to); from != around; from = from.Parent!)
+        for (Loop around = _order.Around(from, to); from != around; from = _order.ParentOf(from))
         {
             value = _graph.Exit(_repeats[from], value);
         }
@@ -56,8 +60,8 @@ internal sealed class Gates
     /// <summary>Gives a function that merges what the block's predecessors supply: those on back edges, or all the others.</summary>
     public Func<Func<Block, int>, int> Merger(Block join, bool overBackEdges)
     {
-        List<Block> sources = [.. join.Predecessors.Where(source => _nest.IsBackEdge(source, join) == overBackEdges).Distinct()];
-        Loop context = overBackEdges ? _nest.LoopOf(join) : _nest.LoopBefore(join);
+        List<Block> sources = [.. join.Predecessors.Where(source => _order.IsBackEdge(source, join) == overBackEdges).Distinct()];
+        Loop context = overBackEdges ? _order.LoopOf(join) : _order.LoopBefore(join);
         List<Block>? region = null;
         return supply =>
         {
@@ -68,7 +72,7 @@ internal sealed class Gates
                 return first;
             }
 
-            region ??= Region(overBackEdges ? join : _nest.DominatorOf(join), sources);
+            region ??= Region(overBackEdges ? join : DominatorOf(join), sources);
             return Decide(region, context, (source, target) => target == join ? supplied.GetValueOrDefault(source, None) : None);
         };
     }
@@ -82,39 +86,41 @@ internal sealed class Gates
             return;
         }
 
-        Loop context = _nest.LoopBefore(block);
-        Block top = _nest.DominatorOf(block);
-        while (_nest.LoopOf(top) != context)
+        Loop context = _order.LoopBefore(block);
+        Block top = DominatorOf(block);
+        while (_order.LoopOf(top) != context)
         {
-            top = _nest.DominatorOf(top);
+            top = DominatorOf(top);
         }
 
-        List<Block> region = Region(top, block.Predecessors.FindAll(source => !_nest.IsBackEdge(source, block)));
+        List<Block> region = Region(top, block.Predecessors.FindAll(source => !_order.IsBackEdge(source, block)));
         int gate = Decide(region, context, (source, target) => target == block ? _graph.True : Elsewhere(source, target, context));
         int control = When(gate == None ? _graph.False : gate, _controls[top.Index]);
-        _controls[block.Index] = _nest.IsHeader(block) ? _graph.AddControlled("rounds", _repeats[_nest.LoopOf(block)], control) : control;
+        _controls[block.Index] = _order.IsHeader(block) ? _graph.AddControlled("rounds", _repeats[_order.LoopOf(block)], control) : control;
     }
 
     /// <summary>Needs the tests of all blocks of the loop.</summary>
     public void Complete(Loop loop)
     {
         // Inner loops belong to the region whole, since their later blocks may leave this loop.
-        List<Block> region = [.. loop.Blocks.OrderByDescending(_nest.PositionOf)];
+        List<Block> region = [.. _order.BlocksOf(loop).Reverse()];
         int repeats = Decide(region, loop,
-            (_, target) => target == loop.Header ? _graph.True : loop.Contains(_nest.LoopOf(target)) ? None : _graph.False);
+            (_, target) => target == region[^1] ? _graph.True : loop.Holds(_order.PositionOf(target)) ? None : _graph.False);
         _graph.Complete(_repeats[loop], repeats);
     }
 
+    private Block DominatorOf(Block block) => _function.Blocks[_dominators.ImmediateDominator(block.Index)];
+
     private int Escape(Block source, Block target)
     {
-        int depth = _nest.LoopOf(source).Around(_nest.LoopOf(target)).Depth;
-        return _nest.IsBackEdge(source, target) ? depth : Math.Min(depth, _escape[target.Index]);
+        int depth = _order.Around(_order.LoopOf(source), _order.LoopOf(target)).Depth;
+        return _order.IsBackEdge(source, target) ? depth : Math.Min(depth, _escape[target.Index]);
     }
 
     /// <summary>An edge that leaves a region misses its goal, unless it leads only to another round of an inner loop.</summary>
     private int Elsewhere(Block source, Block target, Loop context)
     {
-        Loop loop = _nest.LoopOf(source);
+        Loop loop = _order.LoopOf(source);
         return loop != context && Escape(source, target) >= loop.Depth ? None : _graph.False;
     }
 
@@ -140,11 +146,11 @@ internal sealed class Gates
             _graph.Spend(1);
             if (blocks.Add(block))
             {
-                block.Predecessors.FindAll(source => !_nest.IsBackEdge(source, block)).ForEach(work.Push);
+                block.Predecessors.FindAll(source => !_order.IsBackEdge(source, block)).ForEach(work.Push);
             }
         }
 
-        return [.. blocks.OrderByDescending(_nest.PositionOf)];
+        return [.. blocks.OrderByDescending(_order.PositionOf)];
     }
 
     /// <param name="leave">The result of a path that leaves the region by the given edge.</param>
@@ -169,7 +175,7 @@ internal sealed class Gates
                 int taken = Follow(target);
                 if (taken != otherwise && taken != None)
                 {
-                    result = result == None ? taken : _graph.If(Lift(test, _nest.LoopOf(block), context), taken, result);
+                    result = result == None ? taken : _graph.If(Lift(test, _order.LoopOf(block), context), taken, result);
                 }
             }
 

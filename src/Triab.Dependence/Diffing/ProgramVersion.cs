@@ -135,8 +135,8 @@ internal sealed partial class ProgramVersion
     private static IEnumerable<Symbol> SymbolsOf(Module module) => module.Functions.Concat<Symbol>(module.Globals);
 
     private static bool IsText(Symbol symbol) =>
-        symbol is Global { Linkage: Linkage.Internal, IsConstant: true, Initializer.Patches: [] }
-        && symbol.Name.Split('.') is ["", "str", ..] or ["__func__" or "__FUNCTION__" or "__PRETTY_FUNCTION__", _, ..];
+        symbol is Global { IsConstant: true, Initializer.Patches: [] } global
+        && (global.IsStringLiteral || symbol.Name.Split('.') is ["__func__" or "__FUNCTION__" or "__PRETTY_FUNCTION__", _, ..]);
 
     private static bool IsTemplate(Symbol symbol) => symbol.Name.StartsWith("__const.", StringComparison.Ordinal);
 

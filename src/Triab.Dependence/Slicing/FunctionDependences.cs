@@ -1,3 +1,4 @@
+using Triab.Facts;
 using Triab.Graphs;
 using Triab.Ir;
 
@@ -10,7 +11,7 @@ internal sealed class FunctionDependences
     private readonly Regions _regions;
     private readonly Function _function;
     private readonly Boundary _boundary;
-    private readonly StrongComponents _cycles;
+    private readonly BlockOrder _order;
     private readonly SsaBuilder _ssa = new();
     private readonly Dictionary<object, int> _variables = [];
     private readonly Dictionary<Instruction, Footprint> _footprints = [];
@@ -36,10 +37,9 @@ internal sealed class FunctionDependences
         }
 
         _written = [.. _footprints.Values.SelectMany(footprint => footprint.Writes)];
-        var flow = new ControlFlowGraph(function);
-        _cycles = new StrongComponents(flow);
-        Controllers = ControlDependence.Of(function, _cycles);
-        Translate(flow.ReversePostorder());
+        _order = new BlockOrder(function, deepestLoop: 1);
+        Controllers = ControlDependence.Of(function, _order);
+        Translate(new ControlFlowGraph(function).ReversePostorder());
     }
 
     public Function Function => _function;
@@ -48,7 +48,7 @@ internal sealed class FunctionDependences
 
     public int NodeOf(Definition definition) => _firstNode + definition.Id;
 
-    public bool IsInLoop(Block block) => _cycles.IsCyclic(_cycles.ComponentOf(block.Index));
+    public bool IsInLoop(Block block) => _order.LoopOf(block).Depth > 0;
 
     private void Translate(int[] order)
     {

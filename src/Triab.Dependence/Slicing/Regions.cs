@@ -1,7 +1,6 @@
-using Triab.Dependence.Pointers;
+using Triab.Facts;
 using Triab.Graphs;
 using Triab.Ir;
-using Triab.Ir.Passes.Promotion;
 
 namespace Triab.Dependence.Slicing;
 

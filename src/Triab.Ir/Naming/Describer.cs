@@ -70,7 +70,7 @@ internal readonly partial struct Describer(int depthLeft)
 
     private static string? StringLiteral(Global global)
     {
-        if (!global.Name.StartsWith(".str", StringComparison.Ordinal) || global.Initializer is not { } initializer)
+        if (!global.IsStringLiteral || global.Initializer is not { } initializer)
         {
             return null;
         }

@@ -29,6 +29,20 @@ public static class Pipeline
         }
     }
 
+    /// <summary>Puts a module in SSA form by the passes that leave each reachable block and edge as it is.</summary>
+    public static void PrepareForRewriting(Module module)
+    {
+        foreach (Function function in module.Functions.Where(function => function.IsDefined))
+        {
+            RemoveUnreachableBlocks.Run(function);
+            do
+            {
+                function.Renumber();
+            }
+            while (PromoteLocals.Run(function));
+        }
+    }
+
     /// <summary>Repeats until nothing changes. That ends, as each change removes a slot, a phi, an edge or a block.</summary>
     internal static void Prepare(Function function, Action<string>? afterChange)
     {
