@@ -10,6 +10,11 @@ public enum OptPass
     Nest,
 }
 
+public static class OptPassNames
+{
+    public static string Name(this OptPass pass) => pass.ToString().ToLowerInvariant();
+}
+
 /// <summary>What a pass did at one place, or why it did nothing.</summary>
 public sealed record Remark(OptPass Pass, string Function, SourceLocation Location, bool Applied, string Message);
 

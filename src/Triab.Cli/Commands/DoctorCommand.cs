@@ -11,31 +11,7 @@ internal sealed class DoctorCommand()
     public override ExitStatus Run(Invocation invocation)
     {
         List<Diagnosis> diagnoses = Doctor.Examine(invocation.Clang, () => invocation.ConfigurationFor([]), invocation.Cancellation);
-        if (invocation.WantsJson)
-        {
-            invocation.WriteJson(json =>
-            {
-                json.WriteStartObject();
-                json.WriteString("version", Report.ToolVersion);
-                json.WriteObjects("checks", diagnoses, diagnosis =>
-                {
-                    json.WriteString("name", diagnosis.Name);
-                    json.WriteBoolean("ok", diagnosis.IsWell);
-                    json.WriteBoolean("required", diagnosis.IsRequired);
-                    json.WriteString("detail", diagnosis.Detail);
-                });
-                json.WriteEndObject();
-            });
-        }
-        else
-        {
-            invocation.Output.WriteLine($"Triab {Report.ToolVersion}");
-            foreach (Diagnosis diagnosis in diagnoses)
-            {
-                string state = diagnosis.IsWell ? "ok" : diagnosis.IsRequired ? "FAILED" : "missing";
-                invocation.Output.WriteLine($"{state,-9}{diagnosis.Name,-19}{TerminalText.Escape(diagnosis.Detail)}");
-            }
-        }
+        invocation.Write(text => DoctorReport.WriteText(text, diagnoses), json => DoctorReport.WriteJson(json, diagnoses));
 
         return diagnoses.TrueForAll(diagnosis => diagnosis.IsWell || !diagnosis.IsRequired) ? ExitStatus.Clean : ExitStatus.Error;
     }

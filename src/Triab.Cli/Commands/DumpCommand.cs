@@ -1,46 +1,21 @@
 using System.CommandLine;
+using System.Text.Json;
 using Triab.Ir;
+using Triab.Optimizer;
 using Triab.Reports;
 using Triab.Workspace;
 
 namespace Triab.Cli;
 
-/// <summary>What <c>dump</c> was asked for, whichever form it shows.</summary>
-internal sealed record DumpRequest(Invocation Invocation, string Path, string? FunctionName)
-{
-    public string[] Inputs { get; init; } = [];
-
-    public string[]? Observed { get; init; }
-
-    public int MaxLength { get; init; }
-
-    /// <summary>The function that <c>--function</c> names, with its overloads, or else every defined function.</summary>
-    public List<Function> Select(Module module)
-    {
-        List<Function> defined = module.Functions.FindAll(function => function.IsDefined);
-        List<Function> chosen =
-            defined.FindAll(function => FunctionName is null || FunctionName == function.SourceName || FunctionName == function.Name);
-        if (chosen.Count > 0 || FunctionName is null)
-        {
-            return chosen;
-        }
-
-        string remedy = defined.Count == 0
-            ? "It defines no function at all."
-            : $"Did you mean '{Spelling.Nearest(FunctionName, defined.Select(function => function.SourceName))}'?";
-        throw new InputException($"{Path} defines no function '{FunctionName}'. {remedy}");
-    }
-}
-
 internal sealed class DumpCommand : Subcommand
 {
     /// <summary>The first is the default.</summary>
-    private static readonly (string Name, string Description, Func<DumpRequest, ExitStatus> Show)[] Forms =
+    private static readonly (string Name, string Description)[] Forms =
     [
-        ("ssa", "the IR that is analysed", request => ShowIr(request, isPrepared: true)),
-        ("ir", "the IR as it was read", request => ShowIr(request, isPrepared: false)),
-        ("prg", "the program representation graph of a structured scalar function", GraphDump.Show),
-        ("stack", "the stack at each point, as opt orders it (also for .sil)", StackDump.Show),
+        ("ssa", "the IR that is analysed"),
+        ("ir", "the IR as it was read"),
+        ("prg", "the program representation graph of a structured scalar function"),
+        ("stack", "the stack at each point, as opt orders it (also for .sil)"),
     ];
 
     private readonly Argument<string> _file = new("FILE") { Description = "A C, C++, .ll, .bc or .tri file." };
@@ -58,7 +33,7 @@ internal sealed class DumpCommand : Subcommand
     {
         Description = "For prg: the most elements of each sequence.",
         HelpName = "N",
-        DefaultValueFactory = _ => GraphDump.DefaultLength,
+        DefaultValueFactory = _ => GraphRequest.DefaultLength,
     };
 
     public DumpCommand()
@@ -82,38 +57,52 @@ internal sealed class DumpCommand : Subcommand
             throw new InputException($"{stray.Name} is for the representation graph. Add --show prg.");
         }
 
-        var request = new DumpRequest(invocation, invocation.Get(_file), invocation.Get(_function))
+        (string path, string? function) = (invocation.Get(_file), invocation.Get(_function));
+        return invocation.Get(_form) switch
         {
-            Inputs = invocation.Get(_inputs) ?? [],
-            Observed = ProgramOptions.Observed(invocation.Get(_observe)),
-            MaxLength = invocation.Get(_length),
+            "prg" => ShowGraphs(invocation, path, function),
+            "stack" => ShowStacks(invocation, path, function),
+            var form => ShowIr(invocation, path, function, isPrepared: form == "ssa"),
         };
-        return Array.Find(Forms, form => form.Name == invocation.Get(_form)).Show(request);
     }
 
-    private static ExitStatus ShowIr(DumpRequest request, bool isPrepared)
+    private static void Write(Invocation invocation, Action<TextWriter> text, Action<TextWriter> dot, Action<Utf8JsonWriter> json) =>
+        invocation.Write(invocation.Format == "dot" ? dot : text, json);
+
+    private static ExitStatus ShowIr(Invocation invocation, string path, string? function, bool isPrepared)
     {
-        Invocation invocation = request.Invocation;
         Loader loader = invocation.CreateLoader();
-        Module module = isPrepared ? loader.Load(request.Path) : loader.Read(request.Path);
-        List<Function> functions = request.Select(module);
-        if (invocation.WantsJson)
-        {
-            invocation.WriteJson(json => IrDump.WriteJson(json, functions));
-        }
-        else if (invocation.Format == "dot")
-        {
-            IrDump.WriteDot(invocation.Output, functions);
-        }
-        else
-        {
-            string text = request.FunctionName is null ? Printer.Print(module) : string.Join('\n', functions.Select(Printer.Print));
-            invocation.Output.Write(TerminalText.EscapeLines(text));
-        }
+        Module module = isPrepared ? loader.Load(path) : loader.Read(path);
+        List<Function> functions = ProgramChoices.Select(module, path, function);
+        string Text() => function is null ? Printer.Print(module) : string.Join('\n', functions.Select(Printer.Print));
+        Write(invocation, text => text.Write(TerminalText.EscapeLines(Text())), dot => IrDump.WriteDot(dot, functions),
+            json => IrDump.WriteJson(json, functions));
 
         List<string> faults = Verifier.Check(module, allowUnreachable: !isPrepared);
         faults.AddRange(module.Faults.Select(fault => $"{fault.Function}: {fault.Message}"));
         faults.ForEach(fault => Messages.Error($"internal fault in {fault}. This is a bug in Triab. Please report it."));
         return faults.Count == 0 ? ExitStatus.Clean : ExitStatus.Error;
+    }
+
+    private static ExitStatus ShowStacks(Invocation invocation, string path, string? function)
+    {
+        List<StackListing> stacks = Rewriter.StacksOf(invocation.CreateLoader, path, function, Messages.Warning);
+        Write(invocation, text => OptReport.WriteStacks(text, stacks), dot => OptReport.WriteStacksAsDot(dot, stacks),
+            json => OptReport.WriteStacks(json, stacks));
+        return ExitStatus.Clean;
+    }
+
+    private ExitStatus ShowGraphs(Invocation invocation, string path, string? function)
+    {
+        var request = new GraphRequest(path, function)
+        {
+            Inputs = invocation.Get(_inputs) ?? [],
+            Observed = ProgramOptions.Observed(invocation.Get(_observe)),
+            MaxLength = invocation.Get(_length),
+        };
+        List<EvaluatedGraph> graphs = request.Answer(invocation.CreateLoader(), Messages.Warning);
+        Write(invocation, text => GraphReport.WriteText(text, graphs), dot => GraphReport.WriteDot(dot, graphs),
+            json => GraphReport.WriteJson(json, graphs));
+        return ExitStatus.Clean;
     }
 }

@@ -1,7 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
-using Triab.Findings;
-using Triab.Ir;
 using Triab.Reports;
 
 namespace Triab.Cli;
@@ -25,64 +22,10 @@ internal sealed class ExplainCommand : Subcommand
 
     public override ExitStatus Run(Invocation invocation)
     {
-        RuleGuide? chosen = invocation.Get(_rule) is { } name ? Find(name) : null;
-        if (invocation.WantsJson)
-        {
-            invocation.WriteJson(json =>
-            {
-                json.WriteStartObject();
-                json.WriteObjects("rules", chosen is null ? RuleGuide.All : [chosen], guide => WriteJson(guide, json));
-                json.WriteEndObject();
-            });
-        }
-        else if (chosen is null)
-        {
-            foreach (RuleGuide guide in RuleGuide.All)
-            {
-                invocation.Output.WriteLine($"{guide.Rule.Name(),-20}{guide.Title}");
-            }
-        }
-        else
-        {
-            WriteText(chosen, invocation.Output);
-        }
-
+        RuleGuide? chosen = invocation.Get(_rule) is { } name ? RuleReport.Find(name) : null;
+        invocation.Write(
+            chosen is null ? RuleReport.WriteList : text => RuleReport.WriteText(chosen, text),
+            json => RuleReport.WriteJson(json, chosen is null ? RuleGuide.All : [chosen]));
         return ExitStatus.Clean;
-    }
-
-    private static RuleGuide Find(string name) => RuleNames.Parse(name.Trim('[', ']').ToLowerInvariant()) is { } rule
-        ? RuleGuide.All[(int)rule]
-        : throw new InputException(
-            $"unknown rule '{name}'. Did you mean '{Spelling.Nearest(name, RuleNames.All)}'? 'triab explain' lists them all.");
-
-    private static void WriteText(RuleGuide guide, TextWriter output) => output.WriteLine($"""
-        {guide.Rule.Name()}: {guide.Title} (CWE-{guide.Cwe})
-
-        {guide.Description}
-        {guide.Remedy}
-
-        Faulty:
-
-        {Indented(guide.Faulty)}
-
-        Fixed:
-
-        {Indented(guide.Fixed)}
-
-        To silence one finding, write on its line or the line above: // triab-ignore: {guide.Rule.Name()} REASON
-        """);
-
-    private static string Indented(string sample) =>
-        string.Join('\n', sample.TrimEnd().Split('\n').Select(line => $"    {line}".TrimEnd()));
-
-    private static void WriteJson(RuleGuide guide, Utf8JsonWriter json)
-    {
-        json.WriteString("rule", guide.Rule.Name());
-        json.WriteString("title", guide.Title);
-        json.WriteNumber("cwe", guide.Cwe);
-        json.WriteString("description", guide.Description);
-        json.WriteString("remedy", guide.Remedy);
-        json.WriteString("faulty", guide.Faulty);
-        json.WriteString("fixed", guide.Fixed);
     }
 }

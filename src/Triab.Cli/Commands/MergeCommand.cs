@@ -1,8 +1,6 @@
 using System.CommandLine;
-using System.Text.Json;
 using Triab.Dependence.Merging;
 using Triab.Formats.Tri;
-using Triab.Ir;
 using Triab.Reports;
 using Triab.Workspace;
 
@@ -32,16 +30,14 @@ internal sealed class MergeCommand : Subcommand
 
     public override ExitStatus Run(Invocation invocation)
     {
-        MergeInput[] inputs = [Read(invocation.Get(_base)), Read(invocation.Get(_a)), Read(invocation.Get(_b))];
-        string[]? observed = ProgramOptions.Observed(invocation.Get(_observe));
-        ProgramOptions.CheckObserved(observed, inputs.Select(input => TriReader.Lower(input.Program, input.Path)));
-        MergeResult result = TriMerger.Merge(inputs[0], inputs[1], inputs[2], observed);
+        (string a, string b) = (invocation.Get(_a), invocation.Get(_b));
+        MergeResult result = Versions.Merge(invocation.Get(_base), a, b, ProgramOptions.Observed(invocation.Get(_observe)));
 
         // The output file is often one of the variants, and interference must not replace it.
         string? path = result.Program is null ? null : invocation.Get(_output);
         if (invocation.WantsJson)
         {
-            invocation.WriteResult(path, stream => JsonOutput.Write(stream, json => WriteJson(json, result)));
+            invocation.WriteResult(path, stream => JsonOutput.Write(stream, json => MergeReport.WriteJson(json, result)));
         }
         else if (result.Program is not null)
         {
@@ -49,42 +45,9 @@ internal sealed class MergeCommand : Subcommand
         }
         else
         {
-            Explain(invocation.Output, result, inputs[1].Path, inputs[2].Path);
+            MergeReport.Explain(invocation.Output, result, a, b);
         }
 
         return result.Program is null ? ExitStatus.Findings : ExitStatus.Clean;
-    }
-
-    private static MergeInput Read(string path) => Unit.KindOf(path) == UnitKind.Tri
-        ? new(TriReader.Parse(UserFile.ReadText(path), path), path)
-        : throw new InputException(
-            $"{path}: merge takes scalar .tri programs only, as it cannot write other languages back. To compare C, use diff.");
-
-    private static void Explain(TextWriter output, MergeResult result, string a, string b)
-    {
-        (SourceText first, SourceText second) = (SourceFiles.Open(a), SourceFiles.Open(b));
-        foreach (Interference each in result.Interferences)
-        {
-            output.WriteLine($"interference in {each.Procedure}: {each.Reason}");
-            var places = each.LinesOfA.Select(line => (first, line)).Concat(each.LinesOfB.Select(line => (second, line)));
-            foreach ((SourceText source, int line) in places)
-            {
-                output.WriteLine(TerminalText.Escape($"  {source.Name}:{line}: {source.Line(line)?.Trim()}"));
-            }
-        }
-    }
-
-    private static void WriteJson(Utf8JsonWriter json, MergeResult result)
-    {
-        json.WriteStartObject();
-        json.WriteString("program", result.Program is null ? null : TriPrinter.Print(result.Program));
-        json.WriteObjects("interference", result.Interferences, each =>
-        {
-            json.WriteString("procedure", each.Procedure);
-            json.WriteString("reason", each.Reason);
-            json.WriteNumbers("a", each.LinesOfA.Select(line => (long)line));
-            json.WriteNumbers("b", each.LinesOfB.Select(line => (long)line));
-        });
-        json.WriteEndObject();
     }
 }

@@ -42,44 +42,13 @@ internal sealed class ReplayCommand : Subcommand
         var replayer = new Replayer(seconds, compiler, invocation.Cancellation);
         IReadOnlyList<Confirmation> results = new Phases().Run("replay", progress => replayer.ReplayAll(witnesses, threads, progress));
 
-        int reproduced = results.Count(result => result.Status == ReplayStatus.Reproduced);
-        List<(WitnessRecord Record, Confirmation Result)> rows = [.. witnesses.Select(each => each.Record).Zip(results)];
-        if (invocation.WantsJson)
-        {
-            WriteJson(invocation, rows, reproduced);
-        }
-        else
-        {
-            foreach ((WitnessRecord record, Confirmation result) in rows)
-            {
-                invocation.Output.WriteLine(TerminalText.Escape($"{record.Id}  {record.Place}  {record.Rule}  {result}"));
-            }
-
-            invocation.Output.WriteLine($"reproduced {reproduced}/{rows.Count}");
-        }
-
-        return reproduced > 0 ? ExitStatus.Findings
+        var report = new ReplayReport([.. witnesses.Select(each => each.Record).Zip(results)]);
+        invocation.Write(report.WriteText, report.WriteJson);
+        return report.Reproduced > 0 ? ExitStatus.Findings
             : results.All(result => result.Status == ReplayStatus.RanClean) ? ExitStatus.Clean
             : ExitStatus.Unknown;
     }
 
     private static int Within(int value, int most, string option) =>
         value >= 1 && value <= most ? value : throw new InputException($"{option} takes a number from 1 to {most}, not {value}.");
-
-    private static void WriteJson(Invocation invocation, List<(WitnessRecord Record, Confirmation Result)> rows, int reproduced) =>
-        invocation.WriteJson(json =>
-        {
-            json.WriteStartObject();
-            json.WriteObjects("witnesses", rows, row =>
-            {
-                json.WriteString("id", row.Record.Id);
-                json.WriteString("rule", row.Record.Rule);
-                json.WriteString("place", row.Record.Place);
-                json.WriteString("status", row.Result.Name);
-                json.WriteString("detail", row.Result.Detail);
-            });
-            json.WriteNumber("reproduced", reproduced);
-            json.WriteNumber("total", rows.Count);
-            json.WriteEndObject();
-        });
 }

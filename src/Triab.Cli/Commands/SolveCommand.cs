@@ -1,7 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
-using Triab.Formats.SmtLib;
-using Triab.Ir;
 using Triab.Reports;
 using Triab.Workspace;
 
@@ -27,13 +24,22 @@ internal sealed class SolveCommand : Subcommand
     public override ExitStatus Run(Invocation invocation)
     {
         string[] paths = invocation.Get(_files);
-        List<Answer> answers = [];
+        List<SolverAnswer> answers = [];
         foreach (string path in paths)
         {
             invocation.Cancellation.ThrowIfCancellationRequested();
-            Answer answer = Solve(path);
+            var answer = SolverAnswer.For(path);
             answers.Add(answer);
-            if (!invocation.WantsJson && (paths.Length > 1 || answer.Verdict != "error"))
+            if (answer.IsError)
+            {
+                Messages.Error(answer.Reason!);
+            }
+            else if (answer.IsUnknown)
+            {
+                Messages.Warning($"{path}: {answer.Reason}");
+            }
+
+            if (!invocation.WantsJson && (paths.Length > 1 || !answer.IsError))
             {
                 invocation.Output.WriteLine(paths.Length > 1 ? $"{TerminalText.EscapeLines(path)}: {answer.Verdict}" : answer.Verdict);
             }
@@ -41,54 +47,11 @@ internal sealed class SolveCommand : Subcommand
 
         if (invocation.WantsJson)
         {
-            invocation.WriteJson(json => WriteJson(json, answers));
+            invocation.WriteJson(json => SolveReport.WriteJson(json, answers));
         }
 
-        return answers.Exists(answer => answer.Verdict == "error") ? ExitStatus.Error
-            : answers.Exists(answer => answer.Verdict == "unknown") ? ExitStatus.Unknown
+        return answers.Exists(answer => answer.IsError) ? ExitStatus.Error
+            : answers.Exists(answer => answer.IsUnknown) ? ExitStatus.Unknown
             : ExitStatus.Clean;
     }
-
-    /// <summary>A file that cannot be read does not cost the others their answers.</summary>
-    private static Answer Solve(string path)
-    {
-        SmtLibScript script;
-        try
-        {
-            script = SmtLibReader.Read(UserFile.ReadText(path), path);
-        }
-        catch (InputException error)
-        {
-            Messages.Error(error.Message);
-            return new(path, "error", error.Message);
-        }
-
-        if (script.Problem?.HasModel() is { } hasModel)
-        {
-            return new(path, hasModel ? "sat" : "unsat", Reason: null);
-        }
-
-        string reason = script.Unsupported ?? "no proof was found, and the problem is too large or negates a quantifier";
-        Messages.Warning($"{path}: {reason}");
-        return new(path, "unknown", reason);
-    }
-
-    private static void WriteJson(Utf8JsonWriter json, List<Answer> answers)
-    {
-        json.WriteStartObject();
-        json.WriteStartArray("results");
-        foreach (Answer answer in answers)
-        {
-            json.WriteStartObject();
-            json.WriteString("file", answer.Path);
-            json.WriteString("verdict", answer.Verdict);
-            json.WriteString("reason", answer.Reason);
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-        json.WriteEndObject();
-    }
-
-    private sealed record Answer(string Path, string Verdict, string? Reason);
 }

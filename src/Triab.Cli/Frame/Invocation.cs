@@ -59,6 +59,19 @@ internal sealed class Invocation(
 
     public void WriteJson(Action<Utf8JsonWriter> write) => WriteResult(path: null, stream => JsonOutput.Write(stream, write));
 
+    /// <summary>Writes a result to standard output, in the format that was asked for.</summary>
+    public void Write(Action<TextWriter> text, Action<Utf8JsonWriter> json)
+    {
+        if (WantsJson)
+        {
+            WriteJson(json);
+        }
+        else
+        {
+            text(Output);
+        }
+    }
+
     /// <summary>Writes to a file, atomically, or to standard output if <paramref name="path"/> is null or <c>-</c>.</summary>
     public void WriteResult(string? path, Action<Stream> write)
     {

@@ -1,9 +1,8 @@
-using Triab.Reports;
 using Triab.Workspace;
 
-namespace Triab.Cli;
+namespace Triab.Reports;
 
-internal static class SourceFiles
+public static class SourceFiles
 {
     /// <summary>A file that the IR names, for quoting in a result.</summary>
     public static SourceText Open(string path)
