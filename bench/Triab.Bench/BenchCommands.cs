@@ -17,13 +17,19 @@ internal sealed class BenchCommands(string[] compilerFlags, TextWriter output)
     private readonly Option<int> _limit = Count("--limit", 60, "A peer's CPU seconds for one file");
     private readonly Option<int> _copies = Count("--copies", 10, "How many copies of the code form the larger program");
     private readonly Option<int> _sites = Count("--sites", 20, "How many faults of each kind are planted");
-    private readonly Option<int> _jobs = Count("-j", 1, "How many mutants are checked at once");
+    private readonly Option<int> _jobs = Count("-j", 1, "How many mutants or fixes are checked at once");
     private readonly Option<string> _frees = new("--free") { Description = "More deallocators, as NAME or NAME:ARGUMENT, with commas" };
     private readonly Option<string> _allocators = new("--alloc") { Description = "More allocators, with commas" };
     private readonly Option<string[]> _with = new("--with") { Description = "A file that Triab sees with each mutant. May be repeated" };
     private readonly Option<string> _keep = new("--keep") { Description = "A new directory for the mutants and the results" };
     private readonly Option<string> _faults = new("--faults") { Description = "Only these kinds, with commas" };
     private readonly Option<bool> _missed = new("--missed") { Description = "Only the sites that the tool has not found yet" };
+    private readonly Argument<string> _corpus = new("DIRECTORY") { Description = "The code, laid out as docs/benchmarks.md says" };
+    private readonly Option<string> _list = new("--list") { Description = "Another list than the one in bench/data" };
+    private readonly Option<string> _half = Text("--half", "tuning", "Which fixes: tuning, sealed, or both with a comma");
+    private readonly Option<string> _fixTools = Text("--tools", "triab,clang", "The tools to run");
+    private readonly Option<string> _only = new("--only") { Description = "Only these subdirectories, with commas" };
+    private readonly Option<bool> _latent = new("--latent") { Description = "Count Triab's latent findings too" };
 
     public static int Run(string[] arguments, TextWriter output)
     {
@@ -46,10 +52,17 @@ internal sealed class BenchCommands(string[] compilerFlags, TextWriter output)
         plant.SetAction(Plant);
         Command rerun = new("rerun", "Run tools again on faults that were kept") { _set, _tools, _faults, _missed, _jobs };
         rerun.SetAction(parsed => Score(parsed, parsed.GetRequiredValue(_set)));
+        Command fixes = new("fixes", "Count the real fixes whose fault each tool finds")
+        {
+            _corpus, _list, _half, _fixTools, _only, _latent, _jobs,
+        };
+        fixes.SetAction(ScoreFixes);
+        Command labelled = new("labelled", "Compare Triab's findings with those that were labelled") { _corpus, _list, _only, _latent };
+        labelled.SetAction(ScoreLabels);
 
         var root = new RootCommand("Measures Triab beside clang's and GCC's analyzers. Compiler flags follow '--'.")
         {
-            compare, plant, rerun, scale,
+            compare, fixes, labelled, plant, rerun, scale,
         };
         foreach (Option shared in new Option[] { _triab, _clang, _gcc, _limit })
         {
@@ -96,17 +109,49 @@ internal sealed class BenchCommands(string[] compilerFlags, TextWriter output)
         scorer.Report(Chosen(parsed), output);
     }
 
+    private void ScoreFixes(ParseResult parsed)
+    {
+        SetHalf[] halves = Spellings.ParseList<SetHalf>(parsed.GetValue(_half));
+        Fix[] fixes = [.. Fix.ReadList(ListOf(parsed, "fixes.tsv")).Where(fix => halves.Contains(fix.Half))];
+        if (parsed.GetValue(_only) is { } only)
+        {
+            // A total over one sealed fix would tell what the seal hides.
+            fixes = [.. only.Split(',').Distinct().Select(id => fixes.FirstOrDefault(fix => fix.Id == id && fix.Half == SetHalf.Tuning)
+                ?? throw new InputException($"'{id}', from --only, is not the PROJECT-COMMIT of a fix in the tuning half."))];
+        }
+
+        var scorer = new FixScorer(CorpusOf(parsed), ToolsOf(parsed), parsed.GetRequiredValue(_clang), parsed.GetValue(_latent));
+        FixReport.Write(scorer.Run(fixes, Chosen(parsed), parsed.GetValue(_jobs)), ToolsOf(parsed), output);
+    }
+
+    private void ScoreLabels(ParseResult parsed)
+    {
+        IReadOnlyList<Label> labels = Label.ReadList(ListOf(parsed, "labelled-findings.tsv"));
+        IEnumerable<string> projects = parsed.GetValue(_only)?.Split(',') ?? labels.Select(label => label.Project);
+        new LabelScorer(CorpusOf(parsed), ToolsOf(parsed), parsed.GetValue(_latent)).Run([.. projects.Distinct()], labels, output);
+    }
+
+    private string ListOf(ParseResult parsed, string usual) =>
+        parsed.GetValue(_list) ?? Path.Combine(AppContext.BaseDirectory, "data", usual);
+
+    private string CorpusOf(ParseResult parsed) => Directory.Exists(parsed.GetRequiredValue(_corpus))
+        ? Path.GetFullPath(parsed.GetRequiredValue(_corpus))
+        : throw new InputException($"{parsed.GetValue(_corpus)} is not a directory.");
+
     private Subject SubjectOf(ParseResult parsed) =>
         new(parsed.GetValue(_paths) ?? [], parsed.GetValue(_database), compilerFlags, parsed.GetRequiredValue(_clang));
 
-    private Tool[] Chosen(ParseResult parsed) => Spellings.ParseList<Tool>(parsed.GetValue(_tools));
+    private Tool[] Chosen(ParseResult parsed) =>
+        parsed.CommandResult.Command.Options.FirstOrDefault(option => option == _tools || option == _fixTools) is Option<string> tools
+            ? Spellings.ParseList<Tool>(parsed.GetValue(tools))
+            : [Tool.Triab];
 
     private Tools ToolsOf(ParseResult parsed)
     {
         string Find(Option<string> option, bool isNeeded) => ChildProcess.Find(parsed.GetRequiredValue(option)) ?? (isNeeded
             ? throw new InputException($"'{parsed.GetValue(option)}' was not found. Install it, or name another with {option.Name}.")
             : parsed.GetRequiredValue(option));
-        Tool[] needed = parsed.CommandResult.Command.Options.Contains(_tools) ? Chosen(parsed) : [Tool.Triab];
+        Tool[] needed = Chosen(parsed);
         return new Tools(
             Find(_triab, needed.Contains(Tool.Triab)), Find(_clang, true), Find(_gcc, needed.Contains(Tool.Gcc)), parsed.GetValue(_limit));
     }

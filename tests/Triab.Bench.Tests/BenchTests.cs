@@ -1,9 +1,8 @@
 using Triab.Ir;
-using Triab.Tests;
 
 namespace Triab.Bench.Tests;
 
-public sealed class BenchTests : Scratch
+public sealed class BenchTests : BenchScratch
 {
     private const string Correct = """
         #include <stdlib.h>
@@ -74,12 +73,5 @@ public sealed class BenchTests : Scratch
     {
         Assert.Throws<InputException>(() => Run("plant", Write("a.c", Correct), "--keep", Root));
         Assert.Equal(Correct, Read("a.c"));
-    }
-
-    private static string Run(params string[] arguments)
-    {
-        using var output = new StringWriter();
-        Assert.Equal(0, BenchCommands.Run([.. arguments, "--triab", Path.Combine(AppContext.BaseDirectory, "triab")], output));
-        return output.ToString();
     }
 }

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using Triab.Ir;
 using Triab.Workspace;
 
@@ -12,38 +11,19 @@ internal enum Tool
     Gcc,
 }
 
-/// <param name="Rule">Triab's name for the kind of fault, or "other" for a kind that is not planted.</param>
-/// <param name="File">The name alone, so that a finding in a copy equals that in the original.</param>
-internal readonly record struct Alarm(string Rule, string File, int Line);
-
 /// <param name="Unfinished">The files on which the tool failed or ran out of time.</param>
-internal sealed record ToolRun(Cost Cost, IReadOnlyList<Alarm> Alarms, int Unfinished, double? ShareOfBlocks = null)
+internal sealed record ToolRun(Cost Cost, IReadOnlyList<Warning> Warnings, int Unfinished, double? ShareOfBlocks = null)
 {
+    public IReadOnlyList<Alarm> Alarms => [.. Warnings.Select(warning => warning.Alarm)];
+
     public static ToolRun Sum(IEnumerable<ToolRun> runs) => runs.Aggregate(
         new ToolRun(default, [], 0),
-        (sum, run) => new ToolRun(sum.Cost.Then(run.Cost), [.. sum.Alarms, .. run.Alarms], sum.Unfinished + run.Unfinished));
+        (sum, run) => new ToolRun(sum.Cost.Then(run.Cost), [.. sum.Warnings, .. run.Warnings], sum.Unfinished + run.Unfinished));
 }
 
 /// <summary>Runs Triab and its peers, and reads their findings into one form.</summary>
-internal sealed partial class Tools(string triab, string clang, string gcc, int limitSeconds)
+internal sealed class Tools(string triab, string clang, string gcc, int limitSeconds)
 {
-    private static readonly (string Text, string Rule)[] PeerWordings =
-    [
-        ("-Wanalyzer-double-free", "double-free"),
-        ("-Wanalyzer-use-after-free", "use-after-free"),
-        ("-Wanalyzer-malloc-leak", "memory-leak"),
-        ("-Wanalyzer-null-", "null-dereference"),
-        ("-Wanalyzer-possible-null-", "null-dereference"),
-        ("Attempt to free released memory", "double-free"),
-        ("Attempt to release already released memory", "double-free"),
-        ("Use of memory after it is", "use-after-free"),
-        ("Potential leak of memory", "memory-leak"),
-        ("Potential memory leak", "memory-leak"),
-        ("core.NullDereference", "null-dereference"),
-        ("core.NonNullParamChecker", "null-dereference"),
-        ("unix.cstring.NullArg", "null-dereference"),
-    ];
-
     private readonly Lazy<bool> _hasCache = new(
         () => UserFile.Decode(Meter.Run([triab, "check", "--help"]).Result.Output.Span).Contains("--no-cache"));
 
@@ -67,8 +47,8 @@ internal sealed partial class Tools(string triab, string clang, string gcc, int 
             using var report = JsonDocument.Parse(run.Result.Output);
             JsonElement summary = report.RootElement.GetProperty("summary");
             int Count(string name) => summary.GetProperty(name).GetInt32();
-            Alarm[] alarms = [.. report.RootElement.GetProperty("findings").EnumerateArray().Select(ReadFinding)];
-            return new ToolRun(run.Cost, alarms, Count("filesSkipped"), (double)Count("blocksReached") / Math.Max(1, Count("blocks")));
+            Warning[] warnings = [.. report.RootElement.GetProperty("findings").EnumerateArray().Select(ReadFinding)];
+            return new ToolRun(run.Cost, warnings, Count("filesSkipped"), (double)Count("blocksReached") / Math.Max(1, Count("blocks")));
         }
         catch (JsonException)
         {
@@ -89,14 +69,6 @@ internal sealed partial class Tools(string triab, string clang, string gcc, int 
         return RunOn(source, command);
     }
 
-    internal static IReadOnlyList<Alarm> ReadWarnings(string output) =>
-    [
-        .. AnalyzerWarning().Matches(output).Select(match => new Alarm(
-            PeerWordings.FirstOrDefault(each => match.Value.Contains(each.Text)).Rule ?? "other",
-            Path.GetFileName(match.Groups["file"].Value),
-            int.Parse(match.Groups["line"].ValueSpan))),
-    ];
-
     private ToolRun RunOn(Source source, string[] command)
     {
         // The warnings go to standard output, of which nothing is cut off.
@@ -108,15 +80,21 @@ internal sealed partial class Tools(string triab, string clang, string gcc, int 
             Console.Error.WriteLine($"{command[0]} failed on {source.Path}: {output.Split('\n')[0]}");
         }
 
-        return new ToolRun(run.Cost, ReadWarnings(output), run.Result.Succeeded ? 0 : 1);
+        return new ToolRun(run.Cost, PeerOutput.Read(output), run.Result.Succeeded ? 0 : 1);
     }
 
-    private static Alarm ReadFinding(JsonElement finding) => new(
-        finding.GetProperty("rule").GetString()!,
-        Path.GetFileName(finding.GetProperty("file").GetString()!),
-        finding.GetProperty("line").GetInt32());
+    private static Warning ReadFinding(JsonElement finding)
+    {
+        IEnumerable<JsonElement> steps = finding.GetProperty("flows").EnumerateArray()
+            .SelectMany(flow => flow.GetProperty("steps").EnumerateArray());
+        return new Warning(
+            finding.GetProperty("rule").GetString()!,
+            ReadPlace(finding),
+            finding.GetProperty("function").GetString(),
+            finding.GetProperty("message").GetString()!,
+            [.. steps.Select(ReadPlace)]);
+    }
 
-    // Clang's checkers are named with a dot, and GCC's start with -Wanalyzer. Plain compiler warnings are neither.
-    [GeneratedRegex(@"^(?<file>[^:\n]+):(?<line>\d+):\d+: warning: .*\[(\w+\.[\w.]+|-Wanalyzer-[\w-]+)\]$", RegexOptions.Multiline)]
-    private static partial Regex AnalyzerWarning();
+    private static Place ReadPlace(JsonElement element) =>
+        Place.In(element.GetProperty("file").GetString() ?? "", element.GetProperty("line").GetInt32());
 }

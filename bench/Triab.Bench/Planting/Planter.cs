@@ -9,8 +9,6 @@ namespace Triab.Bench;
 /// <summary>Chooses sites evenly over a program, and writes a mutated file for each.</summary>
 internal sealed class Planter(Subject subject, Mutator mutator, string directory)
 {
-    private const int MostCallers = 3;
-
     /// <param name="companions">Files of the program that Triab is to see with every mutant.</param>
     public PlantedSet Plant(int sitesPerFault, IReadOnlyList<string> companions)
     {
@@ -55,9 +53,7 @@ internal sealed class Planter(Subject subject, Mutator mutator, string directory
         {
             if (functionsAt[mutation.Line].FirstOrDefault() is { } function)
             {
-                IEnumerable<Function> callers = module.Functions
-                    .Where(each => each != function && InstructionsOf(each).OfType<Call>().Any(call => call.Target == function));
-                yield return new Candidate(original, mutation, [function.Name, .. callers.Take(MostCallers).Select(each => each.Name)]);
+                yield return new Candidate(original, mutation, ClangStarts.For(function.Name, module));
             }
         }
     }

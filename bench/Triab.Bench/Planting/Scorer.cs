@@ -42,7 +42,6 @@ internal sealed class Scorer(PlantedSet set, Tools tools)
         return tried == sites.Length ? $"{found}" : $"{found} of {tried} tried";
     }
 
-    /// <summary>Clang takes too long on whole files, so it starts from the functions in which the fault can show.</summary>
     private bool Finds(Tool tool, Site site)
     {
         string?[] starts = tool == Tool.Clang ? [.. site.Starts] : [null];
