@@ -64,6 +64,7 @@ internal sealed class BenchCommands(string[] compilerFlags, TextWriter output)
         {
             compare, fixes, labelled, plant, rerun, scale,
         };
+        root.Add(Varying.VaryCommand.Create(_fixTools, Count("--count", 1000, "How many variants are made"), ToolsOf, output));
         foreach (Option shared in new Option[] { _triab, _clang, _gcc, _limit })
         {
             shared.Recursive = true;

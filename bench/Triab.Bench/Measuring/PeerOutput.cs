@@ -21,6 +21,8 @@ internal static partial class PeerOutput
         ("core.StackAddressEscape", "use-after-scope"),
         ("Potential leak of memory", "memory-leak"),
         ("Potential memory leak", "memory-leak"),
+        ("Opened stream never closed", "memory-leak"),
+        ("memory allocated by", "invalid-free"),
         ("security.ArrayBound", "out-of-bounds"),
         ("uninitialized", "uninitialized-read"),
         ("garbage value", "uninitialized-read"),
@@ -30,6 +32,7 @@ internal static partial class PeerOutput
         ("core.NonNullParamChecker", "null-dereference"),
         ("unix.cstring.NullArg", "null-dereference"),
         ("pointer is null", "null-dereference"),
+        ("Stream pointer might be NULL", "null-dereference"),
     ];
 
     /// <summary>A warning's trace is the notes that follow it.</summary>
