@@ -19,6 +19,8 @@ public sealed class Module(string name)
 
     public bool IsBigEndian { get; set; }
 
+    public int VaListBytes { get; set; } = 24;
+
     public List<Function> Functions { get; } = [];
 
     public List<Global> Globals { get; } = [];

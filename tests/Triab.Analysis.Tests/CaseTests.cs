@@ -17,11 +17,11 @@ public partial class CaseTests
     public static TheoryData<string, string> Cases()
     {
         var cases = new TheoryData<string, string>();
-        foreach (string path in Directory.GetDirectories(Root).SelectMany(Directory.GetFileSystemEntries).Order(StringComparer.Ordinal))
+        foreach (string name in Names())
         {
-            foreach (string clang in path.EndsWith(".h", StringComparison.Ordinal) ? [] : Compiled.Clangs)
+            foreach (string clang in Compiled.Clangs)
             {
-                cases.Add(Path.GetRelativePath(Root, path), clang);
+                cases.Add(name, clang);
             }
         }
 
@@ -30,10 +30,16 @@ public partial class CaseTests
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void FindingsMatchComments(string name, string clang)
+    public void FindingsMatchComments(string name, string clang) => AssertFindingsMatchComments(name, clang);
+
+    internal static IEnumerable<string> Names() => Directory.GetDirectories(Root).SelectMany(Directory.GetFileSystemEntries)
+        .Where(path => !path.EndsWith(".h", StringComparison.Ordinal))
+        .Select(path => Path.GetRelativePath(Root, path)).Order(StringComparer.Ordinal);
+
+    internal static void AssertFindingsMatchComments(string name, string clang, params string[] flags)
     {
         string[] files = FilesOf(name);
-        CheckResult result = Check(files, clang, new CheckOptions());
+        CheckResult result = Check(files, clang, new CheckOptions(), flags);
         var expected = files.SelectMany(Expectations).ToList();
         bool StatesCertainty(Finding finding) =>
             expected.Exists(text => text.StartsWith($"{Describe(finding)} (", StringComparison.Ordinal));
@@ -53,9 +59,9 @@ public partial class CaseTests
         return Directory.Exists(path) ? [.. Directory.GetFiles(path, "*.c*").Order(StringComparer.Ordinal)] : [path];
     }
 
-    internal static CheckResult Check(string[] files, string clang, CheckOptions options)
+    internal static CheckResult Check(string[] files, string clang, CheckOptions options, params string[] flags)
     {
-        Module[] modules = [.. files.Select(file => Compiled.Prepared(file, clang))];
+        Module[] modules = [.. files.Select(file => Compiled.Prepared(file, clang, flags))];
         return Checker.Check(modules, options, progress: null, CancellationToken.None);
     }
 

@@ -87,7 +87,7 @@ internal sealed class Fingerprints
         var digest = new Digest();
         Module module = symbol.Module;
         digest.Add(NameOf(symbol), LabelOf(symbol), (long)symbol.Linkage, Digest.Of(symbol.IsDefined), BodyPrint.KindOf(symbol.Location));
-        digest.Add((long)module.Language, module.PointerBits, Digest.Of(module.IsBigEndian));
+        digest.Add((long)module.Language, module.PointerBits, Digest.Of(module.IsBigEndian), module.VaListBytes);
         if (symbol is Function function)
         {
             digest.Add(BodyPrint.Of(function.ReturnType), Near(function.SourceReturnType), Digest.Of(function.IsVariadic));

@@ -32,6 +32,9 @@ public static class Arithmetic
         };
     }
 
+    /// <summary>The arithmetic of addresses never wraps, so pointers of every target compare as whole terms.</summary>
+    public static int WidthOf(Compare compare) => compare.Left.Type.Kind == TypeKind.Pointer ? 64 : compare.Left.Type.Bits;
+
     public static Term Compare(TermFactory terms, Comparison comparison, Term left, Term right, int bits)
     {
         // Sign extension keeps unsigned order, but zero extension also makes the comparison linear.
@@ -71,6 +74,7 @@ public static class Arithmetic
             case CastKind.SignExtend:
                 return cast.Source.Type.Bits == 1 ? terms.Scale(source, -1) : source;
             default:
+                source = cast.Type.Kind == TypeKind.Pointer ? terms.Unwrapped(source) : source;
                 source.IsPointer |= cast.Type.Kind == TypeKind.Pointer && source.IsLeaf;
                 return source;
         }

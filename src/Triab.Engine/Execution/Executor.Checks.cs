@@ -44,7 +44,7 @@ public sealed partial class Executor
         }
 
         if (address.Base is null
-            ? address.Offset is > -TermFactory.LowestAddress and < TermFactory.LowestAddress
+            ? address.Offset > -Terms.Addresses.Min && address.Offset < Terms.Addresses.Min && !IsDeviceRegister(pointer, use)
             : IsNull(state, address.Base))
         {
             return new Fault(Rule.NullDereference, EventOf(state, use), address.Base ?? pointer)
@@ -170,6 +170,11 @@ public sealed partial class Executor
         _policy.Fail(state, fault);
         return false;
     }
+
+    // A field of a null pointer is a small number too, but that remembers where the null came from.
+    private static bool IsDeviceRegister(Term pointer, in Use use) =>
+        pointer is Number { Constant: not 0, Origin: null }
+        && (use.Inner?.Innermost.At ?? use.At) is Load { IsVolatile: true } or Store { IsVolatile: true };
 
     private Fault? FaultOfFree(State state, MemoryObject block, Address address, string? family, in Use use)
     {

@@ -129,7 +129,7 @@ public sealed partial class Executor
                 Term left = compare is { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } }
                     ? ForNullTest(state, Operand(0))
                     : Operand(0);
-                return Arithmetic.Compare(Terms, compare.Comparison, left, Operand(1), compare.Left.Type.Bits);
+                return Arithmetic.Compare(Terms, compare.Comparison, left, Operand(1), Arithmetic.WidthOf(compare));
             case Binary binary when binary.Type.Bits <= 64:
                 return Arithmetic.Apply(Terms, binary, Operand(0), Operand(1));
             case Cast cast when cast.Kind == CastKind.Reinterpret || Math.Max(cast.Type.Bits, cast.Source.Type.Bits) <= 64:
@@ -205,6 +205,13 @@ public sealed partial class Executor
         if (Solver.Decide(state.Condition, condition) is bool holds)
         {
             return holds ? whenTrue : whenFalse;
+        }
+
+        if ((whenTrue as Bundle ?? whenFalse as Bundle) is Bundle shape)
+        {
+            Term Piece(Term whole, Part part) => PartOf(whole, part.Offset, IrType.Integer(8 * part.Bytes));
+            return Terms.Bundle(Array.ConvertAll(shape.Parts.ToArray(), part =>
+                part with { Value = Choose(state, condition, Piece(whenTrue, part), Piece(whenFalse, part)) }));
         }
 
         Term difference = Terms.Subtract(whenTrue, whenFalse);
@@ -330,7 +337,7 @@ public sealed partial class Executor
             count = widened.Left;
         }
 
-        Term size = Terms.Scale(count, slot.ElementBytes);
+        Term size = Terms.Scale(Terms.Unwrapped(count), slot.ElementBytes);
         return DeclareStack(state, slot, slot, size, Terms.Fresh(VariableKind.Undefined, ValueSet.All, slot.Variable));
     }
 

@@ -34,6 +34,7 @@ public sealed partial class Executor
         _policy = policy;
         _isOverseen = policy.Oversees;
         _cancellation = cancellation;
+        Terms = new TermFactory(module.PointerBits);
         Solver = new Solver(Terms);
         Symbols = new Symbols(Terms, program);
         Memory = new Memory(Solver, Symbols, new Contents(Terms, Symbols, module.IsBigEndian));
@@ -44,7 +45,7 @@ public sealed partial class Executor
 
     public ModelTable Models { get; }
 
-    public TermFactory Terms { get; } = new();
+    public TermFactory Terms { get; }
 
     public Solver Solver { get; }
 
@@ -69,8 +70,8 @@ public sealed partial class Executor
     [
         .. function.Parameters.Select(parameter =>
         {
-            bool isNonNull = parameter.Traits.HasFlag(ParameterTraits.NonNull) && parameter.Type.Bits == 64;
-            ValueSet range = isNonNull ? ValueSet.Between(TermFactory.LowestAddress, long.MaxValue) : ValueSet.OfWidth(parameter.Type.Bits);
+            bool isNonNull = parameter.Traits.HasFlag(ParameterTraits.NonNull) && parameter.Type.Bits == Terms.PointerBits;
+            ValueSet range = isNonNull ? Terms.ValidPointers : ValueSet.OfWidth(parameter.Type.Bits);
             Variable input = Terms.Fresh(VariableKind.Parameter, range, parameter);
             input.IsPointer = parameter.Type.Kind == TypeKind.Pointer;
             return input;

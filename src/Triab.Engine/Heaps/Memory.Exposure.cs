@@ -159,7 +159,7 @@ public sealed partial class Memory
     public void ExposeForgotten(State state, Term address)
     {
         if (address.Sources == Sources.Input && state.Objects.Find(address) is MemoryObject block
-            && Array.Exists(block.Cells, cell => cell is { IsSpan: true, Bytes: >= 8, Value.Sources: Sources.Forgotten }))
+            && Array.Exists(block.Cells, cell => cell is { IsSpan: true, Value.Sources: Sources.Forgotten } && cell.Bytes >= PointerBytes))
         {
             Expose(state, address, Exposure.ContentsEscaped);
         }

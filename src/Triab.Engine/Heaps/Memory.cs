@@ -14,6 +14,8 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
 
     public Contents Contents { get; } = contents;
 
+    private int PointerBytes => _terms.PointerBits / 8;
+
     /// <summary>Says what a block is on the paths that have not changed it.</summary>
     public void Declare(MemoryObject block) => _untouched[block.Base] = block;
 
@@ -317,9 +319,9 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
         }
 
         List<Part> parts = [];
-        for (int offset = 0; offset < bytes; offset += 8)
+        for (int offset = 0; offset < bytes; offset += PointerBytes)
         {
-            int size = Math.Min(8, bytes - offset);
+            int size = Math.Min(PointerBytes, bytes - offset);
             parts.Add(new Part(offset, size, Read(state, address with { Offset = address.Offset + offset }, size)));
         }
 

@@ -34,6 +34,8 @@ public static partial class Effects
 
     public static Amount Bytes(long count) => call => call.Terms.Number(count);
 
+    public static Amount Word { get; } = call => call.Terms.Number(call.Executor.PointerBytes);
+
     public static Amount Product(int first, int second) => call => call.Terms.Apply(Operator.Multiply, call[first], call[second]);
 
     public static Amount LengthOf(int argument) => call => call.Memory.StringLength(call.State, call.AddressOf(argument));
@@ -43,7 +45,8 @@ public static partial class Effects
     /// <summary>The result is a new block, which is undefined unless it is zeroed or filled.</summary>
     public static Effect Allocates(Amount? size, string? family = Families.Malloc, bool zeroed = false, bool filled = false) => call =>
     {
-        call.Result = call.Executor.Allocate(call.State, size?.Invoke(call), family, zeroed, call.Site.UseOf(-1, EventKind.Allocated));
+        Term? bytes = size is null ? null : call.Terms.Unwrapped(size(call));
+        call.Result = call.Executor.Allocate(call.State, bytes, family, zeroed, call.Site.UseOf(-1, EventKind.Allocated));
         if (filled)
         {
             call.State.Put(call.Memory.ObjectAt(call.State, call.Result) with { Backing = call.Unknown(ValueSet.All) });
@@ -102,7 +105,7 @@ public static partial class Effects
     /// <summary>A valid pointer to the library's own storage.</summary>
     public static Effect ReturnsStatic { get; } = call =>
     {
-        call.Result = call.Unknown(ValueSet.Between(TermFactory.LowestAddress, long.MaxValue));
+        call.Result = call.Unknown(call.Terms.ValidPointers);
         call.Result.IsPointer = true;
         return true;
     };

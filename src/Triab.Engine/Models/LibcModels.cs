@@ -36,7 +36,7 @@ public static class LibcModels
         Model.Of("wcsdup", Uses(0)).Outcome(Allocates(null, filled: true)).Outcome(RunsOutOfMemory),
         Printing("asprintf", Formats(1)),
         Printing("vasprintf", ReadsStrings(1)),
-        Model.Of("getline getdelim __getdelim", Uses(0), Writes(1, Bytes(8)), GrowsLine)
+        Model.Of("getline getdelim __getdelim", Uses(0), Writes(1, Word), GrowsLine)
             .Outcome(ByChance, ReturnsBetween(1, Cell.Endless))
             .Outcome(ByChance, Returns(-1)),
         Model.Of("realpath", ReadsStrings(0))
@@ -94,8 +94,8 @@ public static class LibcModels
         Searching("strchr strrchr index rindex", ReadsStrings(0)),
         Searching("strstr strcasestr strpbrk", ReadsStrings(0, 1)),
         Model.Of("strchrnul", ReadsStrings(0), ReturnsInside(0)),
-        Model.Of("strtok strtok_r", ReadsStrings(1), MayWrite(0), MayWrite(2, Bytes(8))),
-        Model.Of("strsep", Uses(0), ReadsStrings(1), Returns(Pointee(0)), Writes(0, Bytes(8))),
+        Model.Of("strtok strtok_r", ReadsStrings(1), MayWrite(0), MayWrite(2, Word)),
+        Model.Of("strsep", Uses(0), ReadsStrings(1), Returns(Pointee(0)), Writes(0, Word)),
         Model.Of("basename __xpg_basename dirname", UnlessNull(0, ReadsStrings(0)), ReturnsStatic),
         Model.Of("atoi atol atoll atof", ReadsStrings(0)),
         Model.Of("strtol strtoul strtoll strtoull strtod strtof strtold strtoimax strtoumax", ReadsStrings(0), StoresInside(1, 0)),
@@ -154,7 +154,7 @@ public static class LibcModels
         Model.Of("fstat", WritesUpTo(1)),
         Model.Of("readlink", ReadsStrings(0), WritesUpTo(1, Arg(2)), ReturnsUpTo(-1, Arg(2))),
         Model.Of("mkstemp", ReadsStrings(0), WritesUpTo(0)),
-        Model.Of("time", MayWrite(0, Bytes(8))),
+        Model.Of("time", MayWrite(0, Word)),
         Model.Of("rand random", ReturnsBetween(0, int.MaxValue)),
 
         // A lock's own bytes are of no interest, and the struct round it must not be forgotten.

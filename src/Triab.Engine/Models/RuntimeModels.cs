@@ -9,12 +9,10 @@ namespace Triab.Engine.Models;
 /// <summary>The compiler's intrinsics, the primitives of <c>.tri</c>, and SV-COMP's conventions.</summary>
 public static class RuntimeModels
 {
-    private const int VaListBytes = 24;
-
     public static Model[] All =>
     [
         Model.Of("llvm.trap. llvm.debugtrap. llvm.ubsantrap.", NeverReturns),
-        Model.Of("llvm.va_start. llvm.va_copy.", WritesUpTo(0, Bytes(VaListBytes))),
+        Model.Of("llvm.va_start. llvm.va_copy.", WritesUpTo(0, call => call.Terms.Number(call.Executor.Current.Function.Module.VaListBytes))),
         Model.Of("llvm.va_end. llvm.stacksave. llvm.stackrestore. llvm.prefetch. llvm.invariant. llvm.objectsize. llvm.var.annotation."),
         Model.Of("setjmp _setjmp sigsetjmp __sigsetjmp", Overwrites(0), MayReturnAgain),
         Model.Of("llvm.is.constant.", Returns(0)),

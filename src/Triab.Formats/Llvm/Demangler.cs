@@ -19,7 +19,7 @@ internal sealed class Demangler
     {
         if (symbol is not ['_', 'Z', _, _, ..])
         {
-            return null;
+            return MicrosoftOperator(symbol);
         }
 
         string prefix = symbol[2..4] switch
@@ -35,6 +35,16 @@ internal sealed class Demangler
         demangler.SkipThunkOffsets();
         return demangler.ReadName(depth: 0) && demangler._parts.Count > 0 ? prefix + string.Join("::", demangler._parts) : null;
     }
+
+    // Of Microsoft's scheme, only the global allocation functions are known.
+    private static string? MicrosoftOperator(string symbol) => symbol.Split("@YA")[0] switch
+    {
+        "??2" => "operator new",
+        "??3" => "operator delete",
+        "??_U" => "operator new[]",
+        "??_V" => "operator delete[]",
+        _ => null,
+    };
 
     private char Peek(int ahead = 0) => _position + ahead < _text.Length ? _text[_position + ahead] : '\0';
 

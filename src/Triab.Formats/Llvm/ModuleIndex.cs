@@ -31,6 +31,8 @@ internal sealed class ModuleIndex
 
     public int DataLayoutStart { get; private set; }
 
+    public string Triple { get; private set; } = "";
+
     public List<int> Types { get; } = [];
 
     public List<int> Globals { get; } = [];
@@ -77,6 +79,11 @@ internal sealed class ModuleIndex
                     _lexer.Expect('=');
                     DataLayoutStart = _lexer.Start;
                     DataLayout = _lexer.TextOf(_lexer.ExpectName(Token.String, "a data layout in quotes"));
+                }
+                else if (_lexer.Take("triple"))
+                {
+                    _lexer.Expect('=');
+                    Triple = _lexer.TextOf(_lexer.ExpectName(Token.String, "a target in quotes"));
                 }
 
                 break;

@@ -25,6 +25,7 @@ internal sealed class ModuleReader
         DataLayout layout = DataLayout.Parse(_index.DataLayout)
             ?? throw _lexer.Error(_index.DataLayoutStart, "the data layout is not valid");
         _module = new Module(name) { PointerBits = layout.Pointer(0).Bits, IsBigEndian = layout.IsBigEndian };
+        _module.VaListBytes = VaList.BytesOn(_index.Triple, _module.PointerBits / 8);
         _types = new TypeReader(_lexer, layout, _index.Types);
         _attributes = new AttributeReader(_lexer, _types, _index.AttributeGroups);
         _symbols = new SymbolTable(_lexer);

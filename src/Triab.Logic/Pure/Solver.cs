@@ -112,7 +112,11 @@ public sealed partial class Solver(TermFactory terms)
             return SumOfOthers(path, sum, skipped: null).Intersect(term.Range) is { IsEmpty: false } total ? total : term.Range;
         }
 
-        var operation = (Operation)term;
+        if (term is not Operation operation)
+        {
+            return term.Range;
+        }
+
         ValueSet left = ValuesOf(path, operation.Left);
         ValueSet right = ValuesOf(path, operation.Right);
         ValueSet values = Operators.Bound(operation.Operator, left, right);

@@ -61,6 +61,13 @@ public sealed partial class TermFactory
         return Fits(low, bits) ? low : Intern(Operator.Wrap, low, Number(bits));
     }
 
+    /// <summary>
+    /// An address or size without the wrapping of a narrow target's arithmetic. The two agree in every bit that a pointer has,
+    /// and this one is linear, as on a 64-bit target.
+    /// </summary>
+    public Term Unwrapped(Term term) =>
+        term is Operation { Operator: Operator.Wrap } wrap && wrap.Right.Constant == PointerBits ? wrap.Left : term;
+
     public Term ZeroExtend(Term term, int fromBits) => Mask(term, Operators.LowMask(fromBits));
 
     public Term Mask(Term term, long mask)

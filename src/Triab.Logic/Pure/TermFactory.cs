@@ -6,22 +6,32 @@ namespace Triab.Logic.Pure;
 /// <summary>Makes terms in normal form, each once. This part holds the leaves and linear arithmetic. Not thread-safe.</summary>
 public sealed partial class TermFactory
 {
-    /// <summary>No block lies below this address, so a smaller pointer is null plus a field's offset.</summary>
+    /// <summary>The least of <see cref="Addresses"/>, unless pointers have only 16 bits.</summary>
     public const long LowestAddress = 1 << 16;
 
-    private const long HighestAddress = 1L << 47;
-    private const long LongestString = 1L << 40;
-
+    private readonly long _longestString;
     private readonly Dictionary<long, Number> _numbers = [];
     private readonly Dictionary<(int Symbolic, long Constant), Shifted> _shifted = [];
     private readonly Dictionary<long, Content> _contents = [];
     private readonly Dictionary<Addend[], Sum> _sums = new(new AddendsComparer());
 
-    public TermFactory()
+    public TermFactory(int pointerBits = 64)
     {
+        // A block's address leaves room above it, so that adding an offset does not wrap.
+        PointerBits = Math.Clamp(pointerBits, 16, 64);
+        Addresses = ValueSet.Between(PointerBits < 24 ? 1 << 8 : LowestAddress, 1L << Math.Min(PointerBits - 2, 47));
+        _longestString = 1L << Math.Min(PointerBits - 2, 40);
         Zero = Number(0);
         One = Number(1);
     }
+
+    public int PointerBits { get; }
+
+    /// <summary>Where blocks are taken to start. A smaller pointer is null plus a field's offset.</summary>
+    public ValueSet Addresses { get; }
+
+    /// <summary>The values of a pointer that is known to be valid.</summary>
+    public ValueSet ValidPointers => ValueSet.Between(Addresses.Min, ValueSet.OfWidth(PointerBits).Max);
 
     public Number Zero { get; }
 
@@ -55,7 +65,7 @@ public sealed partial class TermFactory
             VariableKind.Undefined => Sources.Undefined,
             _ => Sources.FreshAddress,
         };
-        SetRange(variable, variable.IsAddress ? ValueSet.Between(LowestAddress, HighestAddress) : range);
+        SetRange(variable, variable.IsAddress ? Addresses : range);
         return variable;
     }
 
@@ -68,7 +78,7 @@ public sealed partial class TermFactory
             content.Mentions = 1UL << content.Id;
             content.Size = address.Size + 1;
             content.Sources = address.Sources == Sources.None ? Sources.Input : address.Sources;
-            SetRange(content, bytes == 0 ? ValueSet.Between(0, LongestString) : ValueSet.OfWidth(8 * bytes));
+            SetRange(content, bytes == 0 ? ValueSet.Between(0, _longestString) : ValueSet.OfWidth(8 * bytes));
         }
 
         return content;
