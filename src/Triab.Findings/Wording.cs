@@ -3,6 +3,7 @@ using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
 using Triab.Engine.Models;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 using static Triab.Findings.Phrases;

@@ -1,6 +1,6 @@
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
-using Triab.Engine.Models;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 using Triab.Proving.Paths;

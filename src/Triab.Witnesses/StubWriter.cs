@@ -3,8 +3,8 @@ using Triab.Checking;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
-using Triab.Engine.Models;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 

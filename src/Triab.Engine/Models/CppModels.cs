@@ -1,5 +1,6 @@
 using Triab.Engine.Heaps;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 using static Triab.Engine.Models.Effects;

@@ -1,4 +1,5 @@
 using Triab.Engine.Heaps;
+using Triab.Facts.Library;
 using Triab.Logic.Pure;
 
 namespace Triab.Engine.Models;

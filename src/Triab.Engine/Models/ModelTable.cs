@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using static Triab.Engine.Models.Effects;
 
@@ -91,12 +92,4 @@ public sealed class ModelTable
         string? suffix = Array.Find(["64", "_unlocked", ".inline"], each => plain.EndsWith(each, StringComparison.Ordinal));
         return suffix is null ? plain : plain[..^suffix.Length];
     }
-}
-
-/// <summary>A block must be freed by a function of its own family. Each is named after the deallocator, for messages.</summary>
-public static class Families
-{
-    public const string Malloc = "free";
-    public const string New = "delete";
-    public const string NewArray = "delete[]";
 }

@@ -12,7 +12,8 @@ public static class RuntimeModels
     public static Model[] All =>
     [
         Model.Of("llvm.trap. llvm.debugtrap. llvm.ubsantrap.", NeverReturns),
-        Model.Of("llvm.va_start. llvm.va_copy.", WritesUpTo(0, call => call.Terms.Number(call.Executor.Current.Function.Module.VaListBytes))),
+        Model.Of("llvm.va_start. llvm.va_copy.",
+            WritesUpTo(0, call => call.Terms.Number(call.Executor.Current.Function.Module.VaListBytes))),
         Model.Of("llvm.va_end. llvm.stacksave. llvm.stackrestore. llvm.prefetch. llvm.invariant. llvm.objectsize. llvm.var.annotation."),
         Model.Of("setjmp _setjmp sigsetjmp __sigsetjmp", Overwrites(0), MayReturnAgain),
         Model.Of("llvm.is.constant.", Returns(0)),
