@@ -70,6 +70,9 @@ public sealed record RunSummary(CheckStatistics Statistics)
 
     public int FilesExcluded { get; init; }
 
+    /// <summary>Entries of a compile database that are no C or C++ source, such as assembly.</summary>
+    public int FilesPassedOver { get; init; }
+
     /// <summary>Findings that a comment silenced.</summary>
     public int FindingsIgnored { get; init; }
 
@@ -86,6 +89,7 @@ public sealed record RunSummary(CheckStatistics Statistics)
         json.WriteNumber("filesAnalysed", FilesAnalysed);
         json.WriteNumber("filesSkipped", FilesSkipped);
         json.WriteNumber("filesExcluded", FilesExcluded);
+        json.WriteNumber("filesPassedOver", FilesPassedOver);
         json.WriteNumber("functionsAnalysed", Statistics.FunctionsAnalysed);
         json.WriteNumber("functionsSkipped", Statistics.FunctionsSkipped);
         json.WriteNumber("functionsCutShort", Statistics.FunctionsCutShort);
@@ -121,7 +125,7 @@ public sealed record Report(IReadOnlyList<ReportedFinding> Findings, IReadOnlyLi
                 + IfAny(Summary.FindingsUnconfirmed, "not reproduced and left out")
                 + $"{IfAny(Summary.FindingsInBaseline, "in the baseline")}{IfAny(Summary.FindingsIgnored, "ignored")}. "
                 + $"{Counted(Summary.FilesAnalysed, "file")} analysed, {Summary.FilesSkipped} skipped"
-                + $"{IfAny(Summary.FilesExcluded, "excluded")}; "
+                + $"{IfAny(Summary.FilesExcluded, "excluded")}{IfAny(Summary.FilesPassedOver, "passed over")}; "
                 + $"{Counted(functions.FunctionsAnalysed, "function")} analysed, {functions.FunctionsSkipped} skipped, "
                 + $"{functions.FunctionsCutShort} cut short.";
         }

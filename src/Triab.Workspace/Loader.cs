@@ -34,6 +34,9 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
 {
     private readonly Lazy<Clang> _clang = new(() => Clang.Find(options.Clang, cancellation, options.Cache));
 
+    /// <summary>Set during <see cref="ForEach"/>, so that its units share the modules that they import.</summary>
+    private ModuleBuilder? _sharedModules;
+
     public LoadOptions Options => options;
 
     /// <summary>Looked for on first use, since <c>.ll</c> and <c>.tri</c> files need none.</summary>
@@ -106,7 +109,7 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
         return new LoadedProgram(
             loaded,
             [.. units.Where((_, index) => modules[index] is not null)],
-            [.. plan.Failures, .. WithoutFragments([.. failures.OfType<FileFailure>().Distinct()], loaded)]);
+            [.. plan.Failures, .. WithoutFragments([.. failures.OfType<FileFailure>().Distinct()], loaded, units)]);
     }
 
     /// <summary>What <see cref="Parse"/> takes: LLVM IR, or the text of a <c>.tri</c> file.</summary>
@@ -131,11 +134,19 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
         // The largest go first, so that no core waits for one of them at the end.
         IEnumerable<int> order = Enumerable.Range(0, units.Count).OrderByDescending(index => SizeOf(units[index]));
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation };
-        Parallel.ForEach(Partitioner.Create(order, EnumerablePartitionerOptions.NoBuffering), parallel, index =>
+        using ModuleBuilder modules = _sharedModules = NewModuleBuilder();
+        try
         {
-            work(index);
-            progress?.Invoke(Interlocked.Increment(ref done), units.Count);
-        });
+            Parallel.ForEach(Partitioner.Create(order, EnumerablePartitionerOptions.NoBuffering), parallel, index =>
+            {
+                work(index);
+                progress?.Invoke(Interlocked.Increment(ref done), units.Count);
+            });
+        }
+        finally
+        {
+            _sharedModules = null;
+        }
     }
 
     private ReadOnlyMemory<byte> ReadIr(Unit unit, InputTrace? trace) => unit.Kind switch
@@ -145,8 +156,18 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
         _ when !File.Exists(RealPath.Of(unit.Path)) => throw new InputException(unit.Path.Contains('\uFFFD')
             ? $"{unit.Name}: its name is not UTF-8, so Triab cannot open it. Rename it."
             : $"{unit.Name}: it links to a file that does not exist. Mend the link, or exclude it in triab.toml."),
-        _ => new UnitCompiler(Clang, options.Configuration.CompileLimit, trace, cancellation).Compile(unit),
+        _ => Compile(unit, trace),
     };
+
+    private ReadOnlyMemory<byte> Compile(Unit unit, InputTrace? trace)
+    {
+        using ModuleBuilder own = NewModuleBuilder();
+        return (_sharedModules ?? own).WithImports(unit, imports => CompilerFor(trace).Compile(unit, imports));
+    }
+
+    private ModuleBuilder NewModuleBuilder() => new((unit, file, imports, trace) => CompilerFor(trace).Precompile(unit, file, imports));
+
+    private UnitCompiler CompilerFor(InputTrace? trace) => new(Clang, options.Configuration.CompileLimit, trace, cancellation);
 
     private static Module Prepared(Module module)
     {
@@ -164,8 +185,11 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
         _ => $"{unit.Name}: not read, because of a fault in Triab itself: {fault.Message} ({fault.GetType().Name}). Please report it.",
     };
 
-    /// <summary>A <c>.c</c> file that another one includes need not compile alone: its functions are analysed there.</summary>
-    private static IEnumerable<FileFailure> WithoutFragments(FileFailure[] failures, Module[] modules)
+    /// <summary>
+    /// A <c>.c</c> file that another one includes need not compile alone: its functions are analysed there.
+    /// One that the build compiles alone must, since it may have other code under its own flags.
+    /// </summary>
+    private static IEnumerable<FileFailure> WithoutFragments(FileFailure[] failures, Module[] modules, IReadOnlyList<Unit> units)
     {
         if (failures.Length == 0)
         {
@@ -178,6 +202,7 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
                 .Where(symbol => symbol.IsDefined && symbol.Location.File?.Path != symbol.Module.Name)
                 .Select(symbol => symbol.Location.File?.Path),
         ];
+        included.ExceptWith(units.Where(unit => unit.IsFromDatabase).Select(unit => unit.Path));
         return failures.Where(failure => !included.Contains(failure.Path));
     }
 }

@@ -28,7 +28,13 @@ public sealed class CompileDatabaseTests : IDisposable
     [InlineData("clang -Xclang -include-pch -Xclang p.pch -Xclang -include -Xclang p.h a.c", "-Xclang -include -Xclang p.h")]
     [InlineData("clang -Xclang -fno-builtin -Xclang -fno-pch-timestamp a.c", "-Xclang -fno-builtin")]
     [InlineData("gcc -Wp,-MMD,a.d -Wp,-DA,-UB -Wp,-include,@words a.c", "-DA -UB -Xclang -include -Xclang ./@words")]
-    [InlineData("/opt/arm-none-eabi-gcc -mcpu=cortex-m4 --sysroot root a.c", "--target=arm-none-eabi -mcpu=cortex-m4 --sysroot=./root")]
+    [InlineData("/opt/m68k-acme-elf-gcc -mcpu=68020 --sysroot root a.c", "--target=m68k-acme-elf -mcpu=68020 --sysroot=./root")]
+    [InlineData("gcc --define-macro A --undefine-macro=B --include-directory inc -Wp,-MD,a.d,-DC a.c", "-DA -UB -I./inc -DC")]
+    [InlineData("gcc -fopenmp -fopenacc a.c", "-D_OPENMP=201511 -D_OPENACC=201711")]
+    [InlineData("clang -Xpreprocessor -fopenmp a.c", "-D_OPENMP=201511")]
+    [InlineData("clang -fopenmp=libomp -fopenmp-simd -fno-openmp a.c", "")]
+    [InlineData("clang -cc1 -triple i686-linux -mrelocation-model pic -I inc -x c a.c", "--target=i686-linux -I./inc")]
+    [InlineData("clang-cl -MT -DA /openmp /J /external:I inc /clang:-DB a.c", "-D_OPENMP=201511 -DA -funsigned-char -isystem./inc -DB")]
     [InlineData("sccache aarch64-linux-gnu-gcc-12 a.c", "--target=aarch64-linux-gnu")]
     [InlineData("musl-gcc -target armv7-linux a.c", "--target=armv7-linux")]
     [InlineData("cl.exe /nologo /DA /Iinc /std:c11 /Foa.obj -Fda.pdb a.c", "-DA -I./inc -std=c11")]
@@ -40,7 +46,105 @@ public sealed class CompileDatabaseTests : IDisposable
     [InlineData("g++ a.c", UnitKind.Cpp)]
     [InlineData("gcc -x c++ a.c", UnitKind.Cpp)]
     [InlineData("g++ -xc a.c", UnitKind.C)]
+    [InlineData("gcc --language=c++ a.c", UnitKind.Cpp)]
+    [InlineData("gcc -x c++ -x none a.c", UnitKind.C)]
+    [InlineData("gcc a.c -x assembler b.txt", UnitKind.C)]
+    [InlineData("icx -xHost -xavx2 a.c", UnitKind.C)]
+    [InlineData("clang -x c++-module a.c", UnitKind.Cpp)]
+    [InlineData("clang --driver-mode=g++ a.c", UnitKind.Cpp)]
+    [InlineData("cl a.c /TP", UnitKind.Cpp)]
     public void LanguageFollowsTheCommand(string command, UnitKind kind) => Assert.Equal(kind, Plan(Entry(command)).Units.Single().Kind);
+
+    [Fact]
+    public void AValueIsNeverTakenForAFlag()
+    {
+        string[] flags =
+        [
+            "-mllvm", "-Xlinker", "-Xassembler", "-Xanalyzer", "-Xarch_arm64", "-Xcompiler", "-Xcuda-ptxas", "-Xopenmp-target=nvptx64",
+            "-o", "-MT", "-MQ", "-MF", "-z", "-u", "-e", "-arch", "-dumpbase", "--param", "-Xclang -mllvm -Xclang", "-sectcreate a b",
+        ];
+        string[] values = ["-x", "-xc++", "-DNO", "-cc1", "-Xclang"];
+        foreach ((string flag, string value) in flags.SelectMany(flag => values.Select(value => (flag, value))))
+        {
+            Unit unit = Plan(Entry($"cc {flag} {value} -DYES a.c")).Units.Single();
+            Assert.Equal((flag, value, UnitKind.C, "-DYES"), (flag, value, unit.Kind, string.Join(' ', unit.BuildFlags)));
+        }
+    }
+
+    [Theory]
+    [InlineData("cc -c b.S", "b.S", "assembly")]
+    [InlineData("cc -x assembler-with-cpp b.c", "b.c", "assembly")]
+    [InlineData("clang -c b.mm", "b.mm", "Objective-C")]
+    [InlineData("clang -xobjective-c b.c", "b.c", "Objective-C")]
+    [InlineData("nvcc -x cu b.cpp", "b.cpp", "CUDA")]
+    [InlineData("gfortran b.F90", "b.F90", "Fortran")]
+    [InlineData("cc b.o -o b", "b.o", "not C or C++")]
+    [InlineData("gcc -x ada b.adb", "b.adb", "-x ada")]
+    [InlineData("c++ -x c++-system-header vector", "vector", "a header unit")]
+    [InlineData("cc -c b.h", "b.h", "a header, analysed only where it is included")]
+    public void AnEntryThatIsNotAnalysedIsCountedAndNamed(string command, string file, string what)
+    {
+        string path = _scratch.Write(file, "");
+        InputPlan plan = Plan(Entry("cc a.c"), Entry(command, file));
+        Assert.Equal((1, 1), (plan.Units.Count, plan.FilesPassedOver));
+        Assert.Equal([$"passed over ({what}): {path}"], plan.Warnings);
+    }
+
+    [Fact]
+    public void AListedHeaderGetsItsFlagsWhenItIsNamed()
+    {
+        string header = _scratch.Write("b.h", "");
+        Plan(Entry("cc a.c"), Entry("cc -DB b.h", "b.h"));
+        Assert.Equal(["-DB"], InputPlan.Make([header], new LoadOptions { Database = _scratch.Root }).Units.Single().BuildFlags);
+    }
+
+    [Fact]
+    public void TheFrontEndsCopyOfACommandAddsNothing() =>
+        Assert.Equal(["-DA"], Plan(Entry("clang -cc1 -DA -DMORE a.c"), Entry("clang -DA a.c")).Units.Single().BuildFlags);
+
+    [Theory]
+    [InlineData("cc p.h -o out/q.h.gch", "cc -Iout -include q.h a.c")]
+    [InlineData("cc -x c-header p.h -o out/q.gch/c", "cc -include out/q a.c")]
+    [InlineData("cc p.h -o out/q.pch", "cc -include-pch out/q.pch a.c")]
+    [InlineData("cc p.h -o out/q.pch", "cc -include-pch out/q.pch -include p.h a.c")]
+    [InlineData("cc p.h", "cc -include-pch p.h.pch a.c")]
+    public void APrecompiledHeaderIsReplacedByItsSource(string making, string use)
+    {
+        string header = _scratch.Write("p.h", "");
+        Unit unit = Plan(Entry(use), Entry(making, "p.h")).Units[0];
+        Assert.Equal(["-include", header], unit.BuildFlags.TakeLast(4).Where(flag => flag != "-Xclang"));
+        Assert.Single(unit.BuildFlags, header);
+    }
+
+    [Fact]
+    public void APrecompiledHeaderWithNoSourceIsAFailure() =>
+        Assert.Contains("q.pch, whose source the database does not give", Plan(Entry("cc -include-pch q.pch a.c")).Failures[0].Message);
+
+    [Theory]
+    [InlineData("", 1, false)]
+    [InlineData("build", 1, false)]
+    [InlineData("src", 1, true)]
+    [InlineData("all.c", 0, false)]
+    public void AUnityFileIsExcludedByItsNameOrByAllItsSources(string excluded, int units, bool leavesOutSource)
+    {
+        string source = _scratch.Write("src/b.c", "");
+        _scratch.Write("lib/c.c", "");
+        _scratch.Write("build/all.c", "/* generated */\n#define ID 1\n#include \"../src/b.c\"\n#include<lib/c.c>\n");
+        Plan(Entry("cc a.c"), Entry("cc build/all.c", "build/all.c"));
+        var configuration = Configuration.Read(_scratch.Write("triab.toml", excluded == "" ? "" : $"exclude = [\"{excluded}\"]"));
+        var plan = InputPlan.Make([], new LoadOptions { Database = _scratch.Root, Configuration = configuration });
+        Assert.Equal((units, leavesOutSource), (plan.Units.Count - 1, plan.LeavesOut(source)));
+    }
+
+    [Fact]
+    public void ATestThatIncludesASourceIsNoUnityFile()
+    {
+        string chosen = _scratch.Write("src/b.c", "");
+        _scratch.Write("src/part.c", "");
+        _scratch.Write("test.c", "#include \"src/part.c\"\nint main(void) { return 0; }\n");
+        Plan(Entry("cc src/b.c", "src/b.c"), Entry("cc test.c", "test.c"));
+        Assert.Equal(chosen, InputPlan.Make([_scratch.PathOf("src")], new LoadOptions { Database = _scratch.Root }).Units.Single().Path);
+    }
 
     [Fact]
     public void ArgumentsArePreferredAndResponseFilesExpanded()

@@ -30,7 +30,7 @@ internal static class CheckReport
         {
             Files = program.Sources,
             DisabledRules = configuration.DisabledRules,
-            IsExcluded = configuration.Excludes,
+            IsExcluded = plan.LeavesOut,
             Baseline = baseline,
         };
         return triage.Apply(result.Findings, problems, new RunSummary(result.Statistics)
@@ -38,6 +38,7 @@ internal static class CheckReport
             FilesAnalysed = program.FilesAnalysed,
             FilesSkipped = program.Failures.DistinctBy(failure => failure.Path).Count(),
             FilesExcluded = plan.FilesExcluded,
+            FilesPassedOver = plan.FilesPassedOver,
         });
     }
 }

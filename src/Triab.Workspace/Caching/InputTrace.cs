@@ -15,6 +15,9 @@ internal sealed partial class InputTrace : IDisposable
     /// <summary>The include path, with the directories that do not exist yet.</summary>
     public List<string> SearchPath { get; private set; } = [];
 
+    /// <summary>The precompiled modules that it was given, whose own inputs are its inputs too.</summary>
+    public IReadOnlyList<BuiltModule> Imports { get; set; } = [];
+
     /// <summary>Gives what <paramref name="run"/> gives for the arguments, and learns the inputs on the way.</summary>
     public ProcessResult Run(string[] arguments, Func<string[], ProcessResult> run)
     {

@@ -37,7 +37,7 @@ internal sealed class UnitCache(Loader loader, IByteStore store)
         }
 
         string? hash = BinaryFormat.Decode(store.Read(KeyOf(unit)), input =>
-            UnitInputs.Read(input).State(_states) == input.ReadString() ? input.ReadString() : null);
+            StateOf(unit, UnitInputs.Read(input), hasImports: input.ReadBoolean()) == input.ReadString() ? input.ReadString() : null);
         return hash is null ? Compile(unit) : new UnitText(hash, Text: null);
     }
 
@@ -61,20 +61,19 @@ internal sealed class UnitCache(Loader loader, IByteStore store)
     }
 
     /// <summary>With the source's own hash in the key, each branch of a checkout keeps its entry.</summary>
-    private string KeyOf(Unit unit)
-    {
-        IEnumerable<string> flags =
-            new[] { unit.BuildFlags, unit.UserFlags, unit.GuessedFlags }.SelectMany(list => list.Prepend($"{list.Count}"));
-        return string.Join('\0',
-            ["unit", _compiler.Value, unit.Path, unit.Directory, $"{unit.Kind} {unit.IsRewritten} {_states.HashOf(unit.Path)}", .. flags]);
-    }
+    private string KeyOf(Unit unit) => $"unit\0{_compiler.Value}\0{_states.HashOf(unit.Path)}\0{unit.Recipe}";
+
+    /// <summary>An importer also depends on which file provides each module, and with which flags.</summary>
+    private string? StateOf(Unit unit, UnitInputs inputs, bool hasImports) =>
+        inputs.State(_states) is { } state ? state + (hasImports ? unit.Modules?.Identity : null) : null;
 
     private UnitText Compile(Unit unit)
     {
         using var trace = new InputTrace();
         ReadOnlyMemory<byte> text = loader.ReadText(unit, trace);
         var compiled = UnitText.Of(text);
-        if (UnitInputs.Of(trace, unit, _states) is not UnitInputs inputs || inputs.State(_states) is not string state)
+        bool hasImports = trace.Imports.Count > 0;
+        if (UnitInputs.Of(trace, unit, _states) is not UnitInputs inputs || StateOf(unit, inputs, hasImports) is not string state)
         {
             return compiled;
         }
@@ -92,6 +91,7 @@ internal sealed class UnitCache(Loader loader, IByteStore store)
         store.Write(KeyOf(unit), BinaryFormat.Encode(output =>
         {
             inputs.Write(output);
+            output.Write(hasImports);
             output.Write(state);
             output.Write(compiled.Hash);
         }));

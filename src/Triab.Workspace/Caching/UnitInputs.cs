@@ -14,31 +14,15 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
     /// <summary>Null if the inputs are not all known, or one changed during the run.</summary>
     public static UnitInputs? Of(InputTrace trace, Unit unit, FileStates states)
     {
-        if (trace.Files is null || unit.BuildFlags.Concat(unit.UserFlags).Any(MayHideAnInput().IsMatch))
+        UnitInputs? all = OfOneRun(trace, unit, states);
+        foreach (BuiltModule module in trace.Imports)
         {
-            return null;
+            all = all is not null && OfOneRun(module.Trace, module.Unit, states) is { } more
+                ? new([.. all.Files.Union(more.Files)], [.. all.Directories.Union(more.Directories)], [.. all.Names.Union(more.Names)])
+                : null;
         }
 
-        string[] files = [.. trace.Files.Append(unit.Path).Select(file => Absolute(file, unit)).Distinct()];
-        string[] searched = [.. trace.SearchPath.Select(directory => Absolute(directory, unit)).Distinct()];
-        SortedSet<string> names = new(StringComparer.Ordinal);
-        foreach (string file in files)
-        {
-            if (states.NamesTestedBy(file) is not string[] tested || Array.Exists(tested, Path.IsPathRooted))
-            {
-                return null;
-            }
-
-            names.UnionWith(tested);
-            names.Add(Path.GetFileName(file));
-            names.UnionWith(searched.Where(directory => file.StartsWith(directory + '/', StringComparison.Ordinal))
-                .Select(directory => file[(directory.Length + 1)..].TrimStart('/')));
-        }
-
-        // A name in quotes is first looked for beside the file that includes it, and that of -include where clang runs.
-        IEnumerable<string> beside = files.Select(file => Path.GetDirectoryName(file)!).Append(unit.Directory);
-        var inputs = new UnitInputs(files, [.. searched.Union(beside)], [.. names]);
-        return files.Union(inputs.Candidates(states)).All(states.IsSettled) ? inputs : null;
+        return all is not null && all.Files.Union(all.Candidates(states)).All(states.IsSettled) ? all : null;
     }
 
     public static UnitInputs Read(BinaryReader input) =>
@@ -70,6 +54,35 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
             .Where(directory => directory.Length > 0).Distinct().SelectMany(states.DirectoriesIn);
         state.AppendJoin('\0', Candidates(states).Concat(compilers));
         return $"{XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(state.ToString())):x32}";
+    }
+
+    private static UnitInputs? OfOneRun(InputTrace trace, Unit unit, FileStates states)
+    {
+        if (trace.Files is null || unit.BuildFlags.Concat(unit.UserFlags).Any(MayHideAnInput().IsMatch))
+        {
+            return null;
+        }
+
+        IEnumerable<string> sources = trace.Files.Except(trace.Imports.Select(module => module.File));
+        string[] files = [.. sources.Append(unit.Path).Select(file => Absolute(file, unit)).Distinct()];
+        string[] searched = [.. trace.SearchPath.Select(directory => Absolute(directory, unit)).Distinct()];
+        SortedSet<string> names = new(StringComparer.Ordinal);
+        foreach (string file in files)
+        {
+            if (states.NamesTestedBy(file) is not string[] tested || Array.Exists(tested, Path.IsPathRooted))
+            {
+                return null;
+            }
+
+            names.UnionWith(tested);
+            names.Add(Path.GetFileName(file));
+            names.UnionWith(searched.Where(directory => file.StartsWith(directory + '/', StringComparison.Ordinal))
+                .Select(directory => file[(directory.Length + 1)..].TrimStart('/')));
+        }
+
+        // A name in quotes is first looked for beside the file that includes it, and that of -include where clang runs.
+        IEnumerable<string> beside = files.Select(file => Path.GetDirectoryName(file)!).Append(unit.Directory);
+        return new UnitInputs(files, [.. searched.Union(beside)], [.. names]);
     }
 
     /// <summary>Keeps <c>..</c>, whose meaning depends on links.</summary>

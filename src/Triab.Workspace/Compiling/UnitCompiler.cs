@@ -13,10 +13,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
 
     // These follow the unit's flags, so that they win. -Wno-everything also lifts the warnings that new versions of clang
     // make errors in old C, whatever each version calls them.
-    private static readonly string[] OutputFlags =
-    [
-        "-O0", "-Wno-everything", "-fno-color-diagnostics", "-fno-crash-diagnostics", "-ferror-limit=3", "-S", "-emit-llvm", "-o", "-",
-    ];
+    private static readonly string[] OverridingFlags =
+        ["-O0", "-Wno-everything", "-fno-color-diagnostics", "-fno-crash-diagnostics", "-ferror-limit=3"];
 
     private static readonly string[] SourceFlags =
         ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-fsanitize-address-use-after-scope"];
@@ -27,22 +25,20 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
 
     private static readonly string[] RewritingFlags = ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-disable-O0-optnone"];
 
-    public ReadOnlyMemory<byte> Compile(Unit unit)
+    /// <param name="imports">All the modules that it imports, directly or not.</param>
+    public ReadOnlyMemory<byte> Compile(Unit unit, IReadOnlyList<BuiltModule> imports)
     {
-        using var transcoded = new TranscodedFiles();
-        if (unit.Kind != UnitKind.Bitcode)
-        {
-            transcoded.AddIfWide(unit.Path);
-        }
-
-        ProcessResult result = CompileAs(unit.Kind == UnitKind.COrCpp ? UnitKind.C : unit.Kind, unit, transcoded);
-        if (unit.Kind == UnitKind.COrCpp && IsRefusal(result) && CompileAs(UnitKind.Cpp, unit, transcoded) is { Succeeded: true } asCpp)
-        {
-            result = asCpp;
-            trace?.Abandon();
-        }
-
+        ProcessResult result = Run(new Job(unit, imports, ModuleFile: null));
         return result.Succeeded && !result.Output.IsEmpty ? result.Output : throw new InputException(Explain(unit, result));
+    }
+
+    /// <summary>Writes the form of a module's interface that its importers read.</summary>
+    public void Precompile(Unit unit, string file, IReadOnlyList<BuiltModule> imports)
+    {
+        if (Run(new Job(unit, imports, file)) is { Succeeded: false } result)
+        {
+            throw new InputException(Explain(unit, result));
+        }
     }
 
     /// <summary>The unit's own flags, without those that this clang rejects, for compiling it to an object.</summary>
@@ -59,27 +55,54 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         return [.. buildFlags, .. unit.UserFlags.Where(flag => Suits(flag, kind)).Select(SpellForThisClang), .. unit.GuessedFlags];
     }
 
-    /// <summary>Each retry removes a flag or adds a file, so the loop ends.</summary>
-    private ProcessResult CompileAs(UnitKind kind, Unit unit, TranscodedFiles transcoded)
+    private ProcessResult Run(Job job)
     {
+        Unit unit = job.Unit;
+        using var transcoded = new TranscodedFiles();
+        if (unit.Kind != UnitKind.Bitcode)
+        {
+            transcoded.AddIfWide(unit.Path);
+        }
+
+        trace?.Imports = job.Imports;
+        ProcessResult result = CompileAs(unit.Kind == UnitKind.COrCpp ? UnitKind.C : unit.Kind, job, transcoded);
+        if (unit.Kind == UnitKind.COrCpp && IsRefusal(result) && CompileAs(UnitKind.Cpp, job, transcoded) is { Succeeded: true } asCpp)
+        {
+            result = asCpp;
+            trace?.Abandon();
+        }
+
+        return result;
+    }
+
+    /// <summary>Each retry removes a flag, or adds a file or flags that were not there, so the loop ends.</summary>
+    private ProcessResult CompileAs(UnitKind kind, Job job, TranscodedFiles transcoded)
+    {
+        Unit unit = job.Unit;
         List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
         string[] userFlags = [.. unit.UserFlags.Where(flag => Suits(flag, kind)).Select(SpellForThisClang)];
         bool emitsUnused = kind == UnitKind.C && !unit.IsRewritten;
+        List<string> headerFlags = [];
 
         // Older clangs default to C++14. A later -std= overrides this one.
-        string[] dialect = kind == UnitKind.Cpp ? ["-std=gnu++17"] : [];
+        string[] dialect = kind != UnitKind.Cpp ? [] : job.UsesModules ? ["-std=gnu++20"] : ["-std=gnu++17"];
+        string[] output = job.ModuleFile is { } file
+            ? ["--precompile", "-o", file, "-x", "c++-module"]
+            : ["-S", "-emit-llvm", "-o", "-", "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }];
+
+        // The driver of clang 14 drops this flag under -std=gnu++20. The trace need not see it, as it has the modules' own.
+        string[] imports = [.. job.Imports.SelectMany(module => new[] { "-Xclang", $"-fmodule-file={module.Name}={module.File}" })];
+        ProcessResult RunClang(string[] words) => ChildProcess.Run(clang.Path, [.. imports, .. words], unit.Directory, limit, cancellation);
         while (true)
         {
             string[] arguments =
             [
-                .. dialect, .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. transcoded.Flags(),
+                .. dialect, .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. headerFlags, .. transcoded.Flags(),
                 .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : unit.IsRewritten ? RewritingFlags : SourceFlags,
                 .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
-                .. OutputFlags, .. kind == UnitKind.C && !unit.IsRewritten ? PrototypeFlags : [],
-                "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }, unit.Path,
+                .. OverridingFlags, .. kind == UnitKind.C && !unit.IsRewritten ? PrototypeFlags : [], .. output, unit.Path,
             ];
-            ProcessResult Run(string[] words) => ChildProcess.Run(clang.Path, words, unit.Directory, limit, cancellation);
-            ProcessResult result = trace?.Run(arguments, Run) ?? Run(arguments);
+            ProcessResult result = trace?.Run(arguments, RunClang) ?? RunClang(arguments);
             if (result.Succeeded || result.End != ProcessEnd.Exited || kind == UnitKind.Bitcode)
             {
                 return result;
@@ -87,6 +110,12 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
 
             if (DropRejectedFlags(buildFlags, result.Errors) || TranscodeNamedFiles(transcoded, unit, result.Errors))
             {
+                continue;
+            }
+
+            if (FlagsToMendHeaders(unit, result.Errors) is [string first, ..] mending && !headerFlags.Contains(first))
+            {
+                headerFlags.AddRange(mending);
                 continue;
             }
 
@@ -98,6 +127,21 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
             // Clang cannot emit some unused functions, such as those of <immintrin.h> for features that the target lacks.
             emitsUnused = false;
         }
+    }
+
+    /// <summary>Flags that stand in for a header which the build's GCC has, if the errors call for any.</summary>
+    private static string[] FlagsToMendHeaders(Unit unit, string errors)
+    {
+        // These are a last resort, as clang's stdatomic.h would defer to GCC's, which it cannot read.
+        if (unit.CompilerHeaders is { } directory && MissingHeader().Match(errors) is { Success: true } missing
+            && File.Exists(Path.Join(directory, missing.Groups["name"].Value)))
+        {
+            // GCC gives this attribute an argument, which older clangs refuse.
+            return ["-idirafter" + directory, "-D__malloc__(...)=__malloc__"];
+        }
+
+        // Clang's stdatomic.h defers to newlib's, which GCC never reads and which forgets an include.
+        return AtomicsWithoutIntegers().IsMatch(errors) ? ["-includestdint.h"] : [];
     }
 
     /// <summary>One list of flags serves C and C++ files together, and each takes only its own standard.</summary>
@@ -137,6 +181,13 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         if (rejected < 0)
         {
             return false;
+        }
+
+        if (TargetOf32Bits().IsMatch(flags[rejected]))
+        {
+            // Without a target, pointers and longs would have the size that they have on this machine.
+            flags[rejected] = "--target=i386-unknown-elf";
+            return true;
         }
 
         bool isPair = rejected > 0 && flags[rejected - 1] == "-Xclang";
@@ -190,4 +241,19 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
 
     [GeneratedRegex(@"mark detected in '(?<path>[^\0\n]+)', but|^(?<path>[^\0\n]+?):\d+:\d+: (fatal )?error", RegexOptions.Multiline)]
     private static partial Regex FileInError();
+
+    [GeneratedRegex("fatal error: '(?<name>[^']+)' file not found")]
+    private static partial Regex MissingHeader();
+
+    [GeneratedRegex(@"/stdatomic\.h:\d+:\d+: error: unknown type name 'int_least8_t'")]
+    private static partial Regex AtomicsWithoutIntegers();
+
+    [GeneratedRegex("^--target=(xtensa|microblaze(el)?|nios2|or1k|sh[234]?|rx|v850|tricore|nds32[bl]e|bfin|csky)-")]
+    private static partial Regex TargetOf32Bits();
+
+    /// <param name="ModuleFile">Where to precompile the unit to. Null to get its IR.</param>
+    private sealed record Job(Unit Unit, IReadOnlyList<BuiltModule> Imports, string? ModuleFile)
+    {
+        public bool UsesModules => ModuleFile is not null || Imports.Count > 0 || ModuleLines.Of(Unit.Path).NeedsCpp20;
+    }
 }

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using Triab.Ir;
 
 namespace Triab.Workspace;
@@ -9,14 +8,12 @@ namespace Triab.Workspace;
 internal sealed record CompileCommand(string File, string Directory, IReadOnlyList<string> Words);
 
 /// <summary>Reads <c>compile_commands.json</c>. The compiler that a command names is never run.</summary>
-internal static partial class CompileDatabase
+internal static class CompileDatabase
 {
     public const string FileName = "compile_commands.json";
 
     private const string HowToMake =
         "CMake writes one with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON. For Make, run 'make clean' and then 'bear -- make'.";
-
-    private static readonly string[] Wrappers = ["ccache", "sccache", "distcc", "icecc", "buildcache", "env", "time", "nice"];
 
     /// <param name="location">The file, or the directory that holds it.</param>
     public static List<CompileCommand> Read(string location)
@@ -42,32 +39,6 @@ internal static partial class CompileDatabase
         }
 
         return commands.Count > 0 ? commands : throw new InputException($"{path} lists no commands. {HowToMake}");
-    }
-
-    /// <summary>Null for a command that compiles neither C nor C++.</summary>
-    public static Unit? UnitOf(CompileCommand command)
-    {
-        List<string> words = [.. CommandWords.ExpandResponseFiles(command.Words, command.Directory).SkipWhile(IsWrapper)];
-
-        // With a wrapper alone, as in `distcc -c a.c`, the first word is already a flag.
-        string compiler = words is [string first, ..] && !first.StartsWith('-') ? ProgramName(first) : "cc";
-        if (compiler is "cl" or "clang-cl")
-        {
-            words = [.. words.Select(FromMicrosoftSpelling)];
-        }
-
-        if (words.Contains("-cc1") || KindOf(command.File, compiler, CompilerFlags.LanguageIn(words)) is not { } kind)
-        {
-            return null;
-        }
-
-        string[] target = CrossCompiler().Match(compiler) is { Success: true } cross ? [$"--target={cross.Groups["target"].Value}"] : [];
-        return new Unit(command.File, kind)
-        {
-            Directory = command.Directory,
-            BuildFlags = CompilerFlags.FromFile([.. target, .. words], command.Directory, refused: []),
-            Remedy = "If the build generates headers, run it first. Otherwise add flags after '--', or exclude the file in triab.toml.",
-        };
     }
 
     private static CompileCommand? ReadEntry(JsonElement entry, string home)
@@ -110,41 +81,4 @@ internal static partial class CompileDatabase
             return null;
         }
     }
-
-    private static UnitKind? KindOf(string file, string compiler, string? language) => language switch
-    {
-        "c" or "cpp-output" => UnitKind.C,
-        "c++" or "c++-cpp-output" => UnitKind.Cpp,
-        not null => null,
-        _ when Unit.IsHeader(file) => null,
-        _ => Unit.KindOf(file) switch
-        {
-            UnitKind.C => compiler.Contains("++", StringComparison.Ordinal) ? UnitKind.Cpp : UnitKind.C,
-            UnitKind.Cpp or UnitKind.COrCpp => UnitKind.Cpp,
-            _ => null,
-        },
-    };
-
-    private static bool IsWrapper(string word) => Wrappers.Contains(ProgramName(word)) || Assignment().IsMatch(word);
-
-    private static string ProgramName(string word)
-    {
-        string name = word[(word.LastIndexOfAny(['/', '\\']) + 1)..];
-        return name.EndsWith(".exe", StringComparison.OrdinalIgnoreCase) ? name[..^4].ToLowerInvariant() : name;
-    }
-
-    private static string FromMicrosoftSpelling(string word) => word switch
-    {
-        ['/', 'D' or 'I' or 'U', ..] when !File.Exists(word) => "-" + word[1..],
-        ['/' or '-', 's', 't', 'd', ':', ..] => "-std=" + word[5..],
-        ['/' or '-', 'F', 'I', ..] => "-include" + word[3..],
-        ['-', 'F', ..] => "",
-        _ => word,
-    };
-
-    [GeneratedRegex(@"^(?<target>avr|\w+(-[\w.]+){1,3})-(gcc|g\+\+|cc|c\+\+|clang|clang\+\+)(-[\d.]+)?(-posix|-win32)?\z")]
-    private static partial Regex CrossCompiler();
-
-    [GeneratedRegex(@"^\w+=")]
-    private static partial Regex Assignment();
 }

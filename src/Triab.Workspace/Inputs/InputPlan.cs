@@ -14,18 +14,30 @@ public sealed class InputPlan
     private readonly IReadOnlyList<string> _paths;
     private readonly LoadOptions _options;
     private readonly string[] _userFlags;
-    private readonly string? _language;
+    private readonly UnitKind? _language;
     private readonly SortedDictionary<string, Unit> _units = new(StringComparer.Ordinal);
     private readonly List<FileFailure> _failures = [];
     private readonly List<string> _warnings = [];
     private readonly HashSet<string> _excluded = [];
+    private readonly ModuleIndex _modules;
+
+    /// <summary>The database's files that are not analysed, each with what it is.</summary>
+    private readonly SortedDictionary<string, string> _passedOver = new(StringComparer.Ordinal);
+
+    /// <summary>The sources that the chosen unity files include, and whether each was asked for.</summary>
+    private readonly Dictionary<string, bool> _unitySources = [];
+    private Build? _build;
 
     private InputPlan(IReadOnlyList<string> paths, LoadOptions options)
     {
         _paths = paths;
         _options = options;
-        _userFlags = [.. options.Configuration.Flags, .. CompilerFlags.FromCommandLine(options.CompilerFlags)];
-        _language = CompilerFlags.LanguageIn(options.CompilerFlags);
+        List<CompilerOption> typed =
+            CompilerOption.Parse(CommandWords.ExpandResponseFiles(options.CompilerFlags, Environment.CurrentDirectory));
+        _userFlags = [.. options.Configuration.Flags, .. CompilerFlags.FromCommandLine(typed)];
+        _language = SourceLanguages.NamedIn(typed) is { } language ? SourceLanguages.KindOf(language) : null;
+        _modules = new ModuleIndex(() =>
+            _units.Values.Where(unit => !unit.IsFromDatabase).Concat(_build?.ModuleProviders().Select(Completed) ?? []));
     }
 
     public IReadOnlyList<Unit> Units => [.. _units.Values];
@@ -36,8 +48,16 @@ public sealed class InputPlan
 
     public int FilesExcluded => _excluded.Count;
 
+    /// <summary>The database's files in other languages, and its headers. A warning names them.</summary>
+    public int FilesPassedOver => _passedOver.Count;
+
     /// <inheritdoc cref="ProjectRoot.Of"/>
-    public string Root => ProjectRoot.Of(_paths.Count > 0 ? _paths : [.. _units.Values.Select(unit => unit.Path)], _options.Configuration);
+    public string Root => ProjectRoot.Of(
+        _paths.Count > 0 ? _paths : [.. _units.Values.Select(unit => unit.Path), .. _unitySources.Keys], _options.Configuration);
+
+    /// <summary>Whether a file's findings are unwanted, though it may be compiled: as a header, or as a part of a unity file.</summary>
+    public bool LeavesOut(string path) =>
+        _options.Configuration.Excludes(path) || (_unitySources.Count > 0 && !_unitySources.GetValueOrDefault(RealPath.Of(path), true));
 
     /// <summary>With a database, <paramref name="paths"/> select among its entries, and none selects all.</summary>
     public static InputPlan Make(IReadOnlyList<string> paths, LoadOptions options)
@@ -101,12 +121,10 @@ public sealed class InputPlan
 
     private void AddFile(string path, SourceTree tree)
     {
-        UnitKind? kind = (Unit.KindOf(path), _language) switch
+        UnitKind? kind = Unit.KindOf(path) switch
         {
-            (UnitKind.LlvmText or UnitKind.Bitcode or UnitKind.Tri, _) => Unit.KindOf(path),
-            (_, "c") => UnitKind.C,
-            (_, "c++") => UnitKind.Cpp,
-            _ => Unit.KindOf(path),
+            (UnitKind.LlvmText or UnitKind.Bitcode or UnitKind.Tri) and var own => own,
+            var byExtension => _language ?? byExtension,
         };
         if (kind is null)
         {
@@ -114,6 +132,11 @@ public sealed class InputPlan
                 ? "Pass a compile database with -p."
                 : $"{Kinds} For C under another name, add '-- -x c'.";
             throw new InputException($"{RealPath.Shown(path)} is not a kind of file that Triab knows. {remedy}");
+        }
+
+        if (IsExcluded(path))
+        {
+            return;
         }
 
         var unit = new Unit(path, kind.Value) { GuessedFlags = tree.IncludeFlagsFor(path) };
@@ -128,20 +151,31 @@ public sealed class InputPlan
 
     private void AddDatabase(string database, IReadOnlyList<string> paths)
     {
+        _build = new Build(CompileDatabase.Read(database));
         (string Given, string Real)[] selections = [.. paths.Select(path => (path, RealPath.Of(path)))];
-        HashSet<string> matched = [];
-        foreach (CompileCommand command in CompileDatabase.Read(database))
+        string[] SelectionsOf(string file)
         {
-            string real = RealPath.Of(command.File);
-            string[] matches =
-            [
-                .. selections.Where(each => RealPath.IsWithin(real, each.Real) || RealPath.IsWithin(command.File, each.Real))
-                    .Select(each => each.Given),
-            ];
-            if (paths.Count == 0 || matches.Length > 0)
+            string real = RealPath.Of(file);
+            return [.. selections.Where(each => RealPath.IsWithin(real, each.Real) || RealPath.IsWithin(file, each.Real))
+                .Select(each => each.Given)];
+        }
+
+        HashSet<string> listed = [.. _build.Entries.Select(entry => entry.File)];
+        HashSet<string> matched = [];
+        foreach (CompileCommand entry in _build.Entries)
+        {
+            List<string> members = UnityFile.SourcesOf(entry).FindAll(source => !listed.Contains(source));
+            string[] own = SelectionsOf(entry.File);
+            string[] matches = [.. own, .. members.SelectMany(SelectionsOf)];
+            if (paths.Count > 0 && matches.Length == 0)
             {
-                matched.UnionWith(AddCommand(command) ? matches : []);
+                continue;
             }
+
+            bool IsWanted(string member) => (paths.Count == 0 || own.Length > 0 || SelectionsOf(member).Length > 0) && !IsExcluded(member);
+            bool isNamed = Array.Exists(own, File.Exists);
+            bool isLeftOut = members.Count == 0 ? IsExcluded(entry.File) : !ChooseUnityFile(entry.File, members, IsWanted);
+            matched.UnionWith(isLeftOut || AddEntry(_build, entry, isNamed) ? matches : []);
         }
 
         foreach (string path in paths.Where(path => !matched.Contains(path)))
@@ -154,20 +188,39 @@ public sealed class InputPlan
             _warnings.Add($"{path} is not in the compile database, so it gets none of the build's flags.");
             AddPath(path);
         }
+
+        NamePassedOver();
     }
 
-    /// <summary>False if the command is for another language.</summary>
-    private bool AddCommand(CompileCommand command)
+    /// <summary>A unity file stands for its sources, so excluding the directory that it was generated in does not exclude it.</summary>
+    private bool ChooseUnityFile(string file, List<string> members, Predicate<string> isWanted)
     {
-        if (IsExcluded(command.File))
+        if (!_options.Configuration.Excludes(Path.GetDirectoryName(file)!) && IsExcluded(file))
         {
-            return true;
+            return false;
         }
 
+        foreach (string member in members)
+        {
+            _unitySources[RealPath.Of(member)] = isWanted(member);
+        }
+
+        return members.Exists(isWanted);
+    }
+
+    /// <summary>False if the entry is passed over.</summary>
+    /// <param name="isNamed">The user asked for this very file.</param>
+    private bool AddEntry(Build build, CompileCommand entry, bool isNamed)
+    {
         try
         {
-            if (CompileDatabase.UnitOf(command) is not { } unit)
+            var command = new BuildCommand(entry);
+
+            // Some tools add an entry for each header, for editors. The build never compiles those, and many cannot be.
+            bool isOnlyListed = Unit.IsHeader(entry.File) && command.Language is null && PrecompiledHeaders.MadeBy(command) is null;
+            if ((isOnlyListed && !isNamed) || build.UnitOf(command) is not { } unit)
             {
+                _passedOver.TryAdd(entry.File, SourceLanguages.Describe(entry.File, command.Language));
                 return false;
             }
 
@@ -178,21 +231,28 @@ public sealed class InputPlan
         }
         catch (InputException fault)
         {
-            var failure = new FileFailure(command.File, $"{RealPath.Shown(command.File)}: {fault.Message}");
+            var failure = new FileFailure(entry.File, $"{RealPath.Shown(entry.File)}: {fault.Message}");
             _failures.AddRange(_failures.Contains(failure) ? [] : [failure]);
         }
 
         return true;
     }
 
-    private void Add(Unit unit)
+    private void NamePassedOver()
     {
-        if (!IsExcluded(unit.Path))
+        foreach (IGrouping<string, string> files in _passedOver.GroupBy(each => each.Value, each => RealPath.Shown(each.Key)))
         {
-            string identity = string.Join('\0', [RealPath.Of(unit.Path), unit.Kind.ToString(), .. unit.BuildFlags]);
-            _units.TryAdd(identity, unit with { UserFlags = _userFlags });
+            _warnings.Add($"passed over ({files.Key}): {string.Join(", ", files)}");
         }
     }
+
+    private void Add(Unit unit)
+    {
+        string identity = string.Join('\0', [RealPath.Of(unit.Path), unit.Kind.ToString(), .. unit.BuildFlags]);
+        _units.TryAdd(identity, Completed(unit));
+    }
+
+    private Unit Completed(Unit unit) => unit with { UserFlags = _userFlags, Modules = _modules };
 
     private bool IsExcluded(string path)
     {

@@ -92,7 +92,9 @@ internal sealed class SourceTree
     {
         if (!Unit.IsHeader(path))
         {
-            Files.AddRange(Unit.KindOf(path) is null ? [] : [path]);
+            // Older projects give the name .ixx to a header's inline functions.
+            bool isFragment = Unit.HasModuleExtension(path) && ModuleLines.Of(path).Provides is null;
+            Files.AddRange(Unit.KindOf(path) is null || isFragment ? [] : [path]);
             return;
         }
 

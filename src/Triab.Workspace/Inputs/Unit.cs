@@ -31,6 +31,27 @@ public sealed record Unit(string Path, UnitKind Kind)
     /// <summary>The IR will be compiled further, so it must have nothing that only the analysis wants.</summary>
     public bool IsRewritten { get; init; }
 
+    internal bool IsFromDatabase { get; init; }
+
+    /// <summary>The directory of the headers that come with the build's compiler, for those that clang lacks.</summary>
+    internal string? CompilerHeaders { get; init; }
+
+    /// <summary>Where its imports are looked for.</summary>
+    internal ModuleIndex? Modules { get; init; }
+
+    /// <summary>The precompiled module that its command writes. Like <see cref="ModuleFiles"/>, it is never opened.</summary>
+    internal string? ModuleOutput { get; init; }
+
+    /// <summary>The precompiled modules that its command reads.</summary>
+    internal IReadOnlyList<string> ModuleFiles { get; init; } = [];
+
+    /// <summary>All about the unit that can change its IR.</summary>
+    internal string Recipe => string.Join('\0', (IEnumerable<string?>)
+    [
+        Path, Directory, $"{Kind} {IsRewritten}", CompilerHeaders, ModuleOutput,
+        .. new[] { BuildFlags, UserFlags, GuessedFlags, ModuleFiles }.SelectMany(list => list.Prepend($"{list.Count}")),
+    ]);
+
     /// <summary>What to tell the user if it does not compile.</summary>
     internal string Remedy { get; init; } = "Fix the error, or pass the flags that it needs after '--', as in: -- -Iinclude -DNAME=1";
 
@@ -50,8 +71,11 @@ public sealed record Unit(string Path, UnitKind Kind)
             ".ll" => UnitKind.LlvmText,
             ".bc" => UnitKind.Bitcode,
             ".tri" => UnitKind.Tri,
-            _ => null,
+            _ => HasModuleExtension(path) ? UnitKind.Cpp : null,
         };
+
+    internal static bool HasModuleExtension(string path) =>
+        ExtensionOf(path) is ".cppm" or ".ccm" or ".cxxm" or ".c++m" or ".ixx" or ".mpp" or ".mxx";
 
     internal static bool IsHeader(string path) => ExtensionOf(path) is ".h" or ".hh" or ".hpp" or ".hxx" or ".h++" or ".inc" or ".inl";
 

@@ -10,6 +10,7 @@ internal sealed class SourceFiles
     [
         "/usr/include/", "/usr/local/include/", "/lib/clang/", "/lib64/clang/", "/lib/gcc/", "/lib/gcc-cross/", "/include/c++/",
         "/opt/homebrew/", ".sdk/", "/Windows Kits/", "/VC/Tools/MSVC/",
+        "-none-eabi/include/", "-none-elf/include/", "-unknown-elf/include/", "/lib/avr/include/", "/lib/picolibc/",
     ];
 
     private readonly Dictionary<string, SourceFile> _files = new(StringComparer.Ordinal);

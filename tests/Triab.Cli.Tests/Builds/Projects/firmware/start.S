@@ -1,0 +1,2 @@
+.global start
+start: b start

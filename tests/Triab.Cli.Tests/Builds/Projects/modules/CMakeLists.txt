@@ -1,0 +1,8 @@
+cmake_minimum_required(VERSION 3.28)
+project(shapes CXX)
+set(CMAKE_CXX_STANDARD 20)
+add_library(shapes store.cpp)
+target_sources(shapes PUBLIC FILE_SET CXX_MODULES FILES shapes.cppm parts.cpp)
+target_compile_definitions(shapes PRIVATE SIDES=4)
+add_library(user user.cpp)
+target_link_libraries(user shapes)

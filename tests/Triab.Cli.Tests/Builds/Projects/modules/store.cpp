@@ -1,0 +1,5 @@
+module;
+#include <stdlib.h>
+module shapes;
+
+void store(char *name) { free(name); }

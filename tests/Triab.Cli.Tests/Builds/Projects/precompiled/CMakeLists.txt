@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.16)
+project(precompiled C CXX)
+add_library(plain plain.c)
+target_precompile_headers(plain PRIVATE pch/plain_pch.h)
+add_library(classes classes.cpp)
+target_precompile_headers(classes PRIVATE pch/classes_pch.hpp)

@@ -1,0 +1,4 @@
+int stale_item(int *item) {
+    release(item);
+    return *item; // expect: use-after-free
+}

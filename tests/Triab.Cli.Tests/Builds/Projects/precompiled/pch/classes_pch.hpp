@@ -1,0 +1,1 @@
+template <class T> void release(T *item) { delete item; }

@@ -1,0 +1,2 @@
+#include <stdlib.h>
+#define RELEASE(block) free(block)

@@ -1,0 +1,4 @@
+int stale_block(int *block) {
+    RELEASE(block);
+    return *block; // expect: use-after-free
+}

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.16)
+project(unity C)
+set(CMAKE_UNITY_BUILD ON)
+add_library(unity src/first.c src/second.c tools/third.c)
+target_compile_definitions(unity PRIVATE RELEASE=free)

@@ -1,0 +1,2 @@
+#include <stdlib.h>
+static void release(int *block) { RELEASE(block); }
