@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Triab.Dependence.Tests;
 
@@ -24,11 +25,19 @@ internal sealed class CGenerator(int seed)
     /// <summary>Globals, arrays, pointers, and calls of the functions of <see cref="Prelude"/>.</summary>
     public bool Memory { get; init; } = true;
 
-    public string Generate(string name)
+    public int Depth { get; init; } = 3;
+
+    /// <summary>More lvalues of type <c>int</c>.</summary>
+    public string[] Places { get; init; } = [];
+
+    /// <summary>More statements. In them, <c>@v</c> stands for a variable, <c>@p</c> for a place and <c>@e</c> for an expression.</summary>
+    public string[] Statements { get; init; } = [];
+
+    public string Generate(string name, string moreParameters = "")
     {
-        _text.Append($"int {name}(int a, int b, int c) {{ int fuel = 12; ");
+        _text.Append($"int {name}(int a, int b, int c{moreParameters}) {{ int fuel = 12; ");
         _text.AppendLine(Memory ? "int x = 0, v[4] = {0}, *p = a ? &x : &g;" : "");
-        Block(3, inLoop: false);
+        Block(Depth, inLoop: false);
         return _text.AppendLine($"out: return {Expression(1)} /**/;").AppendLine("}").ToString();
     }
 
@@ -36,8 +45,12 @@ internal sealed class CGenerator(int seed)
 
     private string Variable() => Pick("a", "b", "c");
 
-    private string Place() =>
-        Memory && _random.Next(2) == 0 ? Pick("g", "x", "*p", "v[0]", "v[1]", "h[1]", "h[2]", $"v[{Variable()} & 0x3]") : Variable();
+    private string Place() => Memory && _random.Next(2) == 0
+        ? Pick(["g", "x", "*p", "v[0]", "v[1]", "h[1]", "h[2]", $"v[{Variable()} & 0x3]", .. Places])
+        : Variable();
+
+    private string Fill(string template) =>
+        Regex.Replace(template, "@[vpe]", hole => hole.Value switch { "@v" => Variable(), "@p" => Place(), _ => Expression(1) });
 
     private string Expression(int depth) => _random.Next(depth > 0 ? 8 : 4) switch
     {
@@ -70,6 +83,12 @@ internal sealed class CGenerator(int seed)
             }
 
             _text.AppendLine(closing);
+        }
+
+        if (Statements.Length > 0 && _random.Next(2) == 0)
+        {
+            _text.AppendLine(Fill(Pick(Statements)));
+            return;
         }
 
         switch (_random.Next(depth > 0 ? 14 : 8))

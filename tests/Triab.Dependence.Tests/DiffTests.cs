@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Triab.Dependence.Diffing;
 using Triab.Ir;
 using Triab.Ir.Interpreter;
@@ -105,8 +104,6 @@ public class DiffTests(ITestOutputHelper output)
             string[] texts = Array.ConvertAll(seeds, seed => new CGenerator(seed) { Memory = seed % 2 == 0 }.Generate($"f{seed}"));
             string[] edits = [.. texts.Select((text, index) =>
                 Edit(text.Replace("int f", "proc f"), new Random(seeds[index])).Replace("proc f", "int f"))];
-
-            // A jump that was moved out of its loop does not compile.
             edits = [.. edits.Select((edit, index) => MovesJump(texts[index], edit) ? texts[index] : edit)];
             Module old = Compile(scratch.Write("old.c", CGenerator.Prelude + string.Concat(texts)), "-fwrapv");
             Module @new = Compile(scratch.Write("new.c", CGenerator.Prelude + string.Concat(edits)), "-fwrapv");
@@ -125,15 +122,6 @@ public class DiffTests(ITestOutputHelper output)
 
         output.WriteLine($"figure: {same} edited C functions are same");
         Assert.True(same > 30);
-    }
-
-    private static bool MovesJump(string text, string edit)
-    {
-        static IEnumerable<int> Places(string source) =>
-            Regex.Matches(source, "break;$|continue;$", RegexOptions.Multiline)
-                .Select(jump => source[..jump.Index].Count(each => each is '{' or '}'));
-
-        return Places(edit).Except(Places(text)).Any();
     }
 
     private sealed class Coin(int seed) : Host

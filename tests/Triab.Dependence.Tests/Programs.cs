@@ -80,6 +80,16 @@ internal static partial class Programs
         return string.Join('\n', lines);
     }
 
+    /// <summary>A jump that was moved out of its loop does not compile.</summary>
+    public static bool MovesJump(string text, string edit)
+    {
+        static IEnumerable<int> Places(string source) =>
+            Regex.Matches(source, "break;$|continue;$", RegexOptions.Multiline)
+                .Select(jump => source[..jump.Index].Count(each => each is '{' or '}'));
+
+        return Places(edit).Except(Places(text)).Any();
+    }
+
     [GeneratedRegex(@"^proc.*|^int .*|(\b[abc]\b|\b\d\b|(?<= )(?:[-+*<>]|[<>=!]=|&&|\|\|)(?= [^{]))", RegexOptions.Multiline)]
     private static partial Regex Token();
 }
