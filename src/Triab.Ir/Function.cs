@@ -39,6 +39,9 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
 
     public bool IsVariadic { get; set; }
 
+    /// <inheritdoc cref="Call.Convention"/>
+    public string? Convention { get; set; }
+
     public FunctionTraits Traits { get; set; }
 
     public AllocationSize? AllocationSize { get; set; }

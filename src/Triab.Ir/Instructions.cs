@@ -203,11 +203,21 @@ public sealed class Call(IrType type, Value[] calleeAndArguments) : Instruction(
 
     /// <summary>Those stated at the call site; the callee's own are on its <see cref="Function"/>.</summary>
     public FunctionTraits Traits { get; init; }
+
+    /// <summary>
+    /// How values are passed, beyond their types: the calling convention, the extension of narrow integers, and the size of each
+    /// struct that is copied. Only equality means anything.
+    /// </summary>
+    public string? Convention { get; init; }
 }
 
 /// <summary>Takes the exception in flight, as an aggregate of its pointer and, after that, a 32-bit selector.</summary>
 /// <remarks>The operands are the type descriptors that are caught; a null constant catches everything.</remarks>
-public sealed class LandingPad(IrType type, Value[] caughtTypes) : Instruction(Opcode.LandingPad, type, caughtTypes);
+public sealed class LandingPad(IrType type, Value[] caughtTypes) : Instruction(Opcode.LandingPad, type, caughtTypes)
+{
+    /// <summary>The types that an exception specification lets pass. Only equality means anything.</summary>
+    public string? Filter { get; init; }
+}
 
 /// <summary>An operation that is not interpreted: float and vector arithmetic, inline assembly, <c>va_arg</c>.</summary>
 public sealed class Unknown(IrType type, string operation, Value[] operands) : Instruction(Opcode.Unknown, type, operands)

@@ -25,6 +25,7 @@ public sealed class Switch(Value selector, long[] cases, Block[] targets) : Term
 }
 
 /// <summary>A computed <c>goto</c> or <c>asm goto</c>: any target may follow.</summary>
+/// <remarks>So is a <c>switch</c> with cases too wide for constants. Its operands are the selector and then the cases.</remarks>
 public sealed class IndirectJump(Value[] operands, Block[] targets) : Terminator(Opcode.IndirectJump, operands, targets);
 
 /// <summary>The logic's <c>+</c>: both targets are outcomes. With a weight, that is the first one's probability.</summary>

@@ -36,6 +36,43 @@ public class DiffTests(ITestOutputHelper output)
         Assert.True(wrong.Count == 0 && verdicts.Count > 20, string.Join('\n', wrong));
     }
 
+    /// <summary>The text is compiled with <c>X</c> defined in two ways.</summary>
+    [Theory]
+    [InlineData("void g(X char); void f(int x) { g(x); }", "signed", "unsigned")]
+    [InlineData("void g(X char); void f(int x) { g(x); }", "signed", "unsigned", "--target=aarch64-linux-gnu")]
+    [InlineData("void g(X int); void f(int x) { g(x); }", "signed", "unsigned")]
+    [InlineData("void f(void (*g)(X short), int x) { g(x); }", "signed", "unsigned")]
+    [InlineData("void g(int, X); void f(int x) { g(x, x); }", "int", "...")]
+    [InlineData("struct s { long v[X]; }; void f(void (*g)(struct s), struct s *p) { g(*p); }", "3", "4")]
+    [InlineData("__attribute__((X)) void g(int); void f(int x) { g(x); }", "sysv_abi", "ms_abi")]
+    [InlineData("__attribute__((regparm(X))) int f(int x) { return x; }", "0", "1", "--target=i686-linux-gnu")]
+    [InlineData("int f(__int128 x) { switch (x) { case (__int128)X << 64: return 1; } return 0; }", "1", "2")]
+    [InlineData("int f(unsigned __int128 x) { switch (x) { case (__int128)1 << 64: case X: return 1; } return 0; }", "1", "2")]
+    [InlineData("void _assert(int, int); void f(int x) { _assert(x > 0, X); }", "3", "4")]
+    [InlineData("void _assert(const char *, const char *, int); void f(void) { _assert(\"a\", \"b\", X); }", "3", "4")]
+    [InlineData("void __assert_func(int, int); void f(int x) { __assert_func(x, X); }", "3", "4")]
+    public void AChangeOutsideTheCodeIsAChange(string text, string old, string @new, string flag = "-w") =>
+        Assert.Equal(Verdict.Changed, VerdictOn("case.c", text, old, @new, flag));
+
+    [Theory]
+    [InlineData("void g(); extern \"C\" void f() throw(X) { g(); }", "int", "char", "-std=c++14")]
+    [InlineData("void g(); extern \"C\" void f() { try { g(); } catch (X) {} }", "int", "char", "--target=x86_64-windows-msvc")]
+    public void SoIsAChangeInWhatIsCaught(string text, string old, string @new, string flag) =>
+        Assert.Equal(Verdict.Changed, VerdictOn("case.cpp", text, old, @new, flag));
+
+    [Theory]
+    [InlineData("#include <assert.h>\n#line X\nvoid f(int x) { assert(x > 0); }", "10", "20")]
+    [InlineData("void g(X); void f(int *p) { g(p); }", "int *", "const int *")]
+    public void SomeChangesOutsideTheCodeAreNone(string text, string old, string @new) =>
+        Assert.Equal(Verdict.Same, VerdictOn("case.c", text, old, @new, "-w"));
+
+    private static Verdict VerdictOn(string name, string text, string old, string @new, string flag)
+    {
+        using var scratch = new Scratch();
+        string path = scratch.Write(name, text);
+        return Diff(Compile(path, flag, $"-DX={old}"), Compile(path, flag, $"-DX={@new}"))["f"].Verdict;
+    }
+
     [Theory]
     [InlineData("proc f(a) { t := a + 1; return t * 2; }", "proc f(b) { return (b + 1) * 2; }", Verdict.Same)]
     [InlineData("proc f() { return x - y; }", "proc f() { return y - x; }", Verdict.Changed)]

@@ -12,6 +12,7 @@ internal sealed partial class BehaviourBuilder
 
     /// <summary>The scope markers that matter: starts that can run twice, and ends that an access or call may follow.</summary>
     private readonly HashSet<Instruction> _markers = [];
+    private int _sharedSlots;
 
     private Effect EffectOf(Instruction instruction, Block block) => _version.Effects.Of(instruction, block, _slots);
 
@@ -60,7 +61,7 @@ internal sealed partial class BehaviourBuilder
         }
 
         int[] inputs = effect == Effect.Reads ? [_states[Shared], .. Inputs(instruction)] : Inputs(instruction);
-        int vertex = _graph.Add($"{effect} {Labels.Of(instruction)}", inputs);
+        int vertex = _graph.Add($"{effect} {_version.OperationOf(instruction)}", inputs);
         if (instruction is Call)
         {
             MayFail("call", instruction, vertex);
@@ -72,12 +73,12 @@ internal sealed partial class BehaviourBuilder
     private static bool IsTransfer(Call call, Block block) =>
         PrivateSlots.IsTransfer(call) && !(block.Terminator is AfterCall && block.Body[^1] == call);
 
-    private int[] Inputs(Instruction instruction) => Array.ConvertAll(Labels.OperandsOf(instruction), ValueOf);
+    private int[] Inputs(Instruction instruction) => Array.ConvertAll(_version.OperandsOf(instruction), ValueOf);
 
     /// <summary>An operation that keeps its place among all others. Its vertex stands for its result and for the memory after it.</summary>
     private int Act(Instruction instruction) =>
         _states[Shared] = _states[History] =
-            Happen(_graph.Add(Labels.Of(instruction), [_states[Shared], .. Inputs(instruction)]), instruction);
+            Happen(_graph.Add(_version.OperationOf(instruction), [_states[Shared], .. Inputs(instruction)]), instruction);
 
     private void MayFail(string label, Instruction cause, params int[] inputs) =>
         Happen(_graph.Add($"may fail: {label}", [_states[History], .. inputs]), cause);
@@ -162,7 +163,7 @@ internal sealed partial class BehaviourBuilder
             long bytes = BytesOf(slot);
             address = _addresses[slot] = _slots.All.Contains(slot)
                 ? _graph.Add($"private slot of {bytes}")
-                : _memory.Root($"slot {_addresses.Keys.Count(other => !_slots.All.Contains(other))} of {bytes}", Origin.Slot);
+                : _memory.Root($"slot {_sharedSlots++} of {bytes}", Origin.Slot);
             _objectBytes[address] = bytes;
         }
 
@@ -189,13 +190,13 @@ internal sealed partial class BehaviourBuilder
     }
 
     private int Read(Value address, long bytes, string type, Instruction cause) =>
-        _memory.Load(_slots.IsConstant(address) ? _graph.Add("constants") : _states[StateOf(address)], Touch(address, bytes, type, cause));
+        _memory.Load(_slots.IsConstant(address) ? _graph.Add("constants") : Current(StateOf(address)), Touch(address, bytes, type, cause));
 
     private int Write(Value address, long bytes, string type, int value, Instruction cause)
     {
         int state = StateOf(address);
         Access access = Touch(address, bytes, type, cause);
-        _states[state] = _memory.Store(_states[state], access, value);
+        _states[state] = _memory.Store(Current(state), access, value);
         return _memory.Find(_states[state], access);
     }
 
@@ -211,7 +212,7 @@ internal sealed partial class BehaviourBuilder
     {
         var slot = (StackSlot)marker.Operands[0];
         var whole = new Access(ValueOf(slot), slot.Count is Constant ? BytesOf(slot) : long.MaxValue, $"{marker.Opcode}");
-        return _states[StateOf(slot)] = _memory.Store(_states[StateOf(slot)], whole, None);
+        return _states[StateOf(slot)] = _memory.Store(Current(StateOf(slot)), whole, None);
     }
 
     private IEnumerable<int> StatesWrittenIn(Block block) => block.Instructions.SelectMany(each => StatesWrittenBy(each, block));
@@ -223,6 +224,24 @@ internal sealed partial class BehaviourBuilder
         ScopeStart or ScopeEnd => _markers.Contains(instruction) ? [StateOf(instruction.Operands[0])] : [],
         _ => EffectOf(instruction, block) == Effect.Writes ? [Shared, History] : [],
     };
+
+    /// <summary>A slot's state is carried only as far as it is used, or a function would cost its blocks times its slots.</summary>
+    private int[] FindLastUses()
+    {
+        int[] last = [int.MaxValue, int.MaxValue, .. _slots.All.Select(_ => 0)];
+        int end = 0;
+        foreach ((int position, Block block) in _order.Blocks.Index())
+        {
+            end = Math.Max(end, _order.LoopAt(position)?.End - 1 ?? position);
+            IEnumerable<Instruction> accesses = block.Body.Where(each => each is Load or Store or Call || _markers.Contains(each));
+            foreach (StackSlot slot in accesses.SelectMany(each => each.Operands).Select(_slots.Holding).OfType<StackSlot>())
+            {
+                last[_stateOfSlot[slot]] = end;
+            }
+        }
+
+        return last;
+    }
 
     private void FindScopeMarkers()
     {

@@ -29,11 +29,17 @@ internal sealed partial class BehaviourBuilder
     private readonly Dictionary<StackSlot, int> _stateOfSlot;
     private readonly int[] _vertexOf;
     private readonly Loop[] _loopOf;
-    private readonly int[][] _statesAfter;
+    private readonly Dictionary<int, int>[] _statesAfter;
     private readonly Dictionary<Loop, int[]> _statesAtHead = [];
     private readonly Dictionary<(int Vertex, int Control), SourceLocation> _events = [];
     private readonly List<Site> _sites = [];
-    private int[] _states = [];
+    private readonly Dictionary<(Block Source, Block Target), int> _edges = [];
+
+    /// <summary>By state: the last position in the order of blocks at which it is needed.</summary>
+    private int[] _lastUses = [];
+
+    /// <summary>The vertex of each state. A slot that has none is not yet written.</summary>
+    private Dictionary<int, int> _states = [];
     private Block _block;
 
     private BehaviourBuilder(ValueGraph graph, MemoryTerms memory, Function function, ProgramVersion version, BlockOrder order)
@@ -44,7 +50,7 @@ internal sealed partial class BehaviourBuilder
         _stateOfSlot = _slots.All.Index().ToDictionary(each => each.Item, each => History + 1 + each.Index);
         _vertexOf = new int[function.DefinitionCount];
         _loopOf = new Loop[function.DefinitionCount];
-        _statesAfter = new int[function.Blocks.Count][];
+        _statesAfter = new Dictionary<int, int>[function.Blocks.Count];
     }
 
     /// <summary>The result is void if the graph is exhausted afterwards.</summary>
@@ -54,6 +60,7 @@ internal sealed partial class BehaviourBuilder
     private Behaviour Build()
     {
         FindScopeMarkers();
+        _lastUses = FindLastUses();
         foreach (Block block in _order.Blocks.TakeWhile(_ => !_graph.IsExhausted))
         {
             _block = block;
@@ -65,7 +72,6 @@ internal sealed partial class BehaviourBuilder
             }
 
             _statesAfter[block.Index] = _states;
-            _graph.Spend(_states.Length);
         }
 
         foreach (Loop loop in _order.Loops.TakeWhile(_ => !_graph.IsExhausted))
@@ -74,7 +80,9 @@ internal sealed partial class BehaviourBuilder
         }
 
         List<int> events = [];
-        foreach (((int vertex, int control), SourceLocation at) in _events.Where(each => !IsImplied(each.Key.Vertex, each.Key.Control)))
+        HashSet<int> repeated = [.. _events.Keys.CountBy(key => key.Vertex).Where(count => count.Value > 1).Select(count => count.Key)];
+        foreach (((int vertex, int control), SourceLocation at) in _events
+            .Where(each => !repeated.Contains(each.Key.Vertex) || !IsImplied(each.Key.Vertex, each.Key.Control)))
         {
             events.Add(_graph.AddControlled("event", vertex, control));
             _sites.Add(new Site(events[^1], at));
@@ -111,13 +119,20 @@ internal sealed partial class BehaviourBuilder
     {
         if (block.Index == 0)
         {
-            _states = [_graph.Add("memory"), _graph.Add("history"), .. _slots.All.Select(_ => _graph.Add("unwritten"))];
+            _states = new() { [Shared] = _graph.Add("memory"), [History] = _graph.Add("history") };
             return;
         }
 
         Loop context = _order.LoopBefore(block);
         Func<Func<Block, int>, int> merge = _gates.Merger(block, overBackEdges: false);
-        _states = [.. Enumerable.Range(0, _states.Length).Select(state => merge(source => StateAfter(source, state, context)))];
+        _states = block.Predecessors.Where(source => !_order.IsBackEdge(source, block))
+            .SelectMany(source => _statesAfter[source.Index].Keys).Where(state => _lastUses[state] >= _order.PositionOf(block)).Distinct()
+            .ToDictionary(state => state, state => merge(source => StateAfter(source, state, context)));
+        foreach ((int edge, Block source) in block.Phis.Count > 0 ? block.Predecessors.Index() : [])
+        {
+            _edges.TryAdd((source, block), edge);
+        }
+
         bool isHeader = _order.IsHeader(block);
         foreach (Phi phi in block.Phis)
         {
@@ -136,7 +151,7 @@ internal sealed partial class BehaviourBuilder
             foreach (ref int head in heads.AsSpan())
             {
                 int state = head;
-                head = _states[state] = Open(_states[state]);
+                head = _states[state] = Open(Current(state));
                 _stateOfHead[head] = state;
             }
         }
@@ -185,11 +200,16 @@ internal sealed partial class BehaviourBuilder
             && (Steps(low, high, "1") || Steps(high, low, "-1"));
     }
 
+    private int Current(int state) => StateIn(_states, state);
+
+    private int StateIn(Dictionary<int, int> states, int state) =>
+        states.TryGetValue(state, out int vertex) ? vertex : _graph.Add("unwritten");
+
     private int StateAfter(Block source, int state, Loop context) =>
-        _gates.Lift(_statesAfter[source.Index][state], _order.LoopOf(source), context);
+        _gates.Lift(StateIn(_statesAfter[source.Index], state), _order.LoopOf(source), context);
 
     private int Incoming(Phi phi, Block block, Block source, Loop context) =>
-        ValueOf(phi.Operands[block.Predecessors.IndexOf(source)], context);
+        ValueOf(phi.Operands[_edges[(source, block)]], context);
 
     private int ValueOf(Value value) => ValueOf(value, _order.LoopOf(_block));
 

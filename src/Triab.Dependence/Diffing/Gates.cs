@@ -23,6 +23,9 @@ internal sealed class Gates
     /// <summary>By block: the test for each target but the one taken when all fail. At most one test holds.</summary>
     private readonly (int Target, int Test)[][] _tests;
 
+    /// <summary>By block: the places in its tests of those that lead to each successor. Made for a switch when first needed.</summary>
+    private readonly Dictionary<Block, ILookup<Block, int>> _testsByTarget = [];
+
     /// <summary>By block: the least loop depth that a path from it gets to, up to its first back edge.</summary>
     private readonly int[] _escape;
     private readonly int[] _controls;
@@ -65,6 +68,12 @@ internal sealed class Gates
         List<Block>? region = null;
         return supply =>
         {
+            if (_graph.IsExhausted)
+            {
+                return _graph.False;
+            }
+
+            _graph.Spend(sources.Count);
             Dictionary<Block, int> supplied = sources.ToDictionary(source => source, supply);
             int first = supplied[sources[0]];
             if (supplied.Values.All(value => value == first))
@@ -73,7 +82,8 @@ internal sealed class Gates
             }
 
             region ??= Region(overBackEdges ? join : DominatorOf(join), sources);
-            return Decide(region, context, (source, target) => target == join ? supplied.GetValueOrDefault(source, None) : None);
+            return Decide(region, context, (source, target) => target == join ? supplied.GetValueOrDefault(source, None) : None,
+                (join, None));
         };
     }
 
@@ -94,7 +104,8 @@ internal sealed class Gates
         }
 
         List<Block> region = Region(top, block.Predecessors.FindAll(source => !_order.IsBackEdge(source, block)));
-        int gate = Decide(region, context, (source, target) => target == block ? _graph.True : Elsewhere(source, target, context));
+        int gate = Decide(region, context, (source, target) => target == block ? _graph.True : Elsewhere(source, target, context),
+            (block, _graph.False));
         int control = When(gate == None ? _graph.False : gate, _controls[top.Index]);
         _controls[block.Index] = _order.IsHeader(block) ? _graph.AddControlled("rounds", _repeats[_order.LoopOf(block)], control) : control;
     }
@@ -154,7 +165,8 @@ internal sealed class Gates
     }
 
     /// <param name="leave">The result of a path that leaves the region by the given edge.</param>
-    private int Decide(List<Block> region, Loop context, Func<Block, Block, int> leave)
+    /// <param name="only">If given, each path that leaves for another block than the goal has the stated result, or cannot arise.</param>
+    private int Decide(List<Block> region, Loop context, Func<Block, Block, int> leave, (Block Goal, int Otherwise)? only = null)
     {
         if (_graph.IsExhausted)
         {
@@ -170,7 +182,13 @@ internal sealed class Gates
 
             int otherwise = Follow(block.Terminator is Switch ? 0 : block.Successors.Length - 1);
             int result = otherwise;
-            foreach ((int target, int test) in _tests[block.Index])
+            (int Target, int Test)[] tests = _tests[block.Index];
+            if (only is var (goal, missed) && tests.Length > region.Count && (missed == None || missed == otherwise))
+            {
+                tests = TestsLeadingTo(region.Append(goal).Distinct(), block);
+            }
+
+            foreach ((int target, int test) in tests)
             {
                 int taken = Follow(target);
                 if (taken != otherwise && taken != None)
@@ -179,10 +197,22 @@ internal sealed class Gates
                 }
             }
 
-            _graph.Spend(block.Successors.Length);
+            _graph.Spend(tests.Length + 1);
             results[block] = result;
         }
 
         return results[region[^1]];
+    }
+
+    /// <summary>Saves each case of a switch from looking at all the others.</summary>
+    private (int Target, int Test)[] TestsLeadingTo(IEnumerable<Block> targets, Block choice)
+    {
+        (int Target, int Test)[] tests = _tests[choice.Index];
+        if (!_testsByTarget.TryGetValue(choice, out ILookup<Block, int>? places))
+        {
+            _testsByTarget[choice] = places = Enumerable.Range(0, tests.Length).ToLookup(place => choice.Successors[tests[place].Target]);
+        }
+
+        return [.. targets.SelectMany(target => places[target]).Order().Select(place => tests[place])];
     }
 }

@@ -18,7 +18,8 @@ internal static class Labels
         StackSlot slot => $"{slot.ElementBytes}",
         Load load => $"{load.IsVolatile} {load.IsAtomic} {load.Ordering}",
         Store store => $"{store.IsVolatile} {store.IsAtomic} {store.Ordering}",
-        Call call => Passing(call),
+        Call call => $"{call.Convention} {IndexOfResult(call)}",
+        LandingPad pad => pad.Filter,
         Unknown unknown => $"{unknown.IsPure} {unknown.Operation}",
         Switch choice => string.Join(' ', choice.Cases),
 
@@ -28,28 +29,23 @@ internal static class Labels
         _ => "",
     };
 
-    /// <summary>Without the text and place that a failed <c>assert</c> prints, which change whenever a line above it does.</summary>
-    public static Value[] OperandsOf(Instruction instruction) =>
-        instruction is Call { Target: { IsDefined: false, Name: var name } }
-        && name is "__assert_fail" or "__assert_rtn" or "__assert_func" or "__assert" or "_assert" or "_wassert"
-            ? [.. instruction.Operands.Where((operand, index) => index == 0 || operand is not (Constant or SymbolAddress))]
-            : instruction.Operands;
-
     /// <summary>The types that a caller sees. The signedness tells what equal bits mean.</summary>
     public static string SignatureOf(Function function)
     {
         IEnumerable<string> parameters = function.Parameters.Where(parameter => !parameter.IsImplicit).Select(parameter =>
-            $"{parameter.Type} {Passing(parameter.Traits)} {ByValueBytes(parameter)} {IsSigned(parameter.Variable?.Type)}");
-        return $"{function.ReturnType} {IsSigned(function.SourceReturnType)} ({string.Join(", ", parameters)}) {function.IsVariadic}";
+            $"{parameter.Type} {parameter.Traits.HasFlag(ParameterTraits.Result)} {IsSigned(parameter.Variable?.Type)}");
+        return $"{function.ReturnType} {IsSigned(function.SourceReturnType)} ({string.Join(", ", parameters)}) {function.IsVariadic} "
+            + function.Convention;
+    }
+
+    /// <summary>What a function that is out of sight takes the bits of its arguments to be, as far as its declaration says.</summary>
+    public static string DeclarationOf(Function function)
+    {
+        static string Meaning(SourceType? type) => type?.Kind is SourceTypeKind.Reference ? $"{SourceTypeKind.Pointer}" : $"{type?.Kind}";
+        return $"{string.Join(' ', (function.Prototype?.Parameters ?? []).Select(Meaning))} {function.IsVariadic}";
     }
 
     private static bool IsSigned(SourceType? type) => type?.Kind == SourceTypeKind.SignedInteger;
 
-    private static long ByValueBytes(Parameter parameter) => parameter.Traits.HasFlag(ParameterTraits.ByValue) ? parameter.PointeeBytes : 0;
-
-    private static ParameterTraits Passing(ParameterTraits traits) => traits & (ParameterTraits.ByValue | ParameterTraits.Result);
-
-    private static string Passing(Call call) => string.Concat(call.ArgumentTraits.Select((traits, index) => Passing(traits) == 0
-        ? ""
-        : $"{index}:{Passing(traits)}:{call.Target?.Parameters.ElementAtOrDefault(index)?.PointeeBytes} "));
+    private static int IndexOfResult(Call call) => call.ArgumentTraits.ToList().FindIndex(traits => traits.HasFlag(ParameterTraits.Result));
 }

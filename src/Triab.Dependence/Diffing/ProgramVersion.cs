@@ -70,6 +70,17 @@ internal sealed partial class ProgramVersion
         return label;
     }
 
+    /// <summary>Whether the symbol has no definition in any file of this version.</summary>
+    public bool IsOutOfSight(Symbol symbol) => !symbol.IsDefined && !_exported.Contains(symbol.Name);
+
+    public string OperationOf(Instruction instruction) => instruction is Call { Target: { } callee } && IsOutOfSight(callee)
+        ? $"{Labels.Of(instruction)} {Labels.DeclarationOf(callee)}"
+        : Labels.Of(instruction);
+
+    /// <summary>Without the text and place that a failed <c>assert</c> prints, which change whenever a line above it does.</summary>
+    public Value[] OperandsOf(Instruction instruction) =>
+        instruction is Call call && ReportsFailedAssertion(call) ? [call.Callee] : instruction.Operands;
+
     /// <summary>For any value but a <see cref="Definition"/>.</summary>
     public string LabelOf(Value value, Module module) => $"{value.Type} " + value switch
     {
@@ -146,6 +157,22 @@ internal sealed partial class ProgramVersion
     private static bool ShowsVariables(Function function) =>
         function is { Module.Language: SourceLanguage.Tri, ReturnType.Kind: TypeKind.Void }
         && (function.Name == Formats.Tri.TriProgram.EntryName || function.Module.Functions.Count(other => other.IsDefined) == 1);
+
+    /// <summary>A program may use such a name itself, so the callee must be the system's and be given texts and a line.</summary>
+    private bool ReportsFailedAssertion(Call call)
+    {
+        if (call.Target is not { } callee || !IsOutOfSight(callee)
+            || callee.Name is not ("__assert_fail" or "__assert_rtn" or "__assert_func" or "__assert" or "_assert" or "_wassert"))
+        {
+            return false;
+        }
+
+        bool isSystems = callee.Prototype is null
+            ? callee.Name.StartsWith("__", StringComparison.Ordinal)
+            : callee.Location.File?.IsSystem == true;
+        List<Value> others = [.. call.Operands.Skip(1).Where(argument => !(argument is SymbolAddress address && IsText(address.Symbol)))];
+        return isSystems && others is [Constant { Type.Kind: TypeKind.Integer }] && call.Arguments.Length >= 3;
+    }
 
     private Symbol? DefinitionOf(Symbol symbol) => Candidates(symbol).ToList() switch
     {

@@ -59,9 +59,9 @@ internal static class Transcript
         {
             foreach (Instruction instruction in block.Instructions.Where(IsKept))
             {
-                text.Clear().Append(Labels.Of(instruction)).Append('\0').AppendJoin('\0', instruction is Return exit
+                text.Clear().Append(version.OperationOf(instruction)).Append('\0').AppendJoin('\0', instruction is Return exit
                     ? version.ResultsOf(exit, function).Select(result => $"{result.Name} {Name(result.Value)}")
-                    : Labels.OperandsOf(instruction).Select(Name));
+                    : version.OperandsOf(instruction).Select(Name));
                 IEnumerable<Block> edges = instruction is Phi ? block.Predecessors : instruction is Terminator ? block.Successors : [];
                 yield return (text.Append('\0').AppendJoin(' ', edges).ToString(), instruction.Location);
             }

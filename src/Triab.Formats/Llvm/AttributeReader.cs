@@ -4,6 +4,12 @@ namespace Triab.Formats.Llvm;
 
 internal record struct ValueAttributes(ParameterTraits Traits, long PointeeBytes, bool NoAlias)
 {
+    /// <summary>The words that decide how the value is passed, if there are any.</summary>
+    public string? Convention { get; set; }
+
+    /// <summary>Adds to what <see cref="Call.Convention"/> says of the result and the earlier arguments.</summary>
+    public readonly string? After(string? earlier, int argument) => Convention is null ? earlier : $"{earlier} {argument}:{Convention}";
+
     /// <summary>What these say about a function when they stand on its result.</summary>
     public readonly FunctionTraits AsResult =>
         (Traits.HasFlag(ParameterTraits.NonNull) ? FunctionTraits.ReturnsNonNull : 0)
@@ -75,7 +81,17 @@ internal sealed class AttributeReader
                     };
                     _lexer.Expect('(');
                     attributes.PointeeBytes = word == "dereferenceable" ? _lexer.ExpectCount() : _types.Read().Bytes;
+                    if (word == "byval")
+                    {
+                        attributes.Convention += $" byval {attributes.PointeeBytes}";
+                    }
+
                     _lexer.Expect(')');
+                    break;
+                case "signext" or "zeroext" or "inreg" or [.., 'c', 'c']:
+                    int arguments = _lexer.Start;
+                    SkipArguments(word);
+                    attributes.Convention += $" {word}{_lexer.TextSince(arguments)}";
                     break;
                 default:
                     SkipArguments(word);

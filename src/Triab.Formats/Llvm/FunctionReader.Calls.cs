@@ -35,7 +35,8 @@ internal sealed partial class FunctionReader
 
     private Value? ReadCall(bool endsBlock)
     {
-        FunctionTraits traits = _attributes.ReadValueAttributes().AsResult;
+        ValueAttributes ofResult = _attributes.ReadValueAttributes();
+        FunctionTraits traits = ofResult.AsResult;
         LlvmType type = _types.Read();
         IrType result = (type.Shape == Shape.Function ? type.Element! : type).Register;
         _operands.Clear();
@@ -58,7 +59,7 @@ internal sealed partial class FunctionReader
             return null;
         }
 
-        ReadArguments();
+        string? convention = ReadArguments(ofResult.Convention);
         traits |= _attributes.ReadFunctionAttributes().Traits;
         if (_lexer.Mark == '[')
         {
@@ -81,7 +82,12 @@ internal sealed partial class FunctionReader
         }
 
         bool hasTraits = _argumentTraits.Exists(argument => argument != ParameterTraits.None);
-        return _body.Add(new Call(result, [.. _operands]) { Traits = traits, ArgumentTraits = hasTraits ? _argumentTraits.ToArray() : [] });
+        return _body.Add(new Call(result, [.. _operands])
+        {
+            Traits = traits,
+            ArgumentTraits = hasTraits ? _argumentTraits.ToArray() : [],
+            Convention = convention,
+        });
     }
 
     private static bool ReturnsItsArgument(string intrinsic) =>
@@ -99,7 +105,8 @@ internal sealed partial class FunctionReader
         return _lexer.TextSince(start);
     }
 
-    private void ReadArguments()
+    /// <summary>Returns the convention, extended by what the arguments say.</summary>
+    private string? ReadArguments(string? convention)
     {
         _argumentTraits.Clear();
         _lexer.Expect('(');
@@ -124,9 +131,13 @@ internal sealed partial class FunctionReader
             }
 
             LlvmType type = _types.Read();
-            _argumentTraits.Add(_attributes.ReadValueAttributes().Traits);
+            ValueAttributes attributes = _attributes.ReadValueAttributes();
+            convention = attributes.After(convention, _argumentTraits.Count);
+            _argumentTraits.Add(attributes.Traits);
             _operands.Add(_values.Read(type));
         }
+
+        return convention;
     }
 
     private Instruction? AddScopeMarker(Value address, bool isStart)

@@ -234,22 +234,18 @@ internal sealed partial class FunctionReader
     {
         Value selector = _values.ReadInteger();
         List<Block> targets = [ReadNextLabel()];
-        var cases = new List<long>();
+        List<Value> cases = [];
         _lexer.Expect('[');
         while (!_lexer.Take(']'))
         {
-            if (_values.ReadInteger() is Constant constant)
-            {
-                cases.Add(constant.Value);
-            }
-
+            cases.Add(_values.ReadInteger());
             targets.Add(ReadNextLabel());
         }
 
         // A case too wide for a constant leaves the choice open.
-        return cases.Count == targets.Count - 1
-            ? new Switch(selector, [.. cases], [.. targets])
-            : new IndirectJump([selector], [.. targets]);
+        return cases.TrueForAll(label => label is Constant)
+            ? new Switch(selector, [.. cases.Select(label => ((Constant)label).Value)], [.. targets])
+            : new IndirectJump([selector, .. cases], [.. targets]);
     }
 
     private LandingPad ReadLandingPad()
@@ -257,23 +253,30 @@ internal sealed partial class FunctionReader
         LlvmType type = _types.Read();
         _lexer.Take("cleanup");
         var caught = new List<Value>();
+        string? filter = null;
         while (_lexer.Word.Text is "catch" or "filter")
         {
             bool isCatch = _lexer.ExpectWord("a clause") == "catch";
+            int start = _lexer.Start;
             Value clause = _values.ReadTyped().Value;
             if (isCatch)
             {
                 caught.Add(clause);
             }
+            else
+            {
+                filter += _lexer.TextSince(start);
+            }
         }
 
-        return _body.Add(new LandingPad(type.Register, [.. caught]));
+        return _body.Add(new LandingPad(type.Register, [.. caught]) { Filter = filter });
     }
 
-    /// <summary>Windows exception handling: only the edges are kept.</summary>
+    /// <summary>Windows exception handling: only the edges are kept, and the types that are caught.</summary>
     private Unknown? ReadFunclet(string opcode)
     {
         var targets = new List<Block>();
+        var types = new List<Value>();
         int depth = 0;
         while (!_lexer.StartsLine && (_lexer.Mark != ',' || depth > 0))
         {
@@ -282,6 +285,10 @@ internal sealed partial class FunctionReader
             {
                 targets.Add(ReadLabel());
             }
+            else if (_lexer.Kind == Token.Global && opcode == "catchpad")
+            {
+                types.Add(_values.Read(_types.Pointer));
+            }
             else
             {
                 _lexer.Next();
@@ -289,7 +296,7 @@ internal sealed partial class FunctionReader
         }
 
         var tokenType = new IrType(TypeKind.Aggregate, 0);
-        Unknown? token = opcode is "catchret" or "cleanupret" ? null : _body.Add(new Unknown(tokenType, opcode, []));
+        Unknown? token = opcode is "catchret" or "cleanupret" ? null : _body.Add(new Unknown(tokenType, opcode, [.. types]));
         if (opcode is not ("catchpad" or "cleanuppad"))
         {
             _body.Add<Terminator>(targets.Count > 0 ? new IndirectJump([], [.. targets]) : new Resume(new Constant(tokenType, 0)));

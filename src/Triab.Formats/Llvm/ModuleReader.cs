@@ -108,13 +108,13 @@ internal sealed class ModuleReader
         bool isDefinition = _lexer.ExpectWord("'define' or 'declare'") == "define";
         int subprogram = ReadAttachments();
         Linkage linkage = LinkageOf(_lexer.Word.Text);
-        FunctionTraits traits = _attributes.ReadValueAttributes().AsResult;
+        ValueAttributes ofResult = _attributes.ReadValueAttributes();
         IrType result = _types.Read().Register;
         Name name = _lexer.ExpectName(Token.Global, "the name of the function");
-        var function = new Function(_module, LinkerName(name), linkage) { ReturnType = result };
+        var function = new Function(_module, LinkerName(name), linkage) { ReturnType = result, Convention = ofResult.Convention };
         List<Name?> parameterNames = ReadParameters(function);
         FunctionAttributes attributes = _attributes.ReadFunctionAttributes();
-        function.Traits = traits | attributes.Traits;
+        function.Traits = ofResult.AsResult | attributes.Traits;
         if (attributes.AllocationSize is { } size && Math.Max(size.Size, size.Count ?? 0) < function.Parameters.Count)
         {
             function.AllocationSize = size;
@@ -160,6 +160,7 @@ internal sealed class ModuleReader
             string text = _lexer.TextOf(name ?? Name.OfNumber(names.Count));
             function.Parameters.Add(
                 new Parameter(type.Register, text) { Traits = attributes.Traits, PointeeBytes = attributes.PointeeBytes });
+            function.Convention = attributes.After(function.Convention, names.Count);
             names.Add(name);
         }
 

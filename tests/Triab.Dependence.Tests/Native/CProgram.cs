@@ -68,6 +68,12 @@ internal static partial class CProgram
         "@v = hook(@e, b, c, p);", "@v = fire(@e);", "qsort(v, 0x4, sizeof(int), order);", "qsort(v, 0x4, sizeof(int), comparer);",
     ];
 
+    private static readonly string[] Outputs =
+    [
+        "note(@e);", "narrow(@v + 0x80);", "_assert(1, 2);", "printf(\"%d\", @e);",
+        "switch ((unsigned __int128)(@v & 0x3) << 0x40) { case (unsigned __int128)1 << 0x40: note(0x9); }",
+    ];
+
     private static readonly string[][] Library =
     [
         [],
@@ -110,12 +116,11 @@ internal static partial class CProgram
     /// </summary>
     public static string[] ToCompare(int seed)
     {
-        string[] leaves =
-        [
-            .. Aliases, "note(@e);", "narrow(@e * 0x55);", "_assert(1, 2);", "printf(\"%d\", @e);",
-            "switch ((unsigned __int128)(@v & 0x3) << 0x40) { case (unsigned __int128)1 << 0x40: note(0x9); }",
-        ];
-        string[] calls = [.. leaves, .. Callbacks];
+        // Each program dwells on one kind of callback and one kind of output, so that an edit often meets them.
+        string output = Outputs[seed % Outputs.Length];
+        string callback = Callbacks[seed % Callbacks.Length];
+        string[] leaves = [.. Aliases, .. Enumerable.Repeat(output, Aliases.Length)];
+        string[] calls = [.. leaves, .. Enumerable.Repeat(callback, Aliases.Length)];
         return
         [
             Globals + "void narrow(signed char x) OUTSIDE({ note(x); })\n",
@@ -124,12 +129,12 @@ internal static partial class CProgram
             Function(seed, "helper", 1, calls),
             Function(seed, "work", 1, [.. calls, "@v = helper(@e, b, a, p);"]),
             """
-            int entry(int a, int b) { return work(a, b, 1, &h[3]); }
+            int entry(int a, int b) { return work(helper(a, 2, b, &g), b, 1, &h[3]); }
             void early(void) { hook = first; comparer = order; keep(KEPT); }
             void late(void) { note(h[0]); note(h[1]); note(h[2]); note(h[3]); note(g); note(count); note(*alias);
                 note(pair.left); note(pair.right); }
 
-            """.Replace("KEPT", seed % 2 == 0 ? "first" : "second"),
+            """.Replace("KEPT", seed % 3 == 0 ? "first" : "second"),
         ];
     }
 
