@@ -84,6 +84,9 @@ public sealed class Global(Module module, string name, Linkage linkage) : Symbol
     /// <summary>The array behind a string literal. Clang numbers these, but for Windows names them by their content.</summary>
     public bool IsStringLiteral => IsDefined && (Name.StartsWith(".str", StringComparison.Ordinal)
         || Name.StartsWith("??_C@", StringComparison.Ordinal));
+
+    /// <summary>The constant that clang copies into a local array or struct to initialise it.</summary>
+    public bool IsLocalTemplate => Name.StartsWith("__const.", StringComparison.Ordinal);
 }
 
 /// <summary>A global's first content. Bytes past the end of <paramref name="Bytes"/> are zero.</summary>

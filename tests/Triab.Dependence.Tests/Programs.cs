@@ -55,6 +55,11 @@ internal static partial class Programs
         if (kind < 2)
         {
             Match[] tokens = [.. Token().Matches(text).Where(token => token.Groups[1].Success)];
+            if (tokens is [])
+            {
+                return text;
+            }
+
             Match token = tokens[random.Next(tokens.Length)];
             string[] choices = token.Value[0] switch
             {

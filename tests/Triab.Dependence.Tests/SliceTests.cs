@@ -14,14 +14,20 @@ public class SliceTests(ITestOutputHelper output)
     private static Slicer SlicerOf(Module module, string text)
     {
         string[] lines = text.Split('\n');
-        return new Slicer(module, at => lines[at.Line - 1][Math.Max(at.Column - 1, 0)..]);
+        return new Slicer(module,
+            at => at.File.IsSystem ? "" : lines.ElementAtOrDefault(at.Line - 1)?[Math.Max(at.Column - 1, 0)..] ?? "");
     }
 
     /// <summary>A comment "from: x" or "onward: x" marks a criterion, and "in: x" each other line of its slice.</summary>
-    [Fact]
-    public void SlicesAreTheMarkedLines()
+    [Theory]
+    [InlineData("slices.c")]
+    [InlineData("lifetime.c")]
+    [InlineData("library.c")]
+    [InlineData("callbacks.c")]
+    [InlineData("objects.cpp")]
+    public void SlicesAreTheMarkedLines(string name)
     {
-        string path = CasePath("slice/slices.c");
+        string path = CasePath($"slice/{name}");
         string text = File.ReadAllText(path);
         string[] lines = text.Split('\n');
         Slicer slicer = SlicerOf(Compile(path), text);
@@ -38,7 +44,7 @@ public class SliceTests(ITestOutputHelper output)
             wrong.AddRange(found.Except(marked).Select(at => $"{criterion} has {at}"));
         }
 
-        Assert.True(wrong.Count == 0 && criteria.Count > 8, string.Join('\n', wrong));
+        Assert.True(wrong.Count == 0 && criteria.Count > 0, string.Join('\n', wrong));
     }
 
     [Fact]

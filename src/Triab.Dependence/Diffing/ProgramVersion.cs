@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
+using Triab.Facts.Library;
 using Triab.Ir;
 
 namespace Triab.Dependence.Diffing;
@@ -48,7 +49,7 @@ internal sealed partial class ProgramVersion
     /// A string or the initial value of a local aggregate. The compiler numbers and may merge these, so only content counts.
     /// </summary>
     public static bool IsLiteral(Symbol symbol) => IsText(symbol)
-        || (symbol is Global { Linkage: Linkage.Internal, IsConstant: true, Initializer.Patches: var patches } && IsTemplate(symbol)
+        || (symbol is Global { Linkage: Linkage.Internal, IsConstant: true, IsLocalTemplate: true, Initializer.Patches: var patches }
             && !patches.Any(patch => MayNameTemplate(patch.Value)));
 
     public string PathOf(string path) => Path.GetRelativePath(_root, path) is var relative && relative == "." ? "" : relative;
@@ -149,10 +150,9 @@ internal sealed partial class ProgramVersion
         symbol is Global { IsConstant: true, Initializer.Patches: [] } global
         && (global.IsStringLiteral || symbol.Name.Split('.') is ["__func__" or "__FUNCTION__" or "__PRETTY_FUNCTION__", _, ..]);
 
-    private static bool IsTemplate(Symbol symbol) => symbol.Name.StartsWith("__const.", StringComparison.Ordinal);
-
     private static bool MayNameTemplate(Value value) =>
-        value is SymbolAddress address ? IsTemplate(address.Symbol) : value is OpaqueConstant opaque && opaque.Text.Contains('@');
+        value is SymbolAddress { Symbol: Global { IsLocalTemplate: true } }
+        || (value is OpaqueConstant opaque && opaque.Text.Contains('@'));
 
     private static bool ShowsVariables(Function function) =>
         function is { Module.Language: SourceLanguage.Tri, ReturnType.Kind: TypeKind.Void }
@@ -161,17 +161,16 @@ internal sealed partial class ProgramVersion
     /// <summary>A program may use such a name itself, so the callee must be the system's and be given texts and a line.</summary>
     private bool ReportsFailedAssertion(Call call)
     {
-        if (call.Target is not { } callee || !IsOutOfSight(callee)
-            || callee.Name is not ("__assert_fail" or "__assert_rtn" or "__assert_func" or "__assert" or "_assert" or "_wassert"))
+        if (call.Target is not { } callee || !IsOutOfSight(callee))
         {
             return false;
         }
 
-        bool isSystems = callee.Prototype is null
-            ? callee.Name.StartsWith("__", StringComparison.Ordinal)
-            : callee.Location.File?.IsSystem == true;
-        List<Value> others = [.. call.Operands.Skip(1).Where(argument => !(argument is SymbolAddress address && IsText(address.Symbol)))];
-        return isSystems && others is [Constant { Type.Kind: TypeKind.Integer }] && call.Arguments.Length >= 3;
+        // Some systems have these short names, with parameters that differ from one to the next, and so no row.
+        bool isSystems = LibraryCalls.RowOf(call)?.ReportsAssertion == true
+            || (callee is { Name: "__assert" or "_assert" or "_wassert", Location.File.IsSystem: true });
+        return isSystems && call.Operands.Skip(1).Where(argument => !(argument is SymbolAddress address && IsText(address.Symbol))).ToList()
+            is [Constant { Type.Kind: TypeKind.Integer }];
     }
 
     private Symbol? DefinitionOf(Symbol symbol) => Candidates(symbol).ToList() switch

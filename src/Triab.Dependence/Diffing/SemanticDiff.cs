@@ -79,63 +79,89 @@ public sealed class SemanticDiff
         _ => new Difference("it is in one version only", entity.Old?.Location ?? default, entity.New?.Location ?? default),
     };
 
-    /// <summary>A call through a pointer may reach any function that has its address taken and fits the call.</summary>
     private void Link(ProgramVersion version)
     {
-        bool isOld = version == _old;
-        Entity Pointed(int arguments) => Unresolved($"\0{arguments}");
-
-        List<(Entity User, Call Call)> indirect = [];
         HashSet<Function> addressed = [];
         foreach (Symbol definition in version.Definitions)
         {
-            Entity user = version.Entities[definition];
             foreach ((Symbol symbol, Instruction? instruction, bool isCall) in version.ReferencesOf(definition))
             {
                 foreach (Symbol target in version.Candidates(symbol))
                 {
-                    version.Entities[target].Users.Add((user, isOld, instruction?.Location ?? definition.Location));
+                    version.Entities[target].Users
+                        .Add((version.Entities[definition], version == _old, instruction?.Location ?? definition.Location));
                     addressed.UnionWith(!isCall && target is Function function ? [function] : []);
                 }
             }
-
-            IEnumerable<Call> calls = (definition as Function)?.Blocks.SelectMany(block => block.Body).OfType<Call>() ?? [];
-            indirect.AddRange(calls.Where(call => call.Target is null).Select(call => (user, call)));
         }
 
-        indirect.ForEach(each => Pointed(each.Call.Arguments.Length).Users.Add((each.User, isOld, each.Call.Location)));
-        foreach (int count in indirect.Select(each => each.Call.Arguments.Length).Distinct())
+        LinkCallsThroughAddresses(version, addressed);
+    }
+
+    /// <summary>
+    /// A call through a pointer may reach any function that has its address taken and fits the call. Code that is out of sight may run
+    /// what it is handed, or was handed earlier. Each such set of functions is an entity that is in neither version.
+    /// </summary>
+    private void LinkCallsThroughAddresses(ProgramVersion version, HashSet<Function> addressed)
+    {
+        void Use(Entity used, Entity user, SourceLocation at = default) => used.Users.Add((user, version == _old, at));
+
+        (Entity any, Entity held) = (Unresolved("\0any"), Unresolved("\0held"));
+        var callbacks = new Callbacks();
+        HashSet<int> counts = [];
+        foreach (Function caller in version.Definitions.OfType<Function>())
         {
-            foreach (Function function in addressed.Where(each =>
-                each.IsVariadic ? each.Parameters.Count <= count : each.Parameters.Count == count))
+            foreach (Call call in caller.Blocks.SelectMany(block => block.Body).OfType<Call>()
+                .Where(call => call.Target is null || version.IsOutOfSight(call.Target)))
             {
-                version.Entities[function].Users.Add((Pointed(count), isOld, default));
+                Handover handed = callbacks.HandedBy(call);
+                List<Entity> run = [.. handed.Named.SelectMany(version.Candidates).Select(named => version.Entities[named])];
+                run.AddRange(handed.MayBeAny ? [any] : []);
+                run.ForEach(callback => Use(callback, handed.AreHeld ? held : version.Entities[caller], call.Location));
+                if (call.Target is null)
+                {
+                    counts.Add(call.Arguments.Length);
+                    Use(Unresolved($"\0{call.Arguments.Length}"), version.Entities[caller], call.Location);
+                }
+
+                if (Callbacks.RunsHeld(call) || handed is { AreHeld: true, MayBeAny: true })
+                {
+                    Use(held, version.Entities[caller], call.Location);
+                }
             }
+        }
+
+        foreach (Function function in addressed)
+        {
+            foreach (int count in counts.Where(count => Callbacks.Fits(function, count)))
+            {
+                Use(version.Entities[function], Unresolved($"\0{count}"));
+            }
+
+            Use(version.Entities[function], any);
         }
     }
 
     private void Spread()
     {
-        var work = new Queue<(Entity Entity, string Reason)>(
-            _entities.Where(_differences.ContainsKey).Select(entity => (entity, ReasonToUse(entity))));
+        // The cause is the nearest entity that has a name.
+        var work = new Queue<(Entity Entity, Entity Cause)>(_entities.Where(_differences.ContainsKey).Select(entity => (entity, entity)));
         while (work.TryDequeue(out var changed))
         {
+            string reason = changed.Entity == changed.Cause
+                ? $"it uses `{NameOf(changed.Cause)}`, which changed"
+                : $"it may call `{NameOf(changed.Cause)}`, which changed, through a pointer";
             foreach (var uses in changed.Entity.Users.GroupBy(use => use.User).Where(uses => !_differences.ContainsKey(uses.Key)))
             {
                 Entity user = uses.Key;
                 SourceLocation At(bool isOld) => uses.Where(use => use.IsOld == isOld).Select(use => use.At).FirstOrDefault();
-                _differences[user] = new Difference(changed.Reason, At(isOld: true), At(isOld: false));
-                bool isPointer = user is { Old: null, New: null };
-                work.Enqueue((user, isPointer
-                    ? $"it may call `{NameOf(changed.Entity)}`, which changed, through a pointer"
-                    : ReasonToUse(user)));
+                _differences[user] = new Difference(reason, At(isOld: true), At(isOld: false));
+                work.Enqueue((user, user is { Old: null, New: null } ? changed.Cause : user));
             }
         }
     }
 
     private static string NameOf(Entity entity) => (entity.New ?? entity.Old)!.SourceName;
-
-    private static string ReasonToUse(Entity entity) => $"it uses `{NameOf(entity)}`, which changed";
 
     private List<SymbolVerdict> Report()
     {

@@ -1,4 +1,5 @@
 using System.Text;
+using Triab.Facts.Library;
 using Triab.Ir;
 
 namespace Triab.Dependence.Diffing;
@@ -25,8 +26,8 @@ internal static class Transcript
     }
 
     /// <summary>A second return from <c>setjmp</c> takes an edge that the IR does not have.</summary>
-    public static bool CallsSetJump(Function function) => function.Blocks.SelectMany(block => block.Body).OfType<Call>().Any(call =>
-        (call.Traits | (call.Target?.Traits ?? 0)).HasFlag(FunctionTraits.ReturnsTwice) || call.Target?.Name == "llvm.eh.sjlj.setjmp");
+    public static bool CallsSetJump(Function function) =>
+        function.Blocks.SelectMany(block => block.Body).OfType<Call>().Any(LibraryCalls.ReturnsTwice);
 
     private static IEnumerable<(string Text, SourceLocation At)> Lines(Function function, ProgramVersion version)
     {

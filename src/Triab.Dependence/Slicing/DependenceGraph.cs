@@ -14,7 +14,7 @@ internal enum Crossing
     /// <summary>What a call gives depends on the callee's output.</summary>
     ToCallee,
 
-    /// <summary>Through a global that keeps its value between calls from outside the file.</summary>
+    /// <summary>Through state that outlives a function which no call in the file runs. No path returns from there.</summary>
     Outside,
 }
 

@@ -7,23 +7,30 @@ namespace Triab.Dependence.Slicing;
 /// <summary>Adds one function to a <see cref="DependenceGraph"/>. Each region of memory is a variable of the SSA builder.</summary>
 internal sealed class FunctionDependences
 {
+    /// <summary>A variable that every write to an escaped slot adds to, so that a read of the heap need not look at each slot.</summary>
+    private static readonly object EscapedSlots = new();
+
     private readonly DependenceGraph _graph;
     private readonly Regions _regions;
+    private readonly InitialValues _initialValues;
+    private readonly OutsideLinks _outside;
     private readonly Function _function;
     private readonly Boundary _boundary;
     private readonly BlockOrder _order;
     private readonly SsaBuilder _ssa = new();
     private readonly Dictionary<object, int> _variables = [];
     private readonly Dictionary<Instruction, Footprint> _footprints = [];
+
+    /// <summary>The regions that the function writes, but for its slots.</summary>
     private readonly HashSet<object> _written;
     private readonly List<(int User, SsaValue Source)> _reads = [];
     private readonly int _firstNode;
     private int _block;
     private int _control;
 
-    public FunctionDependences(DependenceGraph graph, Regions regions, Function function)
+    public FunctionDependences(DependenceGraph graph, Regions regions, InitialValues initialValues, OutsideLinks outside, Function function)
     {
-        (_graph, _regions, _function) = (graph, regions, function);
+        (_graph, _regions, _initialValues, _outside, _function) = (graph, regions, initialValues, outside, function);
         _boundary = graph.Functions[function] = new Boundary(graph.Add());
         _firstNode = graph.Owners.Count;
         function.Parameters.ForEach(parameter => _boundary.Inputs[new(parameter, IsMemory: false)] = graph.Add());
@@ -36,7 +43,7 @@ internal sealed class FunctionDependences
             }
         }
 
-        _written = [.. _footprints.Values.SelectMany(footprint => footprint.Writes)];
+        _written = [.. _footprints.Values.SelectMany(footprint => footprint.Writes).Where(region => region is not StackSlot)];
         _order = new BlockOrder(function, deepestLoop: 1);
         Controllers = ControlDependence.Of(function, _order);
         Translate(new ControlFlowGraph(function).ReversePostorder());
@@ -45,6 +52,9 @@ internal sealed class FunctionDependences
     public Function Function => _function;
 
     public List<Block>[] Controllers { get; }
+
+    public IEnumerable<(Call Call, int Node)> CallsWithoutBody =>
+        _footprints.Keys.OfType<Call>().Where(call => Regions.BodyOf(call) is null).Select(call => (call, NodeOf(call)));
 
     public int NodeOf(Definition definition) => _firstNode + definition.Id;
 
@@ -115,8 +125,7 @@ internal sealed class FunctionDependences
 
             if (footprint?.Writes.Contains(Regions.Running) == true)
             {
-                int before = _control;
-                _graph.Depend(_control = _graph.Add(), before);
+                _control = Following(_control);
                 Read(_control, Regions.Running);
             }
         }
@@ -144,19 +153,62 @@ internal sealed class FunctionDependences
         }
 
         Use(node, instruction is Return exit ? exit.Operands.Take(exit.Result is null ? 0 : 1) : instruction.Operands);
-        ReadAll(node, footprint?.Reads ?? []);
-        foreach (object region in footprint?.Writes ?? [])
+        if (instruction is ScopeStart start)
         {
-            Write(region, node, isWhole: instruction is Store store && Covers(store));
+            _ssa.Write(VariableOf(start.Slot), _block, SsaValue.Undefined);
+        }
+
+        if (footprint is not null)
+        {
+            Access(instruction, footprint);
         }
     }
 
-    private static bool Covers(Store store) => store.Address switch
+    private void Access(Instruction instruction, Footprint footprint)
     {
-        StackSlot { Count: Constant { Value: 1 } } slot => slot.ElementBytes == store.Stored.Type.Bytes,
-        SymbolAddress { Offset: 0, Symbol: Global global } => global.Bytes == store.Stored.Type.Bytes,
-        _ => false,
-    };
+        int node = NodeOf(instruction);
+        ReadAll(node, footprint.Continued.Count == 0 ? footprint.Reads : [.. footprint.Reads.Except(footprint.Continued)]);
+        if (footprint.Continued.Count > 0)
+        {
+            node = Following(node);
+            ReadAll(node, footprint.Continued);
+        }
+
+        bool callsOut = instruction is Call call && Callbacks.RunsHeld(call);
+        foreach (object region in callsOut ? _regions.Outside.Reads : [])
+        {
+            _outside.CallOut(region, StateOf(region));
+        }
+
+        if (instruction is Call exit && Regions.RunsExitHandlers(exit))
+        {
+            Array.ForEach(_regions.ReadAtExit(), region => _outside.Exit(region, StateOf(region)));
+            _outside.Exit(Regions.Running, NodeOf(exit));
+        }
+
+        foreach (object region in footprint.Writes)
+        {
+            int written = Write(region, node, isWhole: instruction is Store store && _regions.Covers(store));
+            if (callsOut && _regions.Outside.Writes.Contains(region))
+            {
+                _outside.ComeBack(region, written);
+            }
+        }
+    }
+
+    private int Following(int source)
+    {
+        int node = _graph.Add();
+        _graph.Depend(node, source);
+        return node;
+    }
+
+    private int StateOf(object region)
+    {
+        int node = Following(_control);
+        ReadAll(node, [region]);
+        return node;
+    }
 
     private void TranslateCall(Call call, Function callee)
     {
@@ -199,12 +251,12 @@ internal sealed class FunctionDependences
         }
     }
 
-    /// <summary>Where the function ends the program, its callers see only that it did.</summary>
+    /// <summary>Where the function ends the program, its callers see only that it did. A throw looks the same.</summary>
     private void Leave(Terminator exit)
     {
         foreach ((Channel channel, int output) in _boundary.Outputs)
         {
-            if (channel.IsMemory && (exit is not Unreachable || channel.Place == Regions.Running))
+            if (channel.IsMemory && (exit is not Unreachable || channel.Place == Regions.Running || _regions.MayUnwind))
             {
                 Read(output, channel.Place);
             }
@@ -217,9 +269,16 @@ internal sealed class FunctionDependences
 
     private void Use(int user, IEnumerable<Value> values)
     {
-        foreach (Definition definition in values.OfType<Definition>())
+        foreach (Value value in values)
         {
-            _graph.Depend(user, NodeOf(definition));
+            if (value is Definition definition)
+            {
+                _graph.Depend(user, NodeOf(definition));
+            }
+            else
+            {
+                _initialValues.Use(user, value);
+            }
         }
     }
 
@@ -228,30 +287,35 @@ internal sealed class FunctionDependences
     /// </summary>
     private void ReadAll(int user, HashSet<object> regions)
     {
-        if (regions.Count == 0)
-        {
-            return;
-        }
-
         foreach (object region in regions.Union(_written.Where(other => regions.Any(own => _regions.MayOverlap(own, other)))))
         {
             Read(user, region);
+        }
+
+        if (regions.Contains(Regions.Heap))
+        {
+            Read(user, EscapedSlots);
         }
     }
 
     private void Read(int user, object region) => _reads.Add((user, _ssa.Read(VariableOf(region), _block)));
 
-    private void Write(object region, int node, bool isWhole)
+    /// <summary>Returns the node of the region's new state.</summary>
+    private int Write(object region, int node, bool isWhole)
     {
+        if (region is StackSlot && _regions.HasEscaped(region))
+        {
+            Write(EscapedSlots, node, isWhole: false);
+        }
+
         if (!isWhole || region == Regions.Heap)
         {
-            int merged = _graph.Add();
-            _graph.Depend(merged, node);
-            Read(merged, region);
-            node = merged;
+            node = Following(node);
+            Read(node, region);
         }
 
         _ssa.Write(VariableOf(region), _block, SsaValue.Definition(node));
+        return node;
     }
 
     private int VariableOf(object region) => _variables.TryAdd(region, _variables.Count) ? _variables.Count - 1 : _variables[region];

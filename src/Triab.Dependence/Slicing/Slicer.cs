@@ -8,18 +8,19 @@ public sealed class Slicer
 {
     private readonly DependenceGraph _graph = new();
     private readonly Module _module;
-    private readonly Regions _regions;
     private readonly List<FunctionDependences> _functions;
     private readonly Func<SourceLocation, string> _textAt;
 
     /// <param name="textAt">The source from a place to the end of its line. The IR does not say which jumps the programmer wrote.</param>
     public Slicer(Module module, Func<SourceLocation, string> textAt)
     {
-        (_module, _textAt, _regions) = (module, textAt, new Regions(module));
+        (_module, _textAt) = (module, textAt);
+        var regions = new Regions(module);
+        var initialValues = new InitialValues(_graph, module, textAt);
+        var outside = new OutsideLinks(_graph, regions);
         _functions = [.. module.Functions.Where(function => function.IsDefined)
-            .Select(function => new FunctionDependences(_graph, _regions, function))];
-        LinkCallsThroughPointers();
-        LinkLastingGlobals();
+            .Select(function => new FunctionDependences(_graph, regions, initialValues, outside, function))];
+        outside.Link(_functions.SelectMany(function => function.CallsWithoutBody).ToDictionary(), initialValues);
         _graph.LinkCalls();
     }
 
@@ -110,73 +111,18 @@ public sealed class Slicer
     {
         int lastLine = Regions.InstructionsOf(function.Function).Where(written.Contains)
             .Select(each => each.Location.Line).DefaultIfEmpty(0).Max();
-        foreach (Block block in function.Function.Blocks.Where(_ => lastLine > 0))
+        foreach (Block block in function.Function.Blocks)
         {
             Instruction? jump = block.Terminator is Unreachable ? block.Body.LastOrDefault() as Call : block.Terminator as Jump;
             List<Block> controllers = function.Controllers[block.Index];
             List<Block> tests = controllers.FindAll(branch => nodes.Contains(function.NodeOf(branch.Terminator)));
-            if (jump is not null && (tests.Count > 0 || controllers.Count == 0) && IsWritten(jump)
-                && (jump.Location.Line < lastLine || tests.Exists(function.IsInLoop)))
+            bool stopsCallers = block.Terminator is Unreachable && nodes.Contains(function.NodeOf(block.Terminator));
+            bool skipsSlice = lastLine > 0 && (tests.Count > 0 || controllers.Count == 0)
+                && (jump?.Location.Line < lastLine || tests.Exists(function.IsInLoop));
+            if (jump is not null && (stopsCallers || skipsSlice) && IsWritten(jump))
             {
                 yield return jump.Location;
             }
-        }
-    }
-
-    /// <summary>
-    /// Such a call already depends on all that it can reach. These edges bring in the lines of the functions that it may run.
-    /// </summary>
-    private void LinkCallsThroughPointers()
-    {
-        var targets = new Dictionary<object, (int Start, int End)>();
-        void Link(int call, object key, IEnumerable<Function> callees)
-        {
-            if (!targets.TryGetValue(key, out var hub))
-            {
-                targets[key] = hub = (_graph.Add(), _graph.Add());
-                foreach (Boundary body in callees.Select(callee => _graph.Functions[callee]))
-                {
-                    body.Inputs.Values.Append(body.Start).ToList().ForEach(input => _graph.Depend(input, hub.Start, Crossing.ToCaller));
-                    body.Outputs.Values.ToList().ForEach(output => _graph.Depend(hub.End, output, Crossing.ToCallee));
-                }
-            }
-
-            _graph.Depend(hub.Start, call, Crossing.ToCaller);
-            _graph.Depend(call, hub.End, Crossing.ToCallee);
-        }
-
-        List<Function> addressed = [.. _graph.Functions.Keys.Where(_regions.HasEscaped)];
-        foreach (FunctionDependences function in _functions)
-        {
-            foreach (Call call in Regions.InstructionsOf(function.Function).OfType<Call>().Where(Regions.IsOpaque))
-            {
-                int count = call.Arguments.Length;
-                if (call.Target is null)
-                {
-                    Link(function.NodeOf(call), count, addressed.Where(callee => callee.IsVariadic || callee.Parameters.Count == count));
-                }
-
-                foreach (Symbol callback in call.Operands.Skip(1).OfType<SymbolAddress>()
-                    .Select(address => address.Symbol).Intersect(addressed))
-                {
-                    Link(function.NodeOf(call), callback, [(Function)callback]);
-                }
-            }
-        }
-    }
-
-    /// <summary>What one call from outside leaves in a global, the next may read.</summary>
-    private void LinkLastingGlobals()
-    {
-        var hubs = new Dictionary<Channel, int>();
-        int Hub(Channel channel) => hubs.TryGetValue(channel, out int hub) ? hub : hubs[channel] = _graph.Add();
-        bool Lasts(KeyValuePair<Channel, int> end) =>
-            end.Key.Place is Global || (end.Key.Place == Regions.Heap && _regions.HeapHoldsGlobals);
-
-        foreach ((_, Boundary body) in _graph.Functions.Where(each => _regions.IsCalledFromOutside(each.Key)))
-        {
-            body.Inputs.Where(Lasts).ToList().ForEach(input => _graph.Depend(input.Value, Hub(input.Key), Crossing.Outside));
-            body.Outputs.Where(Lasts).ToList().ForEach(output => _graph.Depend(Hub(output.Key), output.Value, Crossing.Outside));
         }
     }
 }

@@ -25,6 +25,12 @@ public sealed record LibraryFunction(string[] Names, LibraryEffect[] Always, Lib
     /// <summary>The argument that it frees to make its result, as <c>realloc</c> does.</summary>
     public int? Replaces { get; init; }
 
+    /// <summary>It asks the allocator about its argument, so no other memory can stand in for the block.</summary>
+    public bool NeedsHeapBlock { get; init; }
+
+    /// <summary>It reports a failed <c>assert</c>: its arguments are the text and the place.</summary>
+    public bool ReportsAssertion { get; init; }
+
     /// <summary>Every effect, whatever the outcome or condition.</summary>
     public IEnumerable<LibraryEffect> Effects => Always.Concat(Outcomes.SelectMany(outcome => outcome))
         .SelectMany(effect => effect is UnlessNull optional ? optional.Effects : [effect]);

@@ -1,3 +1,4 @@
+using Triab.Facts.Library;
 using Triab.Ir;
 
 namespace Triab.Facts;
@@ -111,7 +112,7 @@ public sealed class Escapes(Module module)
                 Offset offset => [offset.Base],
                 Phi phi => phi.Operands,
                 Select select => [select.WhenTrue, select.WhenFalse],
-                Call call when Libc.MayReturnFirstArgument(call) && call.Arguments.Length > 0 => [call.Arguments[0]],
+                Call call when ReturnsOnlyIntoFirstArgument(call) => [call.Arguments[0]],
                 _ => null,
             };
             if (sources is null)
@@ -124,6 +125,10 @@ public sealed class Escapes(Module module)
 
         return true;
     }
+
+    private static bool ReturnsOnlyIntoFirstArgument(Call call) => call.Arguments.Length > 0 && LibraryCalls.RowOf(call) is { } row
+        && (row.UseOf(call, 0) & (ArgumentUse.Returns | ArgumentUse.Follows)) == ArgumentUse.Returns
+        && !row.Effects.Any(effect => effect is LibraryEffect.ReturnStatic or LibraryEffect.Allocate);
 
     private void Update(Summary summary)
     {
@@ -175,7 +180,7 @@ public sealed class Escapes(Module module)
     /// <summary>Like <see cref="Derives"/>, for a call.</summary>
     private bool Passes(Call call, Definition pointer, PointerUses uses, Summary? asker)
     {
-        if (Libc.IsFree(call))
+        if (LibraryCalls.IsFree(call))
         {
             uses.Frees.Add(call);
             return false;
@@ -204,16 +209,19 @@ public sealed class Escapes(Module module)
             return Effect.Borrows;
         }
 
-        if (Libc.Borrows(call))
+        if (LibraryCalls.RowOf(call) is { } row)
         {
-            return position == 0 && Libc.MayReturnFirstArgument(call) ? Effect.MayReturn : Effect.Borrows;
+            ArgumentUse use = row.UseOf(call, position);
+            return !row.Borrows(call, position) || row.NeedsHeapBlock ? (row.Replaces == position ? Effect.MayFree : Effect.MayKeep)
+                : use.HasFlag(ArgumentUse.Returns) ? Effect.MayReturn
+                : Effect.Borrows;
         }
 
         // The linker may replace a weak definition, and a call that does not fit the prototype may put the pointer anywhere.
         if (call.Target is not { IsDefined: true, Linkage: not Linkage.Weak } callee
             || position >= callee.Parameters.Count || !Fits(call, callee))
         {
-            return Libc.NameOf(call) is "realloc" or "reallocarray" ? Effect.MayFree : Effect.MayKeep;
+            return Effect.MayKeep;
         }
 
         Parameter parameter = callee.Parameters[position];
@@ -239,7 +247,7 @@ public sealed class Escapes(Module module)
     /// <summary>Values may flow where the graph does not show: round a <c>setjmp</c>, or into a naked function's assembly.</summary>
     private bool IsOpaque(Function callee) =>
         _weaklyAliased.Contains(callee)
-        || callee.Blocks.SelectMany(block => block.Body).OfType<Call>().Any(Libc.ReturnsTwice)
+        || callee.Blocks.SelectMany(block => block.Body).OfType<Call>().Any(LibraryCalls.ReturnsTwice)
         || (callee.Blocks is [{ Terminator: Unreachable } only] && only.Body.Exists(each => each is Unknown));
 
     private sealed class Summary(Function function, Parameter parameter)

@@ -9,9 +9,12 @@ public sealed class PointerRoots
 
     /// <summary>By definition id. Null while nothing has been seen to flow there.</summary>
     private readonly object?[] _roots;
+    private readonly Func<Call, Symbol?>? _symbolOf;
 
-    public PointerRoots(Function function)
+    /// <param name="symbolOf">Tells the calls that give the address of one variable, as that behind <c>errno</c> does.</param>
+    public PointerRoots(Function function, Func<Call, Symbol?>? symbolOf = null)
     {
+        _symbolOf = symbolOf;
         _roots = new object?[function.DefinitionCount];
         function.Parameters.ForEach(parameter => _roots[parameter.Id] = parameter);
         List<Instruction> instructions =
@@ -58,6 +61,7 @@ public sealed class PointerRoots
     private object? Derive(Instruction pointer) => pointer switch
     {
         StackSlot => pointer,
+        Call call => _symbolOf?.Invoke(call) ?? Several,
         Copy copy => Flow(copy.Source),
 
         // An offset from null can be any address.

@@ -1,4 +1,5 @@
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 
 namespace Triab.Optimizer.Promotion;
@@ -49,7 +50,8 @@ public sealed class HeapPromotion(Module module, long frameBytes)
     private readonly Escapes _escapes = new(module);
     private readonly Lazy<Recursion> _recursion = new(() => new Recursion(module));
 
-    public static bool Allocates(Call call) => IsCandidate(call) || Libc.IsOtherAllocator(call);
+    public static bool Allocates(Call call) => IsCandidate(call) || (LibraryCalls.RowOf(call) is { ManagesMemory: true } row
+        && row.Effects.Any(effect => effect is LibraryEffect.Allocate { Family: Families.Malloc or Families.New or Families.NewArray }));
 
     /// <param name="veto">A reason to leave the whole function alone that only its input text shows.</param>
     public FunctionPromotion Decide(Function function, Obstacle? veto)
@@ -80,7 +82,7 @@ public sealed class HeapPromotion(Module module, long frameBytes)
                 Drop(candidates.Where(block => !flow.Runs(block.Call)), new Obstacle("it is never reached"));
                 HashSet<Value> moved = [.. plan.Allocations];
                 IEnumerable<Call> deadFrees = calls.Where(call =>
-                    Libc.IsFree(call) && !flow.Runs(call) && moved.Contains(UseIndex.Original(call.Arguments[0])));
+                    LibraryCalls.IsFree(call) && !flow.Runs(call) && moved.Contains(UseIndex.Original(call.Arguments[0])));
                 return new FunctionPromotion(blocks, moved.Count > 0 ? plan : null, [.. deadFrees]);
             }
         }
@@ -89,7 +91,7 @@ public sealed class HeapPromotion(Module module, long frameBytes)
         return new FunctionPromotion(blocks, null, []);
     }
 
-    private static bool IsCandidate(Call call) => Libc.NameOf(call) is "malloc" or "calloc";
+    private static bool IsCandidate(Call call) => LibraryCalls.NameOf(call) is "malloc" or "calloc";
 
     private static bool IsInvoked(Call call, UseIndex uses) =>
         uses.BlockOf(call) is { Terminator: AfterCall } block && block.Body[^1] == call;
@@ -122,9 +124,9 @@ public sealed class HeapPromotion(Module module, long frameBytes)
 
         foreach (Call call in calls)
         {
-            string? reason = Libc.ReturnsTwice(call) ? "the function calls setjmp, or another function that returns twice"
+            string? reason = LibraryCalls.ReturnsTwice(call) ? "the function calls setjmp, or another function that returns twice"
                 : SavedStacks.IsSave(call) || SavedStacks.IsRestore(call) ? "the function uses stacksave, as a variable-length array does"
-                : Libc.NameOf(call).StartsWith("llvm.coro.", StringComparison.Ordinal) ? "the function is a coroutine"
+                : LibraryCalls.NameOf(call).StartsWith("llvm.coro.", StringComparison.Ordinal) ? "the function is a coroutine"
                 : null;
             if (reason is not null)
             {
@@ -139,7 +141,7 @@ public sealed class HeapPromotion(Module module, long frameBytes)
     {
         Call call = block.Call;
         Value[] factors = [.. call.Arguments];
-        bool isStandard = call.Type.Kind == TypeKind.Pointer && factors.Length == (Libc.NameOf(call) == "malloc" ? 1 : 2)
+        bool isStandard = call.Type.Kind == TypeKind.Pointer && factors.Length == (LibraryCalls.NameOf(call) == "malloc" ? 1 : 2)
             && factors.All(factor => factor.Type == IrType.Integer(module.PointerBits) && factor.Type.Bits is 32 or 64);
         if (!isStandard || IsInvoked(call, uses))
         {

@@ -1,4 +1,4 @@
-using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Graphs;
 using Triab.Ir;
 
@@ -73,7 +73,7 @@ internal sealed class Recursion
                 direct.Add((caller, callee));
             }
 
-            if (target.IsDefined ? target.Linkage == Linkage.Weak : !Libc.IsLeaf(call))
+            if (target.IsDefined ? target.Linkage == Linkage.Weak : !LibraryCalls.IsLeaf(call))
             {
                 external.Add((caller, outside));
             }

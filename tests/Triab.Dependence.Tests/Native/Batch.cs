@@ -23,6 +23,13 @@ internal static class Batch
 
         """;
 
+    /// <summary>Checks on every pointer would be most of the code to compile, and the address sanitizer stands in for them.</summary>
+    private static readonly string[] NativeFlags =
+    [
+        "-w", "-fwrapv", "-fsanitize=address,undefined", "-fsanitize-trap=undefined", "-fno-sanitize=null,alignment,pointer-overflow",
+        "-fsanitize-address-outline-instrumentation", "-fsanitize-address-use-after-return=never",
+    ];
+
     /// <summary>Each program as the module that it would be alone, and the line of the file before its first.</summary>
     public static List<(Module Module, int Offset)> Compile(IReadOnlyList<string> programs)
     {
@@ -57,8 +64,7 @@ internal static class Batch
         string table = $"static const struct program programs[] = {{\n{string.Concat(programs.Select(Row))}}};\n";
         string driver = File.ReadAllText(Repository.PathOf("tests/Triab.Dependence.Tests/Native/driver.c"));
         string source = scratch.Write("all.c", NativeHeader + CProgram.Header + Join(programs) + table + driver);
-        string[] flags = ["-w", "-fwrapv", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
-        Execute("clang-22", [.. flags, source, "-o", scratch.PathOf("all")]);
+        Execute("clang-22", [.. NativeFlags, source, "-o", scratch.PathOf("all")]);
         IEnumerable<string[]> rows = Execute(scratch.PathOf("all"), []).TrimEnd().Split('\n').Select(line => line.Split(' '));
         return [.. rows.Select(row => new Trace(int.Parse(row[0]), long.Parse(row[1]), row[2]))];
     }

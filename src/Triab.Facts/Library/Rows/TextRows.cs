@@ -24,7 +24,7 @@ internal static class TextRows
         Searching("memccpy", ReadsUpTo(1, Arg(3)), WritesUpTo(0, Arg(3))),
         Searching("memchr memrchr", ReadsUpTo(0, Arg(2))),
         Searching("memmem", ReadsUpTo(0, Arg(1)), Reads(2, Arg(3))),
-        Row("malloc_usable_size", MayRead(0), ReturnsBetween(0, AnyLength)),
+        Row("malloc_usable_size", MayRead(0), ReturnsBetween(0, AnyLength)) with { NeedsHeapBlock = true },
         Row("qsort", CallsBack(3, passed: 0), ReadsUpTo(0, Product(1, 2)), WritesUpTo(0, Product(1, 2))),
         Row("qsort_r", CallsBack(3, 0, 4), ReadsUpTo(0, Product(1, 2)), WritesUpTo(0, Product(1, 2)), TakesOver(4)),
         Row("bsearch", CallsBack(4, 0, 1)).Outcome(ByChance, ReturnsInside(1)).Outcome(FindsNothing),

@@ -29,7 +29,7 @@ int calls_another_file(void)
 {
     int *small = malloc(64);                    // expect: to the stack
     int *large = malloc(1024);                  // expect: through code in another file
-    int result = (*small = getpid() > 0) + (*large = 1);
+    int result = (*small = getpgrp() > 0) + (*large = 1);
     free(small);
     free(large);
     return result;

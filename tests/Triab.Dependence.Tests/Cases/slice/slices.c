@@ -63,7 +63,7 @@ int hidden(int c) {                     // in: either
     return a;                           // from: either
 }
 
-static int counter, other;
+static int counter, other;              // in: lasting
 void count(void) {
     counter++;                          // in: lasting
     other = 1;
@@ -74,7 +74,7 @@ int counted(void) {
 
 static void require(int ok) {           // in: halts
     if (!ok)                            // in: halts
-        exit(1);
+        exit(1);                        // in: halts
 }
 int guarded(int a, int b) {             // in: halts
     require(a);                         // in: halts
