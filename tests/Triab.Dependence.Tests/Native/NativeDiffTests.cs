@@ -27,11 +27,11 @@ public class NativeDiffTests(ITestOutputHelper output)
                 wrong.AddRange(both[0] == both[1] ? [] : [$"seed {seeds[index]}:\n{old}\n{@new}"]);
             }
 
+            Assert.True(wrong.Count == 0, $"{wrong.Count} are wrongly same, such as {wrong.MinBy(each => each.Length)}");
             (total, same) = (total + seeds.Length, same + alike.Length);
         }
 
         output.WriteLine($"figure: {same} of {total} edited programs are same");
-        Assert.True(wrong.Count == 0, $"{wrong.Count} are wrongly same, such as {wrong.MinBy(each => each.Length)}");
         Assert.True(same > total / 10);
     }
 

@@ -34,10 +34,11 @@ public partial class NativeSliceTests(ITestOutputHelper output)
                 (total, reached) = (total + 1, reached + Math.Sign(traces[index].Notes));
                 (deleted, statements) = (deleted + count - slices[index].Split('\n').Count(Deletable().IsMatch), statements + count);
             }
+
+            Assert.True(wrong.Count == 0, $"{wrong.Count} incomplete slices, such as {wrong.MinBy(each => each.Length)}");
         }
 
         output.WriteLine($"figure: {total} programs, {reached} reach the criterion, {deleted} of {statements} statements deleted");
-        Assert.True(wrong.Count == 0, $"{wrong.Count} incomplete slices, such as {wrong.MinBy(each => each.Length)}");
         Assert.True(reached > total / 2 && deleted > statements / 5);
     }
 
