@@ -139,7 +139,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         _wrapped.Add(allocator.Name);
         Story.AddRange(failing.Select(count => $"The {Ordinal(count)} call of {allocator.SourceName} fails."));
         Signature signature = Signature.Of(allocator, calls[0].Call);
-        string failure = allocator.Name switch { "posix_memalign" => "12", "asprintf" or "vasprintf" => "-1", _ => "0" };
+        long failure = Library.FailureOf(allocator);
         string real = $"real_{allocator.Name}";
         _scripted.Append(allocator.Name == "asprintf"
                 ? $"\nint {real}(void *, void *, __builtin_va_list) __asm__(\"vasprintf\");\n"
@@ -233,11 +233,9 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             return [Release(function.Name, 0)];
         }
 
-        if (function is not null && !models.Any() && Library.BehaviourOf(function) is string code)
+        if (function is not null && !models.Any() && LibraryTable.Find(function) is LibraryFunction row)
         {
-            // The program may have a function of its own by that name.
-            bool fits = Enumerable.Range(0, 4).All(index => signature.Has(index) || !code.Contains($"a{index}", StringComparison.Ordinal));
-            return fits && (signature.IsVariadic || !code.Contains("FORMAT", StringComparison.Ordinal)) ? [code] : [];
+            return StubBehaviour.Of(row.Always, signature.Has, signature.IsVariadic);
         }
 
         bool keeps = function is null || (context.Models.Find(function) is null && !function.Traits.HasFlag(FunctionTraits.ReadOnly));

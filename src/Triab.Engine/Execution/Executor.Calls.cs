@@ -54,6 +54,7 @@ public sealed partial class Executor
         State state = site.State;
         FunctionTraits traits = site.Call.Traits | (site.Callee?.Traits ?? FunctionTraits.None);
         state.Doubts |= Doubts.UnknownCode;
+        Library.DisturbErrno(state);
         List<int> printed = Effects.PrintedStrings(new ModelCall(this, site));
         for (int index = 0; index < site.Arguments.Length; index++)
         {

@@ -32,7 +32,8 @@ public sealed partial class Executor
             return true;
         }
 
-        return _policy.Admit(state, address, bytes, use) && NoteDereferenced(state, address.Base, use.At);
+        return _policy.Admit(state, address, bytes, use) && NoteDereferenced(state, address.Base, use.At)
+            && NoteNotBeforeStart(state, address, use.At);
     }
 
     /// <summary>The fault that an access has for all values on the path, if any.</summary>
@@ -170,6 +171,13 @@ public sealed partial class Executor
         _policy.Fail(state, fault);
         return false;
     }
+
+    // An index that was used on a new block was not negative, or the path would have ended there.
+    private bool NoteNotBeforeStart(State state, Address address, Instruction at) =>
+        address is not { Base: Variable { Role: VariableKind.Allocation }, Index: not null }
+        || Memory.ObjectAt(state, address.Base).Size is null
+        || Solver.ValuesOf(state.Condition, Memory.OffsetOf(address)) is not { Min: < 0 and not long.MinValue, Max: >= 0 }
+        || Assume(state, Terms.In(Memory.OffsetOf(address), ValueSet.NonNegative), at, stated: false);
 
     // A field of a null pointer is a small number too, but that remembers where the null came from.
     private static bool IsDeviceRegister(Term pointer, in Use use) =>

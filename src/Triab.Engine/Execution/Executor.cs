@@ -38,6 +38,7 @@ public sealed partial class Executor
         Solver = new Solver(Terms);
         Symbols = new Symbols(Terms, program);
         Memory = new Memory(Solver, Symbols, new Contents(Terms, Symbols, module.IsBigEndian));
+        Library = new LibraryState(this);
         PointerBytes = module.PointerBits / 8;
     }
 
@@ -52,6 +53,8 @@ public sealed partial class Executor
     public Symbols Symbols { get; }
 
     public Memory Memory { get; }
+
+    public LibraryState Library { get; }
 
     public int PointerBytes { get; }
 

@@ -69,15 +69,15 @@ public static partial class Effects
         return call.Executor.Free(call.State, start, null, call.Site.UseOf(owner, EventKind.Freed));
     }
 
-    public static Variable AnyLength(this ModelCall call, long least = 0) => call.Unknown(ValueSet.Between(least, Cell.Endless));
+    public static Variable AnyLength(this ModelCall call, long least = 0) => call.Unknown(ValueSet.Between(least, call.LongestLength));
 
     /// <summary>Checks the arguments from one on, and gives up what the function may change or keep.</summary>
     public static Effect Handles(CppMember member, int first, Handling handling)
     {
         List<Effect> steps = [];
-        for (int index = first; index < member.Function.Parameters.Count; index++)
+        for (int index = first; index < member.Parameters.Count; index++)
         {
-            Parameter parameter = member.Function.Parameters[index];
+            Parameter parameter = member.Parameters[index];
             if (parameter.PointeeBytes > 0)
             {
                 steps.AddRange(HandlesReference(member, index, handling));
@@ -102,7 +102,7 @@ public static partial class Effects
 
     /// <summary>The result is unknown, whether it comes back in registers or through the first argument.</summary>
     public static Effect GivesUnknown(CppMember member) =>
-        member.Self > 0 ? Replaces(0, member.Function.Parameters[0].PointeeBytes)
+        member.Self > 0 ? Replaces(0, member.Parameters[0].PointeeBytes)
         : member.Function.Traits.HasFlag(FunctionTraits.ReturnsNonNull) ? ReturnsStatic
         : _ => true;
 
@@ -113,7 +113,7 @@ public static partial class Effects
 
     private static IEnumerable<Effect> HandlesReference(CppMember member, int argument, Handling handling)
     {
-        Parameter parameter = member.Function.Parameters[argument];
+        Parameter parameter = member.Parameters[argument];
         SourceType? type = parameter.Variable?.Type is { Kind: SourceTypeKind.Reference } reference ? reference.Element : null;
         yield return Uses(argument);
         if (handling == Handling.Reads)

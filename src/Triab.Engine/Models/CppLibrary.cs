@@ -56,7 +56,7 @@ public static class CppLibrary
     private static Model? OfFunction(CppMember function) => function.Name switch
     {
         _ when function.Name.StartsWith("__throw_", StringComparison.Ordinal) => function.Does(CppModels.ThrowsUnseen),
-        "operator+" or "to_string" when function.Self > 0 && function.Function.Parameters[0].PointeeBytes == CppString.BytesOf(function)
+        "operator+" or "to_string" when function.Self > 0 && function.Parameters[0].PointeeBytes == CppString.BytesOf(function)
             && function.Mentions("__cxx11") => CppString.Making(function),
         "operator<<" or "endl" or "flush" when function.Mentions("basic_ostream") || function.Mentions("Ostream") => Printing(function),
         "stoi" or "stol" or "stoll" or "stoul" or "stoull" or "stof" or "stod" or "stold" =>
@@ -98,7 +98,7 @@ public static class CppLibrary
         Handling handling = looks || member.Name == "erase" ? Handling.Reads : isContainer ? Handling.Stores : Handling.Changes;
 
         // A stream's virtual base lies beyond the bytes that `this` is known to have.
-        long streamBytes = isStream ? member.Function.Parameters[self].Variable?.Type?.Element?.Bytes ?? 0 : 0;
+        long streamBytes = isStream ? member.Parameters[self].Variable?.Type?.Element?.Bytes ?? 0 : 0;
         return member.Does(
             Uses(self),
             erasesNode ? ErasesNode(self + 1) : Handles(member, self + 1, handling),

@@ -1,4 +1,5 @@
 using Triab.Ir;
+using Triab.Logic.Pure;
 
 namespace Triab.Engine.Models;
 
@@ -6,8 +7,15 @@ namespace Triab.Engine.Models;
 /// <param name="Class">Such as <c>vector</c>; empty for a free function.</param>
 public sealed record CppMember(Function Function, string Class, string Name)
 {
+    /// <summary>The parameters as they are where an iterator travels in a register. On i686 it travels in memory, both ways.</summary>
+    public IReadOnlyList<Parameter> Parameters => field ??=
+    [
+        .. Function.Parameters.Skip(StoresIterator ? 1 : 0)
+            .Select(each => IsWordInMemory(each) ? new Parameter(each.Type, each.Name) { Variable = each.Variable } : each),
+    ];
+
     /// <summary>The index of <c>this</c>, or of a free function's first argument. The place for a result comes before it.</summary>
-    public int Self { get; } = Function.Parameters is [{ } first, ..] && first.Traits.HasFlag(ParameterTraits.Result) ? 1 : 0;
+    public int Self => Parameters is [{ } first, ..] && first.Traits.HasFlag(ParameterTraits.Result) ? 1 : 0;
 
     public bool IsConstructor => Name == Class;
 
@@ -16,9 +24,12 @@ public sealed record CppMember(Function Function, string Class, string Name)
     public bool IsConst => Function.Name.StartsWith("_ZNK", StringComparison.Ordinal);
 
     /// <summary>The arguments after <c>this</c>. An iterator or a view may be passed as several.</summary>
-    public int ArgumentCount => Function.Parameters.Count - Self - 1;
+    public int ArgumentCount => Parameters.Count - Self - 1;
 
     public int Word => Function.Module.PointerBits / 8;
+
+    private bool StoresIterator => Class is "basic_string" or "vector"
+        && Function.Parameters is [{ } first, ..] && first.Traits.HasFlag(ParameterTraits.Result) && first.PointeeBytes == Word;
 
     public static CppMember? Of(Function function)
     {
@@ -36,9 +47,9 @@ public sealed record CppMember(Function Function, string Class, string Name)
     }
 
     /// <summary>The size of what an argument refers to, counted from <c>this</c>; 0 unless it is a reference.</summary>
-    public long BytesAt(int argument) => Function.Parameters.ElementAtOrDefault(Self + argument)?.PointeeBytes ?? 0;
+    public long BytesAt(int argument) => Parameters.ElementAtOrDefault(Self + argument)?.PointeeBytes ?? 0;
 
-    public bool IsInteger(int argument) => Function.Parameters.ElementAtOrDefault(Self + argument)?.Type.Kind == TypeKind.Integer;
+    public bool IsInteger(int argument) => Parameters.ElementAtOrDefault(Self + argument)?.Type.Kind == TypeKind.Integer;
 
     /// <summary>Looks for a part of the mangled name, which is all that tells a declaration's overloads apart.</summary>
     public bool Mentions(string mangled) => Function.Name.Contains(mangled, StringComparison.Ordinal);
@@ -46,5 +57,20 @@ public sealed record CppMember(Function Function, string Class, string Name)
     public bool EndsWith(string mangled) => Function.Name.EndsWith(mangled, StringComparison.Ordinal);
 
     /// <summary>These models stand for code that they do not follow exactly, so no proof may rest on them.</summary>
-    public Model Does(params Effect[] effects) => new([Function.Name], [Effects.Abstracts, .. effects], []);
+    public Model Does(params Effect[] effects) => new([Effects.Abstracts, Unpacks, .. effects], []);
+
+    private bool IsWordInMemory(Parameter parameter) => parameter.Traits.HasFlag(ParameterTraits.ByValue) && parameter.PointeeBytes == Word;
+
+    /// <summary>Makes the call's arguments match <see cref="Parameters"/>.</summary>
+    private bool Unpacks(ModelCall call)
+    {
+        if (StoresIterator || Function.Parameters.Exists(IsWordInMemory))
+        {
+            Term Unpacked(Parameter parameter, int index) => IsWordInMemory(parameter) ? call.PointerField(index, 0) : call[index];
+            call.ResultPlace = StoresIterator ? call[0] : null;
+            call.Site = call.Site with { Arguments = [.. Function.Parameters.Select(Unpacked).Skip(StoresIterator ? 1 : 0)] };
+        }
+
+        return true;
+    }
 }

@@ -26,7 +26,7 @@ public sealed class CppVector(CppMember member)
     public static Model? Of(CppMember member)
     {
         var vector = new Lazy<CppVector>(() => new CppVector(member));
-        bool copies = member.ArgumentCount == 1 && member.Function.Parameters[^1].Variable?.Type?.Element is { IsConst: true };
+        bool copies = member.ArgumentCount == 1 && member.Parameters[^1].Variable?.Type?.Element is { IsConst: true };
         bool moves = member.BytesAt(1) == 3 * member.Word && member.Mentions("EOS");
         return member.Name switch
         {

@@ -1,6 +1,5 @@
-using System.Buffers;
-using System.Text;
 using Triab.Engine.Heaps;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -9,8 +8,6 @@ namespace Triab.Engine.Models;
 // The steps that read and write the caller's memory.
 public static partial class Effects
 {
-    private static readonly SearchValues<char> FormatOptions = SearchValues.Create("0123456789.*#-+ 'hlLqjzt");
-
     /// <summary>The argument must point at a live block, such as a stream, whose bytes the caller does not see.</summary>
     public static Effect Uses(int argument) => call => call.Access(argument, call.Terms.Zero, EventKind.Used);
 
@@ -20,8 +17,7 @@ public static partial class Effects
     public static Effect ReadsUpTo(int argument, Amount bytes) => call =>
         IsEmptyAndNull(call, argument, bytes(call)) || call.Access(argument, call.Terms.Zero, EventKind.Read);
 
-    public static Effect ReadsStrings(params int[] arguments) => call =>
-        Array.TrueForAll(arguments, argument => ReadString(call, argument));
+    public static Effect ReadsString(int argument) => call => ReadString(call, argument);
 
     /// <summary>Fills exactly so many bytes with unknown data.</summary>
     public static Effect Writes(int argument, Amount bytes) => call =>
@@ -148,35 +144,16 @@ public static partial class Effects
         return pointer;
     };
 
-    /// <summary>The letter that formats each argument. A string with a precision, which may read nothing, has <c>.</c> instead.</summary>
-    private static List<(int Argument, char Letter)> ConversionsOf(ModelCall call, int format)
-    {
-        List<(int Argument, char Letter)> conversions = [];
-        string text = LiteralAt(call, format);
-        int argument = format + 1;
-        for (int index = text.Contains('$') ? -1 : text.IndexOf('%'); index >= 0; index = text.IndexOf('%', index + 1))
-        {
-            int length = text.AsSpan(index + 1).IndexOfAnyExcept(FormatOptions);
-            ReadOnlySpan<char> options = text.AsSpan(index + 1, Math.Max(length, 0));
-            argument += options.Count('*');
-            index += length + 1;
-            if (length < 0 || argument >= call.Site.Arguments.Length || (length > 0 && !char.IsAsciiLetter(text[index])))
-            {
-                break;
-            }
+    internal static string? LiteralAt(ModelCall call, int argument) => call.AddressOf(argument) is { Index: null } address
+        ? PrintFormat.LiteralIn(Contents.ConstantAt(address.Base), address.Offset)
+        : null;
 
-            if (text[index] is not ('%' or 'm'))
-            {
-                conversions.Add((argument++, text[index] == 's' && options.Contains('.') ? '.' : text[index]));
-            }
-        }
-
-        return conversions;
-    }
+    private static List<(int Argument, char Letter)> ConversionsOf(ModelCall call, int format) =>
+        PrintFormat.Conversions(LiteralAt(call, format) ?? "", format + 1, call.Site.Arguments.Length);
 
     // The GNU library prints a null string.
     private static bool PrintString(ModelCall call, int argument) =>
-        IsLiveOrNull(call, argument) && UnlessNull(argument, ReadsStrings(argument))(call);
+        IsLiveOrNull(call, argument) && UnlessNull(argument, ReadsString(argument))(call);
 
     private static long TargetBytes(ModelCall call, int argument) =>
         call.Site.Call.Arguments[argument] is Offset { SelectsField: true, TargetBytes: > 0 } field ? field.TargetBytes : Cell.Endless;
@@ -195,19 +172,6 @@ public static partial class Effects
         Address address = call.AddressOf(argument);
         Term first = address.Index is null ? call.Memory.Read(call.State, address, 1) : call.Terms.Zero;
         return first.UndefinedBits == 0 || call.Executor.CheckDefined(call.State, first, call.Site.UseOf(argument, EventKind.Read));
-    }
-
-    private static string LiteralAt(ModelCall call, int argument)
-    {
-        Address address = call.AddressOf(argument);
-        if (address.Index is not null || Contents.ConstantAt(address.Base)?.Initializer?.Bytes is not { } bytes
-            || address.Offset < 0 || address.Offset >= bytes.Length)
-        {
-            return "";
-        }
-
-        ReadOnlySpan<byte> text = bytes.Span[(int)address.Offset..];
-        return Encoding.Latin1.GetString(text.IndexOf((byte)0) is int end and >= 0 ? text[..end] : text);
     }
 
     // Code passes null with a length of zero all the time, and every library allows it. Only a failed allocation is taken as a fault.

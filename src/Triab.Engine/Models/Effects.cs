@@ -22,38 +22,43 @@ public static partial class Effects
         call.Result = call.Executor.AllocationsCanFail
             ? call.Executor.FailAllocation(call.State, call.Site.UseOf(-1, EventKind.AllocationFailed))
             : null;
-        return call.Result is not null;
+        return call.Result is not null && call.Executor.Library.SetErrno(call, Occasion.Always);
     };
-
-    /// <summary>Returns null for a reason outside the program, which a caller must expect.</summary>
-    public static Effect Fails { get; } = ReturnsNull(isSpeculative: false);
-
-    /// <summary>Returns null as a search does. A caller that does not test for it may know that it cannot happen.</summary>
-    public static Effect FindsNothing { get; } = ReturnsNull(isSpeculative: true);
 
     public static Amount Arg(int argument) => call => call[argument];
 
     public static Amount Bytes(long count) => call => call.Terms.Number(count);
 
-    public static Amount Word { get; } = call => call.Terms.Number(call.Executor.PointerBytes);
-
-    public static Amount Product(int first, int second) => call => call.Terms.Apply(Operator.Multiply, call[first], call[second]);
-
     public static Amount LengthOf(int argument) => call => call.Memory.StringLength(call.State, call.AddressOf(argument));
 
-    public static Amount StringSizeOf(int argument) => call => call.Terms.Add(LengthOf(argument)(call), 1);
-
-    /// <summary>The result is a new block, which is undefined unless it is zeroed or filled.</summary>
-    public static Effect Allocates(Amount? size, string? family = Families.Malloc, bool zeroed = false, bool filled = false) => call =>
+    /// <summary>The result is a new block. No allocator can give one whose size does not fit a <c>ptrdiff_t</c>.</summary>
+    public static Effect Allocates(Amount? size, string? family, NewBytes content) => call =>
     {
         Term? bytes = size is null ? null : call.Terms.Unwrapped(size(call));
-        call.Result = call.Executor.Allocate(call.State, bytes, family, zeroed, call.Site.UseOf(-1, EventKind.Allocated));
-        if (filled)
+        if (bytes is not null && !call.Guarantee(call.Terms.In(bytes, ValueSet.Between(0, call.LargestObject))))
+        {
+            return false;
+        }
+
+        call.Result = call.Executor.Allocate(call.State, bytes, family, content == NewBytes.Zero, call.Site.UseOf(-1, EventKind.Allocated));
+        if (content == NewBytes.Filled)
         {
             call.State.Put(call.Memory.ObjectAt(call.State, call.Result) with { Backing = call.Unknown(ValueSet.All) });
         }
 
         return true;
+    };
+
+    /// <summary>Only a size that is known to be zero counts, as callers rightly take any other null for a failure.</summary>
+    public static Effect FreesIfEmpty(int argument, Amount bytes) => call =>
+    {
+        call.IsOver = call.Executor.IsNull(call.State, bytes(call)) && !call.Executor.IsNull(call.State, call[argument]);
+        if (call.IsOver)
+        {
+            call.Result = call.Terms.Number(0, call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Failed)));
+        }
+
+        return !call.IsOver || Frees(argument)(call);
     };
 
     /// <summary>The new block that is the result starts as a copy of an argument's, if that is not null.</summary>
@@ -89,12 +94,17 @@ public static partial class Effects
 
     public static Effect Returns(long value) => Returns(Bytes(value));
 
-    public static Effect ReturnsBetween(long min, long max) => Returns(call => call.Unknown(ValueSet.Between(min, max)));
+    public static Effect ReturnsBetween(long min, long max) => Returns(call =>
+    {
+        ValueSet range = ValueSet.Between(min, max == Vocabulary.AnyLength ? call.LongestLength : max);
+        ValueSet fitting = range.Intersect(ValueSet.OfWidth(call.Site.Call.Type.Bits));
+        return call.Unknown(fitting.IsEmpty ? range : fitting);
+    });
 
     /// <summary>A count from <paramref name="min"/> up to an amount.</summary>
     public static Effect ReturnsUpTo(long min, Amount most) => call =>
     {
-        call.Result = call.Unknown(ValueSet.Between(min, Cell.Endless));
+        call.Result = call.Unknown(ValueSet.Between(min, call.LongestLength));
         Term limit = most(call);
         return call.ValuesOf(limit).Min < 0 || call.Guarantee(call.Terms.Not(call.Terms.Less(limit, call.Result, signed: true)));
     };
@@ -129,18 +139,40 @@ public static partial class Effects
         return true;
     };
 
+    /// <param name="isSpeculative">As of a search: a caller that does not test for it may know that it cannot happen.</param>
+    public static Effect ReturnsFailure(long result, bool isSpeculative) => call =>
+    {
+        call.State.Doubts |= Doubts.UnknownResult;
+        call.Result = call.Terms.Number(
+            result, call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Failed) with { IsSpeculative = isSpeculative }));
+        return true;
+    };
+
+    public static Effect CallsBack(int argument) => call => call.Executor.IsNull(call.State, call[argument]) || RunsProgramCode(call);
+
+    /// <summary>Some function of the program runs unseen, so the globals that the path has written or tested are no longer known.</summary>
+    public static bool RunsProgramCode(ModelCall call)
+    {
+        List<Term> tested = [];
+        call.State.Condition.Stated().ForEach(fact => fact.Subject.CollectLeaves(tested));
+        IEnumerable<Term?> known = call.State.ObjectsTagged(MemoryObject.AnyTag).Select(block => block.Base)
+            .Concat(tested.OfType<Content>().Select(content => Memory.BaseOf(content.Address)));
+        foreach (Variable global in known.OfType<Variable>().Where(block => block.Role == VariableKind.Global).Distinct().ToList())
+        {
+            if (Contents.ConstantAt(global) is null)
+            {
+                call.Memory.Overwrite(call.State, global);
+            }
+        }
+
+        call.State.Doubts |= Doubts.UnknownCode;
+        return true;
+    }
+
     private static Effect Exposes(int argument, Exposure exposure) => call =>
     {
         call.State.Doubts |= Doubts.UnknownCode;
         call.Memory.Expose(call.State, call[argument], exposure);
-        return true;
-    };
-
-    private static Effect ReturnsNull(bool isSpeculative) => call =>
-    {
-        call.State.Doubts |= Doubts.UnknownResult;
-        call.Result = call.Terms.Number(
-            0, call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Failed) with { IsSpeculative = isSpeculative }));
         return true;
     };
 }

@@ -1,6 +1,7 @@
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -10,10 +11,10 @@ namespace Triab.Engine.Models;
 public delegate bool Effect(ModelCall call);
 
 /// <summary>What a library function does: steps that always happen, then one of its outcomes. Each outcome forks the path.</summary>
-public sealed record Model(string[] Names, Effect[] Always, Effect[][] Outcomes)
+public sealed record Model(Effect[] Always, Effect[][] Outcomes)
 {
-    /// <param name="names">Separated by spaces. A name that ends in <c>.</c> stands for all the overloads of an intrinsic.</param>
-    public static Model Of(string names, params Effect[] always) => new(names.Split(' '), always, []);
+    /// <summary>The row that it interprets. A member of the C++ library has none.</summary>
+    public LibraryFunction? Row { get; init; }
 
     /// <summary>True for an allocator or deallocator, whose role a pointer to it can play.</summary>
     public bool ManagesMemory { get; init; }
@@ -31,25 +32,27 @@ public sealed record Model(string[] Names, Effect[] Always, Effect[][] Outcomes)
     public void Apply(Executor executor, CallSite site, List<State> results)
     {
         var shared = new ModelCall(executor, site);
-        if (!Array.TrueForAll(Always, effect => effect(shared)))
+        if (!shared.Run(Always))
         {
             return;
         }
 
-        foreach (Effect[] outcome in Outcomes.Length == 0 ? [[]] : Outcomes)
+        if (Outcomes.Length == 0 || shared.IsOver)
         {
-            ModelCall call = Outcomes.Length == 0
-                ? shared
-                : new ModelCall(executor, site with { State = site.State.Fork() }) { Result = shared.Result };
-            if (Array.TrueForAll(outcome, effect => effect(call)))
-            {
-                if (site.Call.Type.Kind != TypeKind.Void)
-                {
-                    Term result = call.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type);
-                    executor.Set(call.State, site.Call, result is Bundle ? result : executor.Terms.Wrap(result, site.Call.Type.Bits));
-                }
+            shared.Finish(results);
+            return;
+        }
 
-                results.Add(call.State);
+        foreach (Effect[] outcome in Outcomes)
+        {
+            var call = new ModelCall(executor, shared.Site with { State = site.State.Fork() })
+            {
+                Result = shared.Result,
+                ResultPlace = shared.ResultPlace,
+            };
+            if (call.Run(outcome))
+            {
+                call.Finish(results);
             }
         }
     }
@@ -60,7 +63,7 @@ public sealed class ModelCall(Executor executor, CallSite site)
 {
     public Executor Executor { get; } = executor;
 
-    public CallSite Site { get; } = site;
+    public CallSite Site { get; internal set; } = site;
 
     public State State => Site.State;
 
@@ -70,6 +73,18 @@ public sealed class ModelCall(Executor executor, CallSite site)
 
     /// <summary>Left null, the result is unknown.</summary>
     public Term? Result { get; set; }
+
+    /// <summary>Where the target wants a result of one word stored, if not in a register.</summary>
+    public Term? ResultPlace { get; set; }
+
+    /// <summary>The call has returned or thrown, so no later step or outcome applies.</summary>
+    public bool IsOver { get; set; }
+
+    /// <summary>The target's <c>PTRDIFF_MAX</c>.</summary>
+    public long LargestObject => Terms.ValidPointers.Max;
+
+    /// <summary>A bound on lengths that leaves room to add to them without wrapping.</summary>
+    public long LongestLength => Math.Min(Cell.Endless, LargestObject / 2);
 
     /// <summary>Old C may call a function with too few arguments; the missing ones are unknown.</summary>
     public Term this[int argument] => argument < Site.Arguments.Length ? Site.Arguments[argument] : Unknown(ValueSet.All);
@@ -97,5 +112,24 @@ public sealed class ModelCall(Executor executor, CallSite site)
 
         // A short array may be a flexible one in the old style.
         return pointer is Offset { SelectsField: true, TargetBytes: > 8 } field ? field.TargetBytes : Cell.Endless;
+    }
+
+    internal bool Run(Effect[] steps) => Array.TrueForAll(steps, step => IsOver || step(this));
+
+    internal void Finish(List<State> results)
+    {
+        IrType type = Site.Call.Type;
+        if (ResultPlace is not null)
+        {
+            Term word = Result ?? Executor.Symbols.Next(VariableKind.Unknown, IrType.Pointer(Terms.PointerBits));
+            Memory.Write(State, Memory.Resolve(State, ResultPlace), Executor.PointerBytes, word);
+        }
+        else if (type.Kind != TypeKind.Void)
+        {
+            Term result = Result ?? Executor.Symbols.Next(VariableKind.Unknown, type);
+            Executor.Set(State, Site.Call, result is Bundle || type.Kind == TypeKind.Pointer ? result : Terms.Wrap(result, type.Bits));
+        }
+
+        results.Add(State);
     }
 }

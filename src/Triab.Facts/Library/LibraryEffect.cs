@@ -179,14 +179,17 @@ public enum SpecialEffect : byte
     /// <summary>The result is the address of <c>errno</c>.</summary>
     LocateErrno,
 
-    /// <summary>One name gives one result until the environment changes.</summary>
-    LookUpVariable,
+    /// <summary>The result so far is the one that this name had before, unless the environment has changed.</summary>
+    RepeatLookUp,
 
     /// <summary>The new stream will tell of its buffer through the argument, and of its length through the next.</summary>
     AttachBuffer,
 
     /// <summary>Such a stream does so.</summary>
     PublishBuffer,
+
+    /// <summary>Such a stream does so for the last time, and the program must free the buffer.</summary>
+    HandOverBuffer,
 
     /// <summary>A stream that is closed must not be null, although freeing allows that.</summary>
     RejectNull,

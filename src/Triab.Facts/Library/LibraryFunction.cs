@@ -78,6 +78,7 @@ public sealed record LibraryFunction(string[] Names, LibraryEffect[] Always, Lib
     /// <summary>What a call may do with one of its arguments. A literal format or a null argument narrows that.</summary>
     public ArgumentUse UseOf(Call call, int argument) =>
         call.Arguments[argument].Type.Kind is TypeKind.Integer or TypeKind.Float && call.Target?.Module.Language != SourceLanguage.Tri
+        && !IsFollowed(argument)
             ? ArgumentUse.None
             : Effects.Aggregate(ArgumentUse.None, (use, effect) => use | ArgumentUses.Of(effect, call, argument));
 
@@ -99,9 +100,11 @@ public sealed record LibraryFunction(string[] Names, LibraryEffect[] Always, Lib
 
         HashSet<int> pointers = [.. Effects.SelectMany(ArgumentUses.PointersOf)];
 
-        // Some targets pass a va_list as an aggregate.
+        // ARM passes a va_list as a word.
         bool Agrees(Parameter parameter, int index) =>
-            parameter.Type.Kind == TypeKind.Aggregate || (parameter.Type.Kind == TypeKind.Pointer) == pointers.Contains(index);
+            (parameter.Type.Kind == TypeKind.Pointer) == pointers.Contains(index) || IsFollowed(index);
         return pointers.All(index => index < function.Parameters.Count) && function.Parameters.Select(Agrees).All(agrees => agrees);
     }
+
+    private bool IsFollowed(int argument) => Effects.Any(effect => effect is Follow follow && follow.Argument == argument);
 }

@@ -7,6 +7,10 @@ internal record struct ValueAttributes(ParameterTraits Traits, long PointeeBytes
     /// <summary>The words that decide how the value is passed, if there are any.</summary>
     public string? Convention { get; set; }
 
+    /// <summary>The words of an array are read as separate values, which they are not to the ABI.</summary>
+    public readonly ValueAttributes For(LlvmType type) =>
+        type.IsPassedAsWords ? new ValueAttributes { Convention = $"{Convention} array {type.Length}" } : this;
+
     /// <summary>Adds to what <see cref="Call.Convention"/> says of the result and the earlier arguments.</summary>
     public readonly string? After(string? earlier, int argument) => Convention is null ? earlier : $"{earlier} {argument}:{Convention}";
 

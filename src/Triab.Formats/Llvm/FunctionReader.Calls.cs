@@ -131,10 +131,16 @@ internal sealed partial class FunctionReader
             }
 
             LlvmType type = _types.Read();
-            ValueAttributes attributes = _attributes.ReadValueAttributes();
+            ValueAttributes attributes = _attributes.ReadValueAttributes().For(type);
             convention = attributes.After(convention, _argumentTraits.Count);
-            _argumentTraits.Add(attributes.Traits);
-            _operands.Add(_values.Read(type));
+            Value whole = _values.Read(type);
+            for (int word = 0; word < (type.IsPassedAsWords ? type.Length : 1); word++)
+            {
+                _argumentTraits.Add(attributes.Traits);
+                _operands.Add(type.IsPassedAsWords
+                    ? _body.Add(new Extract(type.Element!.Register, whole, (int)(word * type.Element.Bytes)))
+                    : whole);
+            }
         }
 
         return convention;

@@ -4,7 +4,7 @@ using Triab.Ir;
 namespace Triab.Formats.Llvm;
 
 /// <summary>What a function's first line says about its body.</summary>
-internal sealed record FunctionHeader(Function Function, List<Name?> ParameterNames, int BodyStart);
+internal sealed record FunctionHeader(Function Function, List<(Name? Name, LlvmType Type)> Parameters, int BodyStart);
 
 /// <summary>Reads the bodies of functions, one statement at a time.</summary>
 internal sealed partial class FunctionReader
@@ -33,9 +33,17 @@ internal sealed partial class FunctionReader
         _function = header.Function;
         _annotator = new FunctionAnnotator(_function, _debug);
         _body.Begin(_function);
-        foreach ((Name? name, Parameter parameter) in header.ParameterNames.Zip(_function.Parameters))
+        int next = 0;
+        foreach ((Name? name, LlvmType type) in header.Parameters)
         {
-            _body.Define(name, parameter, header.BodyStart);
+            Value whole = type.IsPassedAsWords ? type.Constant(0) : _function.Parameters[next++];
+            for (int word = 0; type.IsPassedAsWords && word < type.Length; word++)
+            {
+                // These become part of the entry's first statement.
+                whole = _body.Add(new Insert(whole, _function.Parameters[next++], (int)(word * type.Element!.Bytes)));
+            }
+
+            _body.Define(name, whole, header.BodyStart);
         }
 
         _lexer.Seek(header.BodyStart);

@@ -46,6 +46,12 @@ internal sealed class LlvmType(Shape shape)
 
     public long[] Offsets { get; set; } = [];
 
+    /// <summary>
+    /// ARM, RISC-V and others pass a small struct as an array of words. It is read as one parameter for each word, as x86-64 has it,
+    /// so that each pointer in the struct has a name.
+    /// </summary>
+    public bool IsPassedAsWords => this is { Shape: Shape.Array, Length: > 0 and <= 16, Element.Shape: Shape.Integer or Shape.Pointer };
+
     /// <summary>The type and byte offset of a field or element; null if there is none at that index.</summary>
     public (LlvmType Type, long Offset)? Part(long index) => Shape switch
     {

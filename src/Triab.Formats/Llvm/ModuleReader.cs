@@ -112,7 +112,7 @@ internal sealed class ModuleReader
         IrType result = _types.Read().Register;
         Name name = _lexer.ExpectName(Token.Global, "the name of the function");
         var function = new Function(_module, LinkerName(name), linkage) { ReturnType = result, Convention = ofResult.Convention };
-        List<Name?> parameterNames = ReadParameters(function);
+        List<(Name? Name, LlvmType Type)> parameters = ReadParameters(function);
         FunctionAttributes attributes = _attributes.ReadFunctionAttributes();
         function.Traits = ofResult.AsResult | attributes.Traits;
         if (attributes.AllocationSize is { } size && Math.Max(size.Size, size.Count ?? 0) < function.Parameters.Count)
@@ -130,16 +130,16 @@ internal sealed class ModuleReader
             }
 
             subprogram = ReadAttachments();
-            _definitions.Add(new FunctionHeader(function, parameterNames, _lexer.Start));
+            _definitions.Add(new FunctionHeader(function, parameters, _lexer.Start));
         }
 
         function.Renumber();
         _debug.Describe(function, subprogram, _lexer.LineAt(start));
     }
 
-    private List<Name?> ReadParameters(Function function)
+    private List<(Name? Name, LlvmType Type)> ReadParameters(Function function)
     {
-        var names = new List<Name?>();
+        var names = new List<(Name?, LlvmType)>();
         _lexer.Expect('(');
         while (!_lexer.Take(')'))
         {
@@ -158,10 +158,11 @@ internal sealed class ModuleReader
             ValueAttributes attributes = _attributes.ReadValueAttributes();
             Name? name = _lexer.Kind == Token.Local ? _lexer.ExpectName(Token.Local, "a name") : null;
             string text = _lexer.TextOf(name ?? Name.OfNumber(names.Count));
-            function.Parameters.Add(
-                new Parameter(type.Register, text) { Traits = attributes.Traits, PointeeBytes = attributes.PointeeBytes });
-            function.Convention = attributes.After(function.Convention, names.Count);
-            names.Add(name);
+            function.Convention = attributes.For(type).After(function.Convention, function.Parameters.Count);
+            function.Parameters.AddRange(type.IsPassedAsWords
+                ? Enumerable.Range(0, (int)type.Length).Select(word => new Parameter(type.Element!.Register, $"{text}{word}"))
+                : [new Parameter(type.Register, text) { Traits = attributes.Traits, PointeeBytes = attributes.PointeeBytes }]);
+            names.Add((name, type));
         }
 
         return names;

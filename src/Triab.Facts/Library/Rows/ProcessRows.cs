@@ -36,7 +36,9 @@ internal static class ProcessRows
     private static IEnumerable<LibraryFunction> Surroundings =>
     [
         Row("__errno_location __errno __error _errno", Does(SpecialEffect.LocateErrno), Consults(Errno)),
-        Row("getenv secure_getenv", ReadsString(0), Does(SpecialEffect.LookUpVariable), Consults(HiddenState.Environment)),
+        Row("getenv secure_getenv", ReadsString(0), Consults(HiddenState.Environment))
+            .Outcome(ByChance, ReturnsStatic, Does(SpecialEffect.RepeatLookUp))
+            .Outcome(Fails, Does(SpecialEffect.RepeatLookUp)),
         Status("putenv", ReadsString(0), Keeps(0), Changes(HiddenState.Environment)),
         Status("setenv", ReadsString(0), ReadsString(1), Changes(HiddenState.Environment)),
         Status("unsetenv", ReadsString(0), Changes(HiddenState.Environment)),
@@ -74,6 +76,11 @@ internal static class ProcessRows
             .Outcome(ByChance, CallsBack(2, passed: 3), TakesOver(3), Returns(0))
             .Outcome(ByChance, ReturnsBetween(1, HighestErrorCode)),
         Coded("pthread_once", Uses(0), CallsBack(1)),
+        Coded("pthread_join", MayWrite(1, Word), Yields),
+
+        // Another thread changes what the lock guards, which is usually the struct round it.
+        Coded("pthread_cond_wait", TakesOver(0), TakesOver(1), Yields),
+        Coded("pthread_cond_timedwait", TakesOver(0), TakesOver(1), ReadsUpTo(2), Yields),
         Row("pthread_exit", Keeps(0), Ends(Ending.Jump)),
         Row("thrd_exit", Ends(Ending.Jump)),
         Coded("pthread_setspecific", TakesOver(1)),

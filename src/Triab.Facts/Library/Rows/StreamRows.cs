@@ -6,8 +6,6 @@ namespace Triab.Facts.Library.Rows;
 /// <summary>The streams of <c>stdio.h</c>, and messages.</summary>
 internal static class StreamRows
 {
-    private static readonly LibraryEffect Publishes = Does(SpecialEffect.PublishBuffer, 0);
-
     public static IEnumerable<LibraryFunction> All =>
     [
         .. Lifetimes,
@@ -41,7 +39,7 @@ internal static class StreamRows
         Status("fseek fseeko", Uses(0)),
         Status("fgetpos", Uses(0), WritesUpTo(1)),
         Status("fsetpos", Uses(0), ReadsUpTo(1)),
-        Status("fflush", UnlessNull(0, Uses(0)), Publishes),
+        Status("fflush", UnlessNull(0, Uses(0)), Does(SpecialEffect.PublishBuffer, 0)),
         Row("setvbuf setbuf", Uses(0), TakesOver(1)),
     ];
 
@@ -89,11 +87,8 @@ internal static class StreamRows
     private static LibraryFunction Opening(string names, string family, params LibraryEffect[] reads) =>
         Row(names, reads).And(Changes(Files)).Outcome(Creates(family)).Outcome(Fails, SetsErrno);
 
-    private static LibraryFunction Closing(string family) =>
-        Row(family, Publishes, Frees(0, family), Does(SpecialEffect.RejectNull, 0, ArgumentUse.Reads), Changes(AnyStream)) with
-        {
-            Releases = 0,
-        };
+    private static LibraryFunction Closing(string family) => (Row(family, Changes(AnyStream)) with { Releases = 0 })
+        .And(Does(SpecialEffect.HandOverBuffer, 0), Frees(0, family), Does(SpecialEffect.RejectNull, 0, ArgumentUse.Reads));
 
     private static LibraryFunction Reporting(string name, params LibraryEffect[] reads) =>
         Row(name, reads).Outcome(When(0, isZero: true)).Outcome(When(0, isZero: false), Ends(Ending.Exit));

@@ -11,6 +11,7 @@ internal sealed class SourceFiles
         "/usr/include/", "/usr/local/include/", "/lib/clang/", "/lib64/clang/", "/lib/gcc/", "/lib/gcc-cross/", "/include/c++/",
         "/opt/homebrew/", ".sdk/", "/Windows Kits/", "/VC/Tools/MSVC/",
         "-none-eabi/include/", "-none-elf/include/", "-unknown-elf/include/", "/lib/avr/include/", "/lib/picolibc/",
+        "-linux-gnu/include/", "-linux-gnueabi/include/", "-linux-gnueabihf/include/",
     ];
 
     private readonly Dictionary<string, SourceFile> _files = new(StringComparer.Ordinal);

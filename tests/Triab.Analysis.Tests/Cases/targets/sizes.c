@@ -1,8 +1,8 @@
 // Needs no C library, so it also runs on 16-bit and Windows targets.
 #include <stdarg.h>
 #include <stddef.h>
-#include <stdint.h>
 
+typedef __UINTPTR_TYPE__ uintptr_t;
 typedef struct file FILE;
 void *malloc(size_t size);
 void *calloc(size_t count, size_t size);
