@@ -84,7 +84,7 @@ internal sealed class CacheTarget(string directory) : Target
         var loader = new Loader(new LoadOptions { Threads = 1, Cache = store }, CancellationToken.None);
         var run = new CheckRun(loader, plan, Options, CancellationToken.None);
         run.Compile(progress: null);
-        return Cli.CheckReport.Build(paths: [], plan, run.Analyse(progress: null), Configuration.Default, baseline: null);
+        return CheckReport.Build(paths: [], plan, run.Analyse(progress: null), Configuration.Default, baseline: null);
     }
 
     private sealed record Entry(InputPlan Plan, Dictionary<string, byte[]> Intact, string Key);

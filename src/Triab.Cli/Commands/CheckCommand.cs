@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Text.Json;
 using Triab.Analysis;
 using Triab.Checking;
 using Triab.Findings;
@@ -87,9 +86,9 @@ internal sealed class CheckCommand : Subcommand
             throw new InputException($"-j takes a number from 1 to {MaxThreads}, not {threads}.");
         }
 
-        CheckOutput(invocation);
+        ReportFiles.CheckOutput(invocation.Get(_output), invocation.Get(_baseline));
         _witnesses.Check(invocation);
-        Baseline? baseline = ReadBaseline(invocation.Get(_baseline));
+        Baseline? baseline = invocation.Get(_baseline) is { } old ? ReportFiles.ReadBaseline(old) : null;
         CacheDirectory? cache = FindCache(invocation);
         LoadOptions loading = invocation.LoadOptionsFor(paths, database) with { Threads = threads, Cache = cache };
         var loader = new Loader(loading, invocation.Cancellation);
@@ -133,17 +132,6 @@ internal sealed class CheckCommand : Subcommand
         return StatusOf(report, invocation.Get(_failOn)!);
     }
 
-    private static Baseline? ReadBaseline(string? path)
-    {
-        if (path is null)
-        {
-            return null;
-        }
-
-        using JsonDocument log = UserFile.ReadJson(path, Baseline.HowToMake);
-        return Baseline.Read(log.RootElement, path);
-    }
-
     private static ExitStatus StatusOf(Report report, string failOn)
     {
         Certainty? weakest = failOn switch { "certain" => Certainty.Certain, "conditional" => Certainty.Conditional, _ => null };
@@ -172,28 +160,6 @@ internal sealed class CheckCommand : Subcommand
         "" => throw new InputException("--cache-dir is empty. Name a directory, or use --no-cache."),
         var requested => CacheDirectory.Find(requested),
     };
-
-    /// <summary>Refuses, before the work starts, an output that cannot be written or would destroy an input.</summary>
-    private void CheckOutput(Invocation invocation)
-    {
-        if (invocation.Get(_output) is not ({ } output and not "-"))
-        {
-            return;
-        }
-
-        AtomicFile.CheckTarget(output);
-        if (invocation.Get(_baseline) is { } baseline && RealPath.Of(baseline) == RealPath.Of(output))
-        {
-            throw new InputException(
-                $"-o would replace the baseline {baseline} by the new findings alone. To renew it, leave out --baseline.");
-        }
-
-        bool isInput = Unit.KindOf(output) is not null || Path.GetFileName(output) is Configuration.FileName or "compile_commands.json";
-        if (isInput && File.Exists(output))
-        {
-            throw new InputException($"-o would overwrite {output}, which is an input. Name a file for the report, such as report.sarif.");
-        }
-    }
 
     private void WriteReport(Invocation invocation, Report report)
     {

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using Triab.Checking;
-using Triab.Findings;
 using Triab.Reports;
-using Triab.Witnesses;
 using Triab.Workspace;
 
 namespace Triab.Cli;
@@ -47,30 +45,7 @@ internal sealed class WitnessOptions
             return report;
         }
 
-        using TemporaryDirectory? scratch = directory is null ? new() : null;
-        var folder = new WitnessFolder(directory ?? scratch!.Root);
-        List<(Finding, WitnessRecord)> findings = [.. report.Findings.Select(each => (each.Finding, RecordOf(each)))];
-        LoadedProgram program = run.Load(progress: null);
-        IReadOnlyList<WrittenWitness> written =
-            phases.Run("witness", progress => folder.Write(findings, program, loader, options, progress, invocation.Cancellation));
-        List<(WitnessRecord, string)> witnesses = [.. written.Select(each => (each.Record, folder.FolderOf(each.Record)))];
-        var replayer = new Replayer(Replayer.DefaultSeconds, compiler: null, invocation.Cancellation);
-        IReadOnlyList<Confirmation>? results =
-            confirms ? phases.Run("replay", progress => replayer.ReplayAll(witnesses, options.Threads, progress)) : null;
-
-        List<ReportedFinding> marked =
-        [
-            .. report.Findings.Select((finding, index) => finding with
-            {
-                Witness = written[index].Source,
-                WitnessFolder = directory is null || written[index].Source is null ? null : Path.Join(directory, finding.Id),
-                Confirmation = results?[index] ?? (written[index].Record.Obstacle is string why ? new(ReplayStatus.NoWitness, why) : null),
-            }),
-        ];
-        int leftOut = invocation.Get(_confirmedOnly) ? marked.RemoveAll(finding => !finding.IsReproduced) : 0;
-        return report with { Findings = marked, Summary = report.Summary with { WasReplayed = confirms, FindingsUnconfirmed = leftOut } };
+        var request = new WitnessRequest(directory, confirms, invocation.Get(_confirmedOnly));
+        return request.Apply(report, run, loader, options, phases, invocation.Cancellation);
     }
-
-    private static WitnessRecord RecordOf(ReportedFinding reported) =>
-        new(reported.Id, reported.Finding.Rule.Name(), reported.Place.ToString(), reported.Finding.Message);
 }

@@ -1,9 +1,10 @@
 using System.Diagnostics;
+using Triab.Workspace;
 
 namespace Triab.Cli;
 
 /// <summary>Times the phases of a run, and shows a progress bar for each on a terminal.</summary>
-internal sealed class Phases
+internal sealed class Phases : IPhases
 {
     private const int BarCells = 24;
     private const string ClearLine = "\r\e[K";
@@ -18,7 +19,6 @@ internal sealed class Phases
     /// <summary>The processor time is Triab's own, without that of the programs that it runs.</summary>
     public IReadOnlyList<(string Name, TimeSpan Wall, TimeSpan Processor)> Times => _times;
 
-    /// <param name="work">Is given a function to call, from any thread, with the items done and their total.</param>
     public T Run<T>(string name, Func<Action<int, int>?, T> work)
     {
         long start = Stopwatch.GetTimestamp();

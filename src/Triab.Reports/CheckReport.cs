@@ -1,12 +1,11 @@
 using Triab.Analysis;
 using Triab.Findings;
-using Triab.Reports;
 using Triab.Workspace;
 
-namespace Triab.Cli;
+namespace Triab.Reports;
 
-/// <summary>Hands what the workspace loaded, and what the analysis found, to the reports.</summary>
-internal static class CheckReport
+/// <summary>Makes the report of what the workspace loaded and the analysis found.</summary>
+public static class CheckReport
 {
     /// <param name="paths">As the user named them.</param>
     public static Report Build(string[] paths, InputPlan plan, CheckedProgram program, Configuration configuration, Baseline? baseline)
