@@ -1,5 +1,6 @@
 using Triab.Analysis.Caching;
 using Triab.Checking;
+using Triab.Checking.Candidates;
 using Triab.Engine;
 using Triab.Engine.Models;
 using Triab.Facts;
@@ -23,10 +24,8 @@ public static class Checker
         CancellationToken cancellation,
         IByteStore? store = null)
     {
-        var program = new LinkedProgram(modules);
-        var models = new ModelTable(options.Models);
-        var hooks = new Hooks(program, function => models.Find(function) is { ManagesMemory: true });
-        var context = new CheckContext(program, models, hooks, options, cancellation);
+        var context = CheckContext.Of(modules, options, cancellation);
+        (LinkedProgram program, ModelTable models, Hooks hooks) = (context.Program, context.Models, context.Hooks);
 
         // Header code is analysed only if the user's code needs it.
         List<Function> own = [.. program.Functions.Where(function => !LinkedProgram.IsSystemCode(function))];
@@ -45,7 +44,7 @@ public static class Checker
             Blocks = own.Sum(function => function.Blocks.Count),
             BlocksReached = results.Sum(result => result.BlocksReached),
         };
-        return new CheckResult(Combine(results.SelectMany(result => result.Reports)), statistics, schedule.Faults);
+        return new CheckResult(Combine(own.SelectMany(schedule.FindingsOf)), statistics, schedule.Faults);
     }
 
     /// <summary>One finding per place and per cause. A caller that meets a finding's condition adds a flow to it.</summary>

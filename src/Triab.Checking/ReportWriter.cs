@@ -1,3 +1,5 @@
+using Triab.Checking.Candidates;
+using Triab.Checking.Ranking;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
@@ -9,16 +11,22 @@ using Triab.Logic.Pure;
 
 namespace Triab.Checking;
 
-/// <summary>Turns a verdict into a finding: its place, and the steps of its trace that matter.</summary>
-public sealed class ReportWriter(Function function, PathReview review, Verdict verdict)
+/// <summary>A finding, and what tells it apart from the others.</summary>
+/// <param name="Cause">Where the bad value was made. One cause is one finding, however many uses follow.</param>
+/// <param name="IsFromCaller">The fault lies in a callee, and this function only meets its condition.</param>
+public sealed record CausedFinding(Finding Finding, SourceLocation Cause, bool IsFromCaller);
+
+/// <summary>Turns a candidate into a finding: its place, and the steps of its trace that matter.</summary>
+internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
 {
     private const int MostBranches = 6;
     private const int MostConditions = 3;
+    private const int LongestExit = 6;
 
     /// <summary>Of a chain of calls down to an event, the first is shown and so many of the last.</summary>
     private const int LastCalls = 2;
 
-    private readonly Fault _fault = verdict.Fault;
+    private readonly Fault _fault = candidate.Fault;
 
     public CausedFinding Write()
     {
@@ -35,22 +43,72 @@ public sealed class ReportWriter(Function function, PathReview review, Verdict v
             (place, cause) = (inner, cause?.Inner);
         }
 
-        var wording = new Wording(_fault, place, cause ?? created, verdict.Path.Values);
+        var wording = new Wording(_fault, place, cause ?? created, candidate.Path.Values);
         string? reallocation = CppEvents.Reallocator(_fault) is { } member ? $"`{member.Name}` reallocates" : null;
         bool isCertainHere = place == site && reallocation is null;
         var finding = new Finding
         {
             Rule = _fault.Rule,
-            Certainty = !isCertainHere && verdict.Certainty == Certainty.Certain ? Certainty.Conditional : verdict.Certainty,
+            Certainty = !isCertainHere && candidate.Certainty == Certainty.Certain ? Certainty.Conditional : candidate.Certainty,
             Location = LocationOf(place),
             Function = place.Function.SourceName,
             Message = wording.Message(),
-            Condition = verdict.Certainty == Certainty.Certain ? reallocation : ConditionOf(branches, reallocation),
-            NeedsAllocationFailure = verdict.Path.NeedsAllocationFailure || origin?.Innermost.Kind == EventKind.AllocationFailed,
+            Condition = candidate.Certainty == Certainty.Certain ? reallocation : ConditionOf(branches, reallocation),
+            NeedsAllocationFailure = candidate.Path.NeedsAllocationFailure || origin?.Innermost.Kind == EventKind.AllocationFailed,
+            Form = _fault switch
+            {
+                { Rule: Rule.DoubleFree, Site.Kind: EventKind.Returned } => FaultForm.DanglingField,
+                { Rule: Rule.MemoryLeak, Value: Content } => FaultForm.OwnedBlockLost,
+                _ => FaultForm.Plain,
+            },
+            NullParameters = NullParameters(branches),
+            Reason = candidate.Reason,
             Flows = [Flow(wording, site, [created, origin], branches)],
         };
         bool oneCauseOneFinding = _fault.Rule is Rule.MemoryLeak or Rule.NullDereference && (cause ?? created) is not null;
-        return new CausedFinding(finding, oneCauseOneFinding ? LocationOf((cause ?? created)!) : finding.Location, IsFromCaller: place != site);
+        return new CausedFinding(finding, oneCauseOneFinding ? LocationOf(SourceOf((cause ?? created)!)) : finding.Location, IsFromCaller: place != site);
+    }
+
+    private static StepKind KindOf(Event happened) => happened.Innermost.Kind switch
+    {
+        EventKind.Declared => StepKind.Declares,
+        EventKind.Allocated => StepKind.Allocates,
+        EventKind.AllocationFailed or EventKind.Failed => StepKind.Fails,
+        EventKind.Freed => StepKind.Frees,
+        EventKind.Raised => StepKind.Throws,
+        _ => StepKind.Other,
+    };
+
+    /// <summary>
+    /// The call whose result should have been tested. A function that puts a failed allocation's null in a struct is the one cause,
+    /// however many of its callers use that.
+    /// </summary>
+    private static Event SourceOf(Event cause) => cause.Innermost.Kind == EventKind.AllocationFailed
+        ? cause.Chain.LastOrDefault(call => call is { IsIndirectResult: true, Inner: not null })?.Inner ?? cause
+        : cause;
+
+    /// <summary>
+    /// True if the branch picks out the code that holds the instruction, as an <c>if</c> round it or a <c>case</c> does.
+    /// A test whose other way only cleans up and leaves is not worth a step.
+    /// </summary>
+    private bool Selects(Decision decision, Instruction instruction)
+    {
+        if (!flow.Guards(decision, instruction))
+        {
+            return false;
+        }
+
+        Block from = flow.BlockOf(decision.At);
+        return decision.At is not Branch || Array.Exists(from.Successors, Phrases.IsElse)
+            || flow.BlocksBeforeMeeting(from, from.Successors[1 - decision.Target], LongestExit + 1) is 0 or > LongestExit;
+    }
+
+    private List<int> NullParameters(List<Decision> branches)
+    {
+        IEnumerable<Term?> nulls = branches.Select(test => test.Condition is Member { Values: { Min: 0, Max: 0 } } member ? member.Subject : null);
+        return [.. nulls.Append(_fault.Rule == Rule.NullDereference ? _fault.Value : null).OfType<Variable>()
+            .Select(input => input.Meaning).OfType<Parameter>().Where(input => input.Type.Kind == TypeKind.Pointer)
+            .Select(input => input.Id).Distinct()];
     }
 
     private static SourceLocation LocationOf(Event happened)
@@ -65,7 +123,7 @@ public sealed class ReportWriter(Function function, PathReview review, Verdict v
 
     private Event AtReturnStatement(Event site)
     {
-        Step? last = verdict.Path.Steps.FindLast(step => step is Passage { Event.Kind: EventKind.Returned });
+        Step? last = candidate.Path.Steps.FindLast(step => step is Passage { Event.Kind: EventKind.Returned });
         return site.At is Return && last is Passage { Event.At: { Location.IsKnown: true } statement }
             ? site with { At = statement }
             : site;
@@ -76,14 +134,12 @@ public sealed class ReportWriter(Function function, PathReview review, Verdict v
     /// </summary>
     private List<Decision> Branches(Event site, Event? cause)
     {
-        HashSet<Term> assumed = [.. verdict.Assumed.Select(fact => fact.Subject)];
-        bool IsAssumed(Decision decision) => assumed.Contains(decision.Condition is Member member ? member.Subject : decision.Condition);
         bool Matters(Decision decision) =>
-            review.Selects(decision, site.At)
-            || (cause is not null && decision.Time <= cause.Time && review.Selects(decision, cause.At))
-            || (IsAssumed(decision) && decision.Time >= (cause?.Time ?? 0));
+            Selects(decision, site.At)
+            || (cause is not null && decision.Time <= cause.Time && Selects(decision, cause.At))
+            || (candidate.Deciding.Contains(decision.At) && decision.Time >= (cause?.Time ?? 0));
 
-        IEnumerable<Decision> branches = verdict.Path.Steps.OfType<Decision>()
+        IEnumerable<Decision> branches = candidate.Path.Steps.OfType<Decision>()
             .Where(decision => decision is { IsStated: true, At: Branch or Switch } && !Phrases.IsImplicit(decision.At));
         return [.. branches.Reverse().Where(Matters).DistinctBy(test => (test.At, test.Target)).Take(MostBranches).Reverse()];
     }
@@ -103,18 +159,22 @@ public sealed class ReportWriter(Function function, PathReview review, Verdict v
         if (_fault.Undefined?.Meaning is SourceVariable { Location.IsKnown: true } variable && _fault.Block is null)
         {
             entries.Add(
-                (-1, 0, null, new TraceStep(variable.Location, function.SourceName, 0, $"`{variable.Name}` is declared without a value")));
+                (-1, 0, null, new TraceStep(variable.Location, flow.Function.SourceName, 0, $"`{variable.Name}` is declared without a value") { Kind = StepKind.Declares }));
         }
 
         foreach (Decision branch in branches.Where(branch => branch.At.Location.IsKnown && branch.At != _fault.Origin?.At))
         {
             string message = Phrases.ConditionOf(branch) is string text ? $"assuming `{text}`" : "this branch is taken";
-            entries.Add((branch.Time, 0, null, new TraceStep(branch.At.Location, function.SourceName, 0, message)));
+            entries.Add((branch.Time, 0, null, new TraceStep(branch.At.Location, flow.Function.SourceName, 0, message)
+            {
+                Kind = StepKind.Branches,
+                Way = (Findings.Branches.At(flow.Function, branch.At.Location).IndexOf((Terminator)branch.At), branch.Target),
+            }));
         }
 
-        Event? failure = verdict.Path.Steps.OfType<Passage>().LastOrDefault(PathSearch.IsAllocationFailure)?.Event;
+        Event? failure = candidate.Path.Steps.OfType<Passage>().LastOrDefault(SinglePath.IsAllocationFailure)?.Event;
         bool failureIsCause = _fault.Origin?.Innermost.Kind == EventKind.AllocationFailed;
-        Event? thrown = verdict.Path.Steps.OfType<Passage>().LastOrDefault(step => step.Event.Kind == EventKind.Raised)?.Event;
+        Event? thrown = candidate.Path.Steps.OfType<Passage>().LastOrDefault(step => step.Event.Kind == EventKind.Raised)?.Event;
         foreach (Event cause in causes.Append(failureIsCause ? null : failure).Append(thrown).OfType<Event>())
         {
             entries.Add((cause.Time, 1, cause, null));
@@ -155,12 +215,16 @@ public sealed class ReportWriter(Function function, PathReview review, Verdict v
             if (previous is null)
             {
                 yield return new TraceStep(
-                    LocationOf(call), call.Function.SourceName, depth, $"{Phrases.NameOf(chain[index + 1].Function)} is called");
+                    LocationOf(call), call.Function.SourceName, depth, $"{Phrases.NameOf(chain[index + 1].Function)} is called")
+                { Kind = StepKind.Calls };
             }
 
             depth++;
         }
 
-        yield return new TraceStep(LocationOf(chain[^1]), chain[^1].Function.SourceName, depth, wording.StepOf(chain[^1], isFault));
+        yield return new TraceStep(LocationOf(chain[^1]), chain[^1].Function.SourceName, depth, wording.StepOf(chain[^1], isFault))
+        {
+            Kind = isFault ? StepKind.Other : KindOf(happened),
+        };
     }
 }

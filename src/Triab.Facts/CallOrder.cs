@@ -62,7 +62,7 @@ public static class CallOrder
                 {
                     used.Add(callee);
                 }
-                else if (symbol is Global { IsConstant: true, Initializer.Patches: { Count: > 0 } patches } table)
+                else if (symbol is Global { Initializer.Patches: { Count: > 0 } patches } table && (table.IsConstant || table.IsNeverWritten))
                 {
                     if (!tables.TryGetValue(table, out List<Function>? entries))
                     {

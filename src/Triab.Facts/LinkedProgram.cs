@@ -8,6 +8,7 @@ public sealed class LinkedProgram
 {
     private readonly Dictionary<Symbol, Symbol> _resolved = [];
     private readonly ConcurrentDictionary<Function, FunctionLayout> _layouts = new();
+    private readonly Lazy<CallIndex> _calls;
     private Action<Question>? _observer;
 
     public LinkedProgram(IReadOnlyList<Module> modules)
@@ -21,6 +22,7 @@ public sealed class LinkedProgram
 
         Functions =
             [.. modules.SelectMany(module => module.Functions).Where(function => function.IsDefined && Resolve(function) == function)];
+        _calls = new(() => new CallIndex(modules, Functions, symbol => _resolved.GetValueOrDefault(symbol, symbol)));
     }
 
     public IReadOnlyList<Module> Modules { get; }
@@ -29,6 +31,16 @@ public sealed class LinkedProgram
     public IReadOnlyList<Function> Functions { get; }
 
     public static bool IsSystemCode(Function function) => function.Location.File is { IsSystem: true };
+
+    /// <summary>True for the function whose return ends a C or C++ program.</summary>
+    public static bool IsEntry(Function function) => function is { Name: "main", Module.Language: not SourceLanguage.Tri };
+
+    /// <summary>Who calls a function, and what they do with its result.</summary>
+    public Usage UsageOf(Function function)
+    {
+        _observer?.Invoke(new Question(Topic.Usage, function));
+        return _calls.Value.Of(function);
+    }
 
     /// <summary>The definition that a symbol means; a declaration if the program has none, or several.</summary>
     public Symbol Resolve(Symbol symbol)

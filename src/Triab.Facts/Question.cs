@@ -21,6 +21,9 @@ public enum Topic : byte
 
     /// <summary>Which fields own their blocks, among those that a function clears and those of the structs that it passes on.</summary>
     Ownership,
+
+    /// <summary>The functions that call one, and how many of them test its result.</summary>
+    Usage,
 }
 
 /// <summary>Something that the analysis of one function asked about the program. Its result holds while all the answers do.</summary>

@@ -16,8 +16,39 @@ public enum Certainty : byte
     Latent,
 }
 
+/// <summary>What happens at a step of a trace. Programs read this, and people read the message.</summary>
+public enum StepKind : byte
+{
+    Other,
+    Calls,
+    Declares,
+    Branches,
+    Allocates,
+    Fails,
+    Frees,
+    Throws,
+}
+
 /// <param name="Depth">How many calls below the flow's first function the step happens.</param>
-public sealed record TraceStep(SourceLocation Location, string Function, int Depth, string Message);
+public sealed record TraceStep(SourceLocation Location, string Function, int Depth, string Message)
+{
+    public StepKind Kind { get; init; }
+
+    /// <summary>For a branch: which of the branches at its location it is, in the function's order, and the target that it takes.</summary>
+    public (int Ordinal, int Target) Way { get; init; }
+}
+
+/// <summary>The forms of a rule's fault that no single access shows.</summary>
+public enum FaultForm : byte
+{
+    Plain,
+
+    /// <summary>The function returns with a freed block in a field, and its next call frees that again.</summary>
+    DanglingField,
+
+    /// <summary>The block of an owning field, which an earlier call made, is lost.</summary>
+    OwnedBlockLost,
+}
 
 /// <summary>One path to a fault. Its last step is the fault itself.</summary>
 public sealed record CodeFlow(IReadOnlyList<TraceStep> Steps);
@@ -40,6 +71,14 @@ public sealed record Finding
     public string? Condition { get; init; }
 
     public bool NeedsAllocationFailure { get; init; }
+
+    public FaultForm Form { get; init; }
+
+    /// <summary>The parameters of the first flow's function that its path takes to be null, by position.</summary>
+    public IReadOnlyList<int> NullParameters { get; init; } = [];
+
+    /// <summary>Why a latent finding is not shown by default.</summary>
+    public LatentReason? Reason { get; init; }
 
     /// <summary>The path in the function itself, then one for each caller that makes the fault certain.</summary>
     public required IReadOnlyList<CodeFlow> Flows { get; init; }

@@ -52,6 +52,9 @@ public static class Phrases
             : null;
     }
 
+    public static bool IsElse(Block arm) =>
+        arm.Name.StartsWith("if.else", StringComparison.Ordinal) || arm.Name.StartsWith("cond.false", StringComparison.Ordinal);
+
     public static bool IsImplicit(Instruction test) => test is Branch branch && Array.Exists(branch.Targets, target =>
         target.Name.Split('.') is ["delete" or "arraydestroy" or "arrayctor" or "cast" or "dynamic_cast", _, ..] or ["init", "check"]);
 

@@ -192,7 +192,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         StackSlot { Variable: SourceVariable variable } => $"the local `{variable.Name}`",
         Parameter parameter => $"the parameter `{parameter.Variable?.Name ?? parameter.Name}`",
         StackSlot => "a temporary",
-        Global global when global.Name.StartsWith(".str", StringComparison.Ordinal) => "a string literal",
+        Global { IsStringLiteral: true } => "a string literal",
         Global global => $"the global `{global.SourceName}`",
         Function target => $"the function `{target.SourceName}`",
         _ => Allocation(),

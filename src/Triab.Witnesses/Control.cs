@@ -11,7 +11,7 @@ internal sealed class Control
 
     /// <summary>A function's static variable has no name outside it, and the C library's own are not the witness's to change.</summary>
     public static bool CanSet(Global global) =>
-        !(global.IsConstant && global.IsDefined) && !global.Name.Contains('.', StringComparison.Ordinal)
+        !(global.IsConstant && global.IsDefined) && !global.IsNeverWritten && !global.Name.Contains('.', StringComparison.Ordinal)
         && !global.Name.StartsWith("_ZZ", StringComparison.Ordinal) && !global.Name.StartsWith("_ZGV", StringComparison.Ordinal)
         && !Library.Owns(global);
 

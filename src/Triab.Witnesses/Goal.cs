@@ -1,6 +1,7 @@
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Engine.Search;
 using Triab.Facts;
 using Triab.Findings;
 using Triab.Ir;
@@ -12,7 +13,8 @@ namespace Triab.Witnesses;
 internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
 {
     /// <summary>Where the function makes the block that the trace is about, or calls what makes it.</summary>
-    private readonly SourceLocation? _allocation = Waypoint.Of(Flow, Root).Find(each => each.Allocates)?.Chain[0].Location;
+    private readonly SourceLocation? _allocation =
+        WaypointsOf(Flow, Root).Find(each => each.Milestone == Milestone.Allocates)?.Chain[0].Location;
 
     public Rule Rule => Finding.Rule;
 
@@ -20,24 +22,14 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
     public bool IsAtExit => Rule == Rule.MemoryLeak || NeedsSecondCall;
 
     /// <summary>The function returns with a freed block in a field, and the fault is in its next call.</summary>
-    public bool NeedsSecondCall { get; private init; } =
-        Finding.Rule == Rule.DoubleFree && Finding.Message.Contains("the next call", StringComparison.Ordinal);
+    public bool NeedsSecondCall { get; private init; } = Finding.Form == FaultForm.DanglingField;
 
     /// <summary>True if the trace says that this call throws.</summary>
-    public bool StatesThrow(Call call) =>
-        Flow.Steps.Any(step => step.Location == call.Location && step.Message.EndsWith(" throws", StringComparison.Ordinal));
-
-    public static IEnumerable<Event> Chain(Event? happened)
-    {
-        for (; happened is not null; happened = happened.Inner)
-        {
-            yield return happened;
-        }
-    }
+    public bool StatesThrow(Call call) => Flow.Steps.Any(step => step.Location == call.Location && step.Kind == StepKind.Throws);
 
     /// <summary>The lines in the user's code, innermost first.</summary>
     public static List<SourceLocation> StackOf(Event happened) =>
-        [.. Chain(happened).TakeWhile(each => !LinkedProgram.IsSystemCode(each.Function)).Select(each => each.At.Location).Reverse()];
+        [.. happened.Chain.TakeWhile(each => !LinkedProgram.IsSystemCode(each.Function)).Select(each => each.At.Location).Reverse()];
 
     /// <summary>Null if no function of the program holds the flow's outermost steps.</summary>
     public static Goal? Of(Finding finding, CodeFlow flow, LinkedProgram program)
@@ -52,7 +44,7 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
     /// <summary>The goal of the second call: to come to the same free again.</summary>
     public Goal Repeating(Event freed)
     {
-        int last = Flow.Steps.ToList().FindLastIndex(step => Chain(freed).Any(each => each.At.Location == step.Location));
+        int last = Flow.Steps.ToList().FindLastIndex(step => freed.Chain.Any(each => each.At.Location == step.Location));
         return this with
         {
             Finding = Finding with { Location = freed.At.Location },
@@ -65,7 +57,7 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
     public bool ShowsFreeOf(MemoryObject block) =>
         block is { Base: Content, Ended: Event freed } && Flow.Steps.Any(step => step.Depth == 0 && step.Location == freed.At.Location);
 
-    public bool IsAt(Event site) => Chain(site).Any(each => each.At.Location == Finding.Location);
+    public bool IsAt(Event site) => site.Chain.Any(each => each.At.Location == Finding.Location);
 
     public bool Matches(Fault fault) => fault.Rule == Rule && IsAt(fault.Site);
 
@@ -76,11 +68,37 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
         Rule == Rule.MemoryLeak && _allocation is SourceLocation made && block.Created?.At.Location == made;
 
     /// <summary>True if the finding itself says that the parameter is null.</summary>
-    public bool StatesNull(Parameter parameter)
+    public bool StatesNull(Parameter parameter) => Flow == Finding.Flows[0] && Finding.NullParameters.Contains(parameter.Id);
+
+    /// <param name="toExit">Ignores the trace, and only seeks the function's return.</param>
+    public Route RouteBy(Distances distances, bool toExit = false) =>
+        new(Rule, toExit ? [] : WaypointsOf(Flow, Root), IsLeakOf, toExit || IsAtExit, distances);
+
+    private static List<Waypoint> WaypointsOf(CodeFlow flow, Function root)
     {
-        string name = parameter.Variable?.Name ?? parameter.Name;
-        string[] forms = [$"`{name} == NULL`", $"`{name} == nullptr`", $"`!{name}`", $"finds `{name}` null"];
-        return Flow.Steps.Select(step => step.Message).Append(Finding.Condition ?? "")
-            .Any(text => Array.Exists(forms, form => text.Contains(form, StringComparison.Ordinal)));
+        List<Waypoint> waypoints = [];
+        Place[] calls = [];
+        for (int index = 0; index < flow.Steps.Count; index++)
+        {
+            TraceStep step = flow.Steps[index];
+            Terminator? test = step.Kind == StepKind.Branches ? Branches.At(root, step.Location).ElementAtOrDefault(step.Way.Ordinal) : null;
+            calls = [.. calls.Take(step.Depth), new Place(step.Function, step.Location, test)];
+
+            // A declaration is no instruction, and a path that waited for it would miss the step after it.
+            if (index + 1 == flow.Steps.Count || (flow.Steps[index + 1].Depth <= step.Depth && step.Kind != StepKind.Declares))
+            {
+                waypoints.Add(new Waypoint(calls, MilestoneOf(step.Kind)) { Side = test?.Targets.ElementAtOrDefault(step.Way.Target) });
+            }
+        }
+
+        return waypoints;
     }
+
+    private static Milestone MilestoneOf(StepKind kind) => kind switch
+    {
+        StepKind.Allocates => Milestone.Allocates,
+        StepKind.Fails => Milestone.Fails,
+        StepKind.Frees => Milestone.Frees,
+        _ => Milestone.Any,
+    };
 }

@@ -1,4 +1,5 @@
 using Triab.Checking;
+using Triab.Checking.Ownership;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;

@@ -2,7 +2,7 @@ using Triab.Checking;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Models;
-using Triab.Facts;
+using Triab.Engine.Search;
 using Triab.Findings;
 using Triab.Ir;
 
@@ -16,6 +16,7 @@ public sealed class WitnessMaker
     private const int StepsPerSearch = 1_000_000;
     private const int StepsToImprove = 100_000;
     private const int StepsPastFault = 20_000;
+    private const int StepsInLongLoops = 3_000_000;
     private const int MostArrivals = 24;
     private const string NoPath = "no path that a witness can set up leads to it";
 
@@ -24,16 +25,13 @@ public sealed class WitnessMaker
     /// <param name="modules">Those that were checked, with the same options.</param>
     public WitnessMaker(IReadOnlyList<Module> modules, CheckOptions options, CancellationToken cancellation)
     {
-        var program = new LinkedProgram(modules);
-        var models = new ModelTable(options.Models);
-        var hooks = new Hooks(program, function => models.Find(function) is { ManagesMemory: true });
-        _context = new CheckContext(program, models, hooks, options, cancellation);
+        _context = CheckContext.Of(modules, options, cancellation);
     }
 
     /// <summary>May be called from several threads at once.</summary>
     public WitnessAttempt Make(Finding finding)
     {
-        if (finding.Rule == Rule.MemoryLeak && finding.Message.Contains(" owns", StringComparison.Ordinal))
+        if (finding.Form == FaultForm.OwnedBlockLost)
         {
             return new WitnessAttempt(null, "the block is made by an earlier call, and a witness makes only one");
         }
@@ -114,17 +112,18 @@ public sealed class WitnessMaker
             obstacle += isSecondCall ? " in a second call with the same arguments" : "";
             obstacle += finder.IsExhausted && policy.OtherFault is Fault other
                 ? $"; one ends earlier, in {other.Rule.Name()} at {PlaceOf(other.Site.Innermost.At.Location)}"
-                : finder.Unpassed is TraceStep step ? $"; none gets past the step at {PlaceOf(step.Location)} ({step.Message})" : "";
+                : finder.Unpassed is Place place ? $"; none gets past the step at {PlaceOf(place.Location)} ({MessageAt(goal, place)})" : "";
         }
 
         return best is null ? null : Extend(best);
     }
 
-    private Distances NewDistances() => new(_context.Program, _context.Hooks);
+    private static string MessageAt(Goal goal, Place place) => goal.Flow.Steps.First(step => step.Location == place.Location).Message;
 
-    private PathFinder FinderFor(WitnessPolicy policy, Goal goal, Walk start)
+    private PathFinder FinderFor(WitnessPolicy policy, Goal goal, Walk start, bool toExit = false)
     {
-        var finder = new PathFinder(policy, new Route(goal, NewDistances()), _context.Cancellation);
+        Route route = goal.RouteBy(new Distances(_context.Program, _context.Hooks, looksIntoCallees: true), toExit);
+        var finder = new PathFinder(policy, route, _context.Cancellation) { FreeStepsInLongRuns = StepsInLongLoops };
         finder.Add(start);
         return finder;
     }
@@ -140,8 +139,7 @@ public sealed class WitnessMaker
         WitnessPolicy policy = found.Policy;
         policy.IsPastFault = true;
         policy.Arrivals.Clear();
-        var finder = new PathFinder(policy, new Route(found.Goal, NewDistances(), toExit: true), _context.Cancellation);
-        finder.Add(rest with { Stage = 0, Setbacks = 0 });
+        PathFinder finder = FinderFor(policy, found.Goal, rest with { Stage = 0, Setbacks = 0 }, toExit: true);
         return finder.Next(policy.Executor.Steps + StepsPastFault) is Arrival end
             && Scene.Of(policy.Executor, policy.Control, end.State, policy.Inputs) is { Flaws: 0 } whole
             ? found with { Scene = whole }

@@ -1,4 +1,5 @@
 using Triab.Engine.Heaps;
+using Triab.Engine.Search;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -35,11 +36,11 @@ internal sealed partial class WitnessPolicy
         State linked = state.Fork();
         if (Executor.Assume(linked, Terms.Equal(link, target), load) && Executor.NoteDereferenced(linked, link, load))
         {
-            _successors.Add(walk with { State = linked, IsPinned = true });
+            Successors.Add(walk with { State = linked, IsPinned = true });
         }
 
         Trail.AddDemerit(state);
-        _successors.Add(walk with { IsPinned = true });
+        Successors.Add(walk with { IsPinned = true });
         return true;
     }
 

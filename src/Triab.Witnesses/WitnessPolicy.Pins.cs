@@ -1,5 +1,6 @@
 using Triab.Engine;
 using Triab.Engine.Heaps;
+using Triab.Engine.Search;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -65,7 +66,7 @@ internal sealed partial class WitnessPolicy
         }
 
         Trail.AddDemerit(state);
-        _successors.Add(walk with { IsPinned = true });
+        Successors.Add(walk with { IsPinned = true });
         return true;
     }
 
@@ -119,7 +120,7 @@ internal sealed partial class WitnessPolicy
             if (Executor.Assume(state, Terms.In(position, positions), load))
             {
                 Executor.Set(state, load, isShift ? Terms.Wrap(Terms.Add(position, group.Key), 8 * bytes) : group.Key);
-                _successors.Add(walk.Next(state));
+                Successors.Add(walk.Next(state));
             }
         }
 
@@ -142,11 +143,11 @@ internal sealed partial class WitnessPolicy
 
         State open = walk.State.Fork();
         Trail.AddDemerit(open);
-        _successors.Add(walk with { State = open, IsPinned = true });
+        Successors.Add(walk with { State = open, IsPinned = true });
         if (isFixed && Executor.Assume(walk.State, Terms.In(term, ValueSet.Of(value).Complement()), walk.Instruction))
         {
             Trail.AddDemerit(walk.State);
-            _successors.Add(walk);
+            Successors.Add(walk);
         }
 
         return true;
@@ -163,7 +164,7 @@ internal sealed partial class WitnessPolicy
             && Executor.Solver.ValuesOf(state.Condition, term).IsSingle;
         if (isFixed)
         {
-            _successors.Add(walk with { State = state });
+            Successors.Add(walk with { State = state });
         }
 
         return isFixed;
@@ -186,12 +187,12 @@ internal sealed partial class WitnessPolicy
 
         State unchanged = state.Fork();
         Executor.Memory.Write(unchanged, address, bytes, initial);
-        _successors.Add(walk with { State = unchanged, IsPinned = true });
+        Successors.Add(walk with { State = unchanged, IsPinned = true });
         if (Control.CanSet(global))
         {
             state.Notes = Trail.Of(state) with { Changed = Trail.Of(state).Changed.Add(value) };
             Trail.AddDemerit(state);
-            _successors.Add(walk with { IsPinned = true });
+            Successors.Add(walk with { IsPinned = true });
         }
 
         return true;

@@ -1,28 +1,25 @@
+using Triab.Checking;
+using Triab.Checking.Ownership;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Engine.Search;
 using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Witnesses;
 
-/// <summary>A path that has reached its goal.</summary>
-/// <param name="Fault">Null for a path that went on past its fault, and has returned.</param>
-/// <param name="Rest">The same path as if the faulty instruction did nothing, if it can go on.</param>
-internal sealed record Arrival(State State, Fault? Fault, Walk? Rest);
-
 /// <summary>
 /// Runs single paths exactly, as the witness will: nothing is merged or summarised, every callee is entered, and unknown code does only
 /// what a stub can. <see cref="PathFinder"/> picks the path to run.
 /// </summary>
-internal sealed partial class WitnessPolicy : Policy
+internal sealed partial class WitnessPolicy : SteppingPolicy
 {
     /// <summary>The most bytes that a witness allocates or touches at once.</summary>
     public const long LargestBlock = 1 << 20;
     private const long LowestBlock = 1 << 24;
     private const long HighestBlock = (1L << 47) - 1;
-    private const int DeepestCall = 48;
     private const int Redzone = 16;
     private const int MostFatalNulls = 12;
 
@@ -33,28 +30,16 @@ internal sealed partial class WitnessPolicy : Policy
     private readonly Surroundings _surroundings;
     private Goal _goal;
     private Term[] _fatalNulls = [];
-    private Walk? _walk;
-    private List<Walk> _successors = [];
 
-    public WitnessPolicy(Checking.CheckContext context, Goal goal)
+    public WitnessPolicy(CheckContext context, Goal goal)
+        : base(context.Program, context.Models, goal.Root, LargestExactTerm, context.Cancellation)
     {
         (_goal, _hooks) = (goal, context.Hooks);
-        Executor = new Executor(context.Program, context.Models, this, goal.Root.Module, context.Cancellation)
-        {
-            LargestTerm = LargestExactTerm,
-        };
         Control = new Control();
-        _surroundings = new Surroundings(Executor, Control, goal, new Checking.Custody(Executor, goal.Root, _ => null, _hooks));
-        Inputs = Executor.Inputs(goal.Root);
+        _surroundings = new Surroundings(Executor, Control, goal, new Custody(Executor, goal.Root, _ => null, _hooks));
     }
 
-    public Executor Executor { get; }
-
     public Control Control { get; }
-
-    public Term[] Inputs { get; }
-
-    public Queue<Arrival> Arrivals { get; } = [];
 
     /// <summary>The first fault that ended a path and was neither the goal nor due to a null that the path chose.</summary>
     public Fault? OtherFault { get; private set; }
@@ -63,8 +48,6 @@ internal sealed partial class WitnessPolicy : Policy
     public bool IsPastFault { get; set; }
 
     public override bool AllocationsCanFail => _goal.Finding.NeedsAllocationFailure && !IsPastFault;
-
-    private TermFactory Terms => Executor.Terms;
 
     /// <param name="mayBeNull">Tells the pointer parameters that need not be valid.</param>
     public Walk Start(Func<Parameter, bool> mayBeNull)
@@ -83,27 +66,15 @@ internal sealed partial class WitnessPolicy : Policy
     {
         _goal = goal;
         Arrivals.Clear();
-        var activation = new Activation(Executor.Program.LayoutOf(goal.Root), null, null);
-        State state = Executor.Enter(activation, before, Inputs);
-        state.Notes = Trail.Of(state) with { RootCalls = Trail.Of(state).RootCalls + 1 };
-        return new Walk(state, new Frame(activation, null, null, 0), goal.Root.Blocks[0], 0);
+        Walk walk = Begin(goal.Root, before);
+        walk.State.Notes = Trail.Of(walk.State) with { RootCalls = Trail.Of(walk.State).RootCalls + 1 };
+        return walk;
     }
 
-    /// <summary>Performs one instruction, and adds the paths that go on.</summary>
-    public void Step(Walk walk, bool isWaypoint, List<Walk> successors)
+    public override void Step(Walk walk, bool isWaypoint, List<Walk> successors)
     {
-        (_walk, _successors) = (walk, successors);
-        Executor.Focus(walk.Frame.Activation, walk.Block);
         Engine.Heaps.Step? before = walk.State.History;
-        if (walk.Instruction is Terminator)
-        {
-            Leave(walk);
-        }
-        else if (walk.IsPinned || !Pin(walk))
-        {
-            Perform(walk, isWaypoint);
-        }
-
+        base.Step(walk, isWaypoint, successors);
         foreach (Walk next in successors)
         {
             for (Engine.Heaps.Step? step = next.State.History; step != before && step is not null; step = step.Previous)
@@ -127,7 +98,7 @@ internal sealed partial class WitnessPolicy : Policy
         {
             if (StepOver(state, fault) is Walk rest)
             {
-                _successors.Add(rest);
+                Successors.Add(rest);
             }
         }
         else if (_goal.Matches(fault) && MakeReal(state, fault))
@@ -144,8 +115,17 @@ internal sealed partial class WitnessPolicy : Policy
         }
     }
 
-    /// <summary>True if the path has chosen null for an input which ended another path, in a fault that is not the goal.</summary>
-    public bool HasFatalNull(State state) => Array.Exists(_fatalNulls, pointer => Executor.IsNull(state, pointer));
+    public override int FlawsOf(State state)
+    {
+        // The path has chosen null for an input which ended another path, in a fault that is not the goal.
+        bool hasFatalNull = Array.Exists(_fatalNulls, pointer => Executor.IsNull(state, pointer));
+        return Trail.Of(state).Demerits + Math.Min(Trail.Of(state).Guesses, 3) + (hasFatalNull ? 2 : 0);
+    }
+
+    public override bool? HasFailed(Walk before, Walk after) =>
+        Trail.Of(after.State).Calls is { IsEmpty: false } calls && calls.Peek().Call == before.Instruction
+            ? calls.Peek() is { RunsOutOfMemory: true } or { Result: Number { Constant: 0 }, Allocations: [] }
+            : null;
 
     public override bool Admit(State state, Address address, Term bytes, in Use use)
     {
@@ -177,12 +157,6 @@ internal sealed partial class WitnessPolicy : Policy
         return Bound(state, offset, 0, long.MaxValue) && Bound(state, excess, long.MinValue, 0);
     }
 
-    public override void Reduce(List<State> states, LiveValue[] live)
-    {
-    }
-
-    public override void RunLoop(Activation activation, Loop loop) => throw new NotSupportedException("a path is stepped through loops");
-
     // A model calls back into the program. The real library will, but this path does not follow it there.
     public override void CallDefined(CallSite site, List<State> results)
     {
@@ -204,7 +178,7 @@ internal sealed partial class WitnessPolicy : Policy
     }
 
     private bool Bound(State state, Term value, long min, long max) =>
-        Executor.Assume(state, Terms.In(value, ValueSet.Between(min, max)), _walk!.Instruction, stated: false);
+        Executor.Assume(state, Terms.In(value, ValueSet.Between(min, max)), Walk.Instruction, stated: false);
 
     /// <summary>
     /// Narrows the path to values for which a sanitizer sees the fault: no null in place of the block, and no leap over its edge.
@@ -225,7 +199,7 @@ internal sealed partial class WitnessPolicy : Policy
 
         if (fault is { Rule: Rule.UseAfterFree or Rule.DoubleFree, Value: Term freed })
         {
-            return fault.Block?.FreedAt != MemoryObject.Somewhere && Executor.NoteDereferenced(state, freed, _walk!.Instruction);
+            return fault.Block?.FreedAt != MemoryObject.Somewhere && Executor.NoteDereferenced(state, freed, Walk.Instruction);
         }
 
         return true;
@@ -234,7 +208,7 @@ internal sealed partial class WitnessPolicy : Policy
     /// <summary>Goes on as fixed code would: with a block that was freed too early still alive, or else without the instruction.</summary>
     private Walk? StepOver(State state, Fault fault)
     {
-        if (_walk!.Instruction is Terminator)
+        if (Walk.Instruction is Terminator)
         {
             return null;
         }
@@ -243,20 +217,25 @@ internal sealed partial class WitnessPolicy : Policy
         if (fault is { Rule: Rule.UseAfterFree, Block: MemoryObject freed })
         {
             rest.Put(freed with { Lifetime = Lifetime.Live, Ended = null });
-            return _walk with { State = rest };
+            return Walk with { State = rest };
         }
 
-        Executor.Set(rest, _walk.Instruction, Terms.Fresh(VariableKind.Forgotten, ValueSet.OfWidth(_walk.Instruction.Type.Bits)));
-        return _walk.Next(rest);
+        Executor.Set(rest, Walk.Instruction, Terms.Fresh(VariableKind.Forgotten, ValueSet.OfWidth(Walk.Instruction.Type.Bits)));
+        return Walk.Next(rest);
     }
 
-    private void Perform(Walk walk, bool isWaypoint)
+    protected override void Perform(Walk walk, bool isWaypoint)
     {
+        if (!walk.IsPinned && Pin(walk))
+        {
+            return;
+        }
+
         if (walk.Instruction is not Call call)
         {
             if (HasDivisor(walk) && Executor.Perform(walk.State, walk.Instruction))
             {
-                _successors.Add(walk.Next(walk.State));
+                Successors.Add(walk.Next(walk.State));
             }
 
             return;
@@ -320,85 +299,32 @@ internal sealed partial class WitnessPolicy : Policy
         return true;
     }
 
-    private void Enter(Walk walk, CallSite site)
+    protected override void Took(Walk from, Block target, State state, bool isGuess)
     {
-        if (walk.Frame.Activation.Depth < DeepestCall)
+        if (isGuess)
         {
-            var activation = new Activation(Executor.Program.LayoutOf(site.Callee!), walk.Frame.Activation, site);
-            State entry = Executor.Enter(activation, site.State, site.Arguments);
-            var frame = new Frame(activation, walk.Frame, walk.Block, walk.Index);
-            _successors.Add(walk with { State = entry, Frame = frame, Block = site.Callee!.Blocks[0], Index = 0, IsPinned = false });
+            Trail.AddGuess(state);
+        }
+
+        // A switch with no `default` usually lists all the values that occur.
+        if (from.Block.Terminator is Switch choice && target == choice.Targets[0] && state.History is Decision { At: var at }
+            && at == choice && target.Name.StartsWith("sw.epilog", StringComparison.Ordinal))
+        {
+            Trail.AddDemerit(state);
         }
     }
 
-    /// <summary>Goes on after the walk's call, which has returned or thrown.</summary>
-    private void Continue(Walk walk)
+    protected override bool Finish(Frame frame, Exit exit)
     {
-        if (walk.State.Exception is null || (walk.Block.Terminator is AfterCall && walk.Index == walk.Block.Body.Count - 1))
-        {
-            _successors.Add(walk.Next(walk.State));
-        }
-        else
-        {
-            Return(walk, new Exit(walk.State, walk.Instruction, null, []));
-        }
-    }
-
-    /// <summary>The text of a label's address, if the value was read from a constant table of them.</summary>
-    private static string? LabelIn(Term value) => value is Content entry
-        ? Contents.ConstantAt(entry.Address.Symbolic)?.Initializer!.Patches.Where(patch => patch.Offset == entry.Address.Constant)
-            .Select(patch => (patch.Value as OpaqueConstant)?.Text).FirstOrDefault()
-        : null;
-
-    private void Leave(Walk walk)
-    {
-        bool isComputed = walk.Block.Terminator is IndirectJump;
-        string? label = isComputed ? LabelIn(Executor.ValueOf(walk.State, walk.Block.Terminator.Operands[0])) : null;
-        foreach ((Block target, State state) in Executor.Depart(walk.State, walk.Block))
-        {
-            if (label is not null && !label.EndsWith($"%{target.Name})", StringComparison.Ordinal))
-            {
-                continue;
-            }
-
-            if (isComputed && label is null)
-            {
-                Trail.AddGuess(state);
-            }
-
-            // A switch with no `default` usually lists all the values that occur.
-            if (walk.Block.Terminator is Switch choice && target == choice.Targets[0] && state.History is Decision { At: var at }
-                && at == choice && target.Name.StartsWith("sw.epilog", StringComparison.Ordinal))
-            {
-                Trail.AddDemerit(state);
-            }
-
-            _successors.Add(walk with { State = state, Block = target, Index = 0, IsPinned = false });
-        }
-
-        Exit[] exits = [.. walk.Frame.Activation.Exits];
-        walk.Frame.Activation.Exits.Clear();
-        Array.ForEach(exits, exit => Return(walk, exit));
-    }
-
-    private void Return(Walk walk, Exit exit)
-    {
-        Frame frame = walk.Frame;
         if (frame.Caller is null)
         {
-            Finish(exit);
-            return;
+            ExamineExit(exit);
         }
 
-        Executor.EndStack(exit);
-        CallSite site = frame.Activation.Site!.Value;
-        Executor.Focus(frame.Caller.Activation, frame.CallBlock!);
-        exit.State.ReturnTo(site.State);
-        Executor.Set(exit.State, site.Call, exit.Result ?? Terms.Fresh(VariableKind.Unknown, ValueSet.OfWidth(site.Call.Type.Bits)));
-        Continue(walk with { State = exit.State, Frame = frame.Caller, Block = frame.CallBlock!, Index = frame.CallIndex });
+        return true;
     }
 
-    private void Finish(Exit exit)
+    private void ExamineExit(Exit exit)
     {
         State state = exit.State;
         Event leaving = Executor.EventOf(state, new Use(EventKind.Returned, exit.At, null));

@@ -81,9 +81,9 @@ public class CheckerTests
         Module module = Compiled.Prepared(CaseTests.FilesOf("c/freed.c")[0], Clang);
         int sound = Checker.Check([module], new CheckOptions(), null, default).Findings.Count;
 
-        // A load with no address breaks the IR's invariants, as a fault in a pass would.
+        // A load from a value that is never defined breaks the IR's invariants, as a fault in a pass would.
         Function broken = module.Function("twice_bad");
-        broken.Blocks[0].Body.Insert(0, new Load(IrType.Integer(8), new Constant(IrType.Pointer(64), 0)) { Operands = [] });
+        broken.Blocks[0].Body.Insert(0, new Load(IrType.Integer(8), new Parameter(IrType.Pointer(64), "stray")));
         broken.Renumber();
         CheckResult result = Checker.Check([module], new CheckOptions(), null, default);
 

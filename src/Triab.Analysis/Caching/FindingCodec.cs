@@ -16,12 +16,15 @@ internal class FindingCodec
         WriteText(output, finding.Message);
         output.WriteAll<string>(finding.Condition is null ? [] : [finding.Condition], condition => WriteText(output, condition));
         output.Write(finding.NeedsAllocationFailure);
+        output.WriteNumbers((long)finding.Form, finding.Reason is LatentReason reason ? 1 + (long)reason : 0);
+        output.WriteAll(finding.NullParameters, parameter => output.WriteNumber(parameter));
         output.WriteAll(finding.Flows, flow => output.WriteAll(flow.Steps, step =>
         {
             Write(output, step.Location);
             output.Write(step.Function);
             output.WriteNumber(step.Depth);
             WriteText(output, step.Message);
+            output.WriteNumbers((long)step.Kind, step.Way.Ordinal, step.Way.Target);
         }));
     }
 
@@ -34,8 +37,10 @@ internal class FindingCodec
         Message = ReadText(input),
         Condition = input.ReadAll(() => ReadText(input)).FirstOrDefault(),
         NeedsAllocationFailure = input.ReadBoolean(),
-        Flows = input.ReadAll(() => new CodeFlow(
-            input.ReadAll(() => new TraceStep(ReadLocation(input), input.ReadString(), input.ReadInt(), ReadText(input))))),
+        Form = (FaultForm)input.ReadBelow(Enum.GetValues<FaultForm>().Length),
+        Reason = input.ReadBelow(1 + Enum.GetValues<LatentReason>().Length) is > 0 and int reason ? (LatentReason)(reason - 1) : null,
+        NullParameters = input.ReadAll(input.ReadInt),
+        Flows = input.ReadAll(() => new CodeFlow(input.ReadAll(() => ReadStep(input)))),
     };
 
     public void Write(BinaryWriter output, SourceLocation location)
@@ -61,4 +66,10 @@ internal class FindingCodec
     protected virtual void WriteText(BinaryWriter output, string text) => output.Write(text);
 
     protected virtual string ReadText(BinaryReader input) => input.ReadString();
+
+    private TraceStep ReadStep(BinaryReader input) => new(ReadLocation(input), input.ReadString(), input.ReadInt(), ReadText(input))
+    {
+        Kind = (StepKind)input.ReadBelow(Enum.GetValues<StepKind>().Length),
+        Way = (input.ReadInt(), input.ReadInt()),
+    };
 }

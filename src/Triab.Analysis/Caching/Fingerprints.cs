@@ -55,6 +55,7 @@ internal sealed class Fingerprints
         (Topic.Size, Function function) => Digest.Of(_program.HasAtMost(function, question.Limit)),
         (Topic.Wording, Function function) => _wordings.GetOrAdd(function, HashWording),
         (Topic.Ownership, Function function) => HashOwnership(function),
+        (Topic.Usage, Function function) => HashUsage(_program.UsageOf(function)),
         _ => -1,
     };
 
@@ -63,7 +64,7 @@ internal sealed class Fingerprints
 
     // Clang numbers string literals through the file, so a new one would rename all that follow.
     private static long LabelOf(Symbol symbol) =>
-        symbol is Global { Linkage: Linkage.Internal, Initializer: { } text } && symbol.Name.StartsWith(".str", StringComparison.Ordinal)
+        symbol is Global { Linkage: Linkage.Internal, IsStringLiteral: true, Initializer: { } text }
             ? Digest.Mix(Digest.Of(text.Bytes.Span))
             : Digest.Mix(Digest.Of(symbol.Name), Digest.Of(symbol.SourceName));
 
@@ -97,7 +98,7 @@ internal sealed class Fingerprints
         }
         else if (symbol is Global global)
         {
-            digest.Add(global.Bytes ?? -1, Digest.Of(global.IsConstant), Near(global.SourceType));
+            digest.Add(global.Bytes ?? -1, Digest.Of(global.IsConstant), Digest.Of(global.IsNeverWritten), Near(global.SourceType));
             digest.Add(global.Initializer is null ? 0 : Digest.Of(global.Initializer.Bytes.Span));
             foreach ((long offset, Value value) in global.Initializer?.Patches ?? [])
             {
@@ -107,6 +108,10 @@ internal sealed class Fingerprints
 
         return digest.Value;
     }
+
+    private long HashUsage(Usage usage) => usage.Callers.Aggregate(
+        Digest.Mix(Digest.Of(usage.AreAllInSight), usage.TestedResults, usage.TrustedResults),
+        (all, caller) => Digest.Mix(all, NameOf(caller.Function)));
 
     private long HashOwnership(Function function)
     {

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using Triab.Checking;
+using Triab.Checking.Candidates;
+using Triab.Checking.Confirming;
 using Triab.Checking.Summaries;
 using Triab.Facts;
 using Triab.Ir;
@@ -10,6 +12,7 @@ namespace Triab.Analysis.Caching;
 /// <summary>
 /// Reuses the results of functions. An entry holds every question that the analysis asked about the program, with a hash of
 /// the answer, and is reused only if all the answers are the same now. A module's entries are stored together.
+/// A function has one entry for its summary, and another for its findings if it has candidates.
 /// </summary>
 internal sealed class FunctionCache
 {
@@ -34,37 +37,47 @@ internal sealed class FunctionCache
     public FunctionResult ResultOf(Function function, Func<Function, Summary?> summaryOf)
     {
         byte[]? entry = _packs[function.Module].Earlier.GetValueOrDefault(_prints.NameOf(function));
-        if (BinaryFormat.Decode(entry, input => Reuse(function, entry!, input, summaryOf)) is FunctionResult reused)
+        if (BinaryFormat.Decode(entry, input => ReuseResult(function, entry!, input, summaryOf)) is FunctionResult reused)
         {
             return reused;
         }
 
-        List<Question> questions = [];
-        HashSet<Question> asked = [];
-        void Record(Question question)
-        {
-            if (asked.Add(question))
-            {
-                questions.Add(question);
-            }
-        }
-
-        Record(new Question(Topic.Body, function));
-        FunctionResult result = new CheckPolicy(_context with { Program = _context.Program.Observed(Record) }, function, callee =>
-        {
-            Record(new Question(Topic.Summary, callee));
-            return summaryOf(callee);
-        }).Analyse();
-        try
-        {
-            Save(function, result, questions, summaryOf);
-        }
-        catch (NotSupportedException)
-        {
-            // What cannot be saved is analysed again in the next run.
-        }
-
+        var inquiry = new Inquiry(_context, function, summaryOf);
+        FunctionResult result = CheckPolicy.Analyse(inquiry.Context, function, inquiry.SummaryOf);
+        TrySaving(() => SaveResult(function, result, inquiry));
         return result;
+    }
+
+    /// <param name="earlierSummaryOf">What <see cref="ResultOf"/> was given.</param>
+    /// <param name="summaryOf">Gives every summary.</param>
+    public List<CausedFinding> FindingsOf(
+        Function function, FunctionResult result, Func<Function, Summary?> earlierSummaryOf, Func<Function, Summary?> summaryOf)
+    {
+        Saved? saved = _saved.GetValueOrDefault(function);
+        byte[]? entry = saved?.Entry is null ? null : _packs[function.Module].Earlier.GetValueOrDefault(FindingsNameOf(function));
+        if (BinaryFormat.Decode(entry, input => ReuseFindings(saved!, input, summaryOf)) is List<CausedFinding> reused)
+        {
+            _saved[function] = saved! with { Findings = entry };
+            return reused;
+        }
+
+        List<Function> inSight = saved?.InSight ?? [];
+        if (result.Candidates is null)
+        {
+            var again = new Inquiry(_context, function, earlierSummaryOf);
+            result = CheckPolicy.Analyse(again.Context, function, again.SummaryOf);
+            inSight = InSightOf(again);
+        }
+
+        var inquiry = new Inquiry(_context, function, summaryOf);
+        List<CausedFinding> findings = new Confirmer(inquiry.Context, function, inquiry.SummaryOf).Confirm(result.Candidates!);
+        if (saved?.Entry is not null)
+        {
+            _saved[function] = saved with { WasReused = false };
+            TrySaving(() => _saved[function] = saved with { WasReused = false, Findings = Encode(saved, findings, inquiry, inSight) });
+        }
+
+        return findings;
     }
 
     /// <summary>Writes the entries of the modules in which something was analysed.</summary>
@@ -75,14 +88,30 @@ internal sealed class FunctionCache
             List<Function> functions = module.Functions.FindAll(function => _saved.GetValueOrDefault(function)?.Entry is not null);
             if (!functions.TrueForAll(WasReused))
             {
-                _store.Write(pack.Key, BinaryFormat.Encode(output => output.WriteAll(functions, function =>
+                List<(long Name, byte[]? Bytes)> entries = [.. functions.SelectMany(function =>
+                    new[] { (_prints.NameOf(function), _saved[function].Entry), (FindingsNameOf(function), _saved[function].Findings) })];
+                _store.Write(pack.Key, BinaryFormat.Encode(output => output.WriteAll(entries.FindAll(each => each.Bytes is not null), each =>
                 {
-                    output.Write(_prints.NameOf(function));
-                    output.WriteBlob(_saved[function].Entry);
+                    output.Write(each.Name);
+                    output.WriteBlob(each.Bytes);
                 })));
             }
         }
     }
+
+    private static void TrySaving(Action save)
+    {
+        try
+        {
+            save();
+        }
+        catch (NotSupportedException)
+        {
+            // What cannot be saved is analysed again in the next run.
+        }
+    }
+
+    private long FindingsNameOf(Function function) => Digest.Mix(_prints.NameOf(function), 1);
 
     /// <summary>Null for a summary that could not be saved, as nothing tells whether it has changed.</summary>
     private long? Answer(Question question, Func<Function, Summary?> summaryOf) =>
@@ -90,16 +119,52 @@ internal sealed class FunctionCache
         : summaryOf(callee) is null ? 0
         : _saved.GetValueOrDefault(callee)?.SummaryHash;
 
-    private void Save(Function function, FunctionResult result, List<Question> questions, Func<Function, Summary?> summaryOf)
-    {
-        List<Function> inSight = [.. questions.SelectMany(question => question switch
+    /// <summary>The functions whose instructions an analysis can have met.</summary>
+    private List<Function> InSightOf(Inquiry inquiry) =>
+    [
+        .. inquiry.Questions.SelectMany(question => question switch
         {
             { Topic: Topic.Body, Symbol: Function executed } => [executed],
-            { Topic: Topic.Summary, Symbol: Function callee } when summaryOf(callee) is not null =>
+            { Topic: Topic.Summary, Symbol: Function callee } when inquiry.Unrecorded(callee) is not null =>
                 _saved.GetValueOrDefault(callee)?.Owners ?? [],
             _ => [],
-        }).Distinct()];
+        }).Distinct(),
+    ];
 
+    private void WriteAnswers(BinaryWriter output, List<Question> questions, Func<Function, Summary?> summaryOf) =>
+        output.WriteAll(questions, question =>
+        {
+            output.Write((byte)question.Topic);
+            output.Write(_prints.NameOf(question.Symbol));
+            output.WriteNumber(question.Limit);
+            output.Write(Answer(question, summaryOf) ?? throw new NotSupportedException("a callee's summary was not saved"));
+        });
+
+    /// <summary>The questions of an entry, or null if an answer has changed.</summary>
+    private List<Question>? ReadAnswers(BinaryReader input, Func<Function, Summary?> summaryOf)
+    {
+        List<Question> questions = [];
+        for (int left = input.ReadInt(); left > 0; left--)
+        {
+            var topic = (Topic)input.ReadByte();
+            if (_prints.Find(input.ReadInt64()) is not Symbol symbol)
+            {
+                return null;
+            }
+
+            questions.Add(new Question(topic, symbol, input.ReadInt()));
+            if (Answer(questions[^1], summaryOf) != input.ReadInt64())
+            {
+                return null;
+            }
+        }
+
+        return questions;
+    }
+
+    private void SaveResult(Function function, FunctionResult result, Inquiry inquiry)
+    {
+        List<Function> inSight = InSightOf(inquiry);
         List<Function> owners = [];
         byte[] summary = BinaryFormat.Encode(output =>
         {
@@ -109,50 +174,23 @@ internal sealed class FunctionCache
         });
 
         // Callers can be reused even if the rest of this entry cannot be saved.
-        Saved saved = _saved[function] = new Saved(Digest.Of(summary), owners, Entry: null, WasReused: false);
-
-        // A summary only names its instructions, but a report quotes them.
-        List<Function> quoted = result.Reports.Count > 0 ? inSight : [];
-        questions.AddRange(quoted.Select(each => new Question(Topic.Wording, each)));
-        var findings = new MovableFindingCodec(quoted.ConvertAll(_prints.BodyOf));
+        Saved saved = _saved[function] = new Saved(Digest.Of(summary), owners) { InSight = result.HasCandidates ? inSight : null };
         byte[] entry = BinaryFormat.Encode(output =>
         {
-            output.WriteAll(questions, question =>
-            {
-                output.Write((byte)question.Topic);
-                output.Write(_prints.NameOf(question.Symbol));
-                output.WriteNumber(question.Limit);
-                output.Write(Answer(question, summaryOf) ?? throw new NotSupportedException("a callee's summary was not saved"));
-            });
+            WriteAnswers(output, inquiry.Questions, inquiry.Unrecorded);
             output.WriteBlob(summary);
-            output.WriteAll(result.Reports, report =>
-            {
-                findings.Write(output, report.Finding);
-                findings.Write(output, report.Cause);
-                output.Write(report.IsFromCaller);
-            });
+            output.Write(result.HasCandidates);
             output.WriteNumber(result.BlocksReached);
             output.Write(result.WasCutShort);
         });
         _saved[function] = saved with { Entry = entry };
     }
 
-    private FunctionResult? Reuse(Function function, byte[] entry, BinaryReader input, Func<Function, Summary?> summaryOf)
+    private FunctionResult? ReuseResult(Function function, byte[] entry, BinaryReader input, Func<Function, Summary?> summaryOf)
     {
-        List<BodyPrint> quoted = [];
-        for (int left = input.ReadInt(); left > 0; left--)
+        if (ReadAnswers(input, summaryOf) is null)
         {
-            var topic = (Topic)input.ReadByte();
-            Symbol? symbol = _prints.Find(input.ReadInt64());
-            if (symbol is null || Answer(new Question(topic, symbol, input.ReadInt()), summaryOf) != input.ReadInt64())
-            {
-                return null;
-            }
-
-            if (topic == Topic.Wording && symbol is Function worded)
-            {
-                quoted.Add(_prints.BodyOf(worded));
-            }
+            return null;
         }
 
         byte[] bytes = input.ReadBlob();
@@ -168,15 +206,54 @@ internal sealed class FunctionCache
             return null;
         }
 
-        var findings = new MovableFindingCodec(quoted);
-        CausedFinding[] reports = input.ReadAll(() => new CausedFinding(findings.ReadFinding(input), findings.ReadLocation(input), input.ReadBoolean()));
-        var result = new FunctionResult(summary, reports, input.ReadInt(), input.ReadBoolean());
-        _saved[function] = new Saved(Digest.Of(bytes), owners, entry, WasReused: true);
+        var result = new FunctionResult(summary, input.ReadBoolean(), input.ReadInt(), input.ReadBoolean());
+        _saved[function] = new Saved(Digest.Of(bytes), owners) { Entry = entry, WasReused = true };
         return result;
     }
 
+    // The candidates follow from the answers in the summary's entry, so its hash stands for them.
+    private byte[] Encode(Saved saved, List<CausedFinding> findings, Inquiry inquiry, List<Function> inSight)
+    {
+        // A summary only names its instructions, but a search runs them and a report quotes them.
+        List<Function> quoted = [.. inSight.Union(InSightOf(inquiry))];
+        var codec = new MovableFindingCodec(quoted.ConvertAll(_prints.BodyOf));
+        return BinaryFormat.Encode(output =>
+        {
+            output.Write(Digest.Of(saved.Entry));
+            WriteAnswers(output, [.. inquiry.Questions, .. quoted.Select(each => new Question(Topic.Wording, each))], inquiry.Unrecorded);
+            output.WriteAll(findings, report =>
+            {
+                codec.Write(output, report.Finding);
+                codec.Write(output, report.Cause);
+                output.Write(report.IsFromCaller);
+            });
+        });
+    }
+
+    private List<CausedFinding>? ReuseFindings(Saved saved, BinaryReader input, Func<Function, Summary?> summaryOf)
+    {
+        if (input.ReadInt64() != Digest.Of(saved.Entry) || ReadAnswers(input, summaryOf) is not List<Question> questions)
+        {
+            return null;
+        }
+
+        IEnumerable<Function> quoted = questions.Where(question => question.Topic == Topic.Wording).Select(question => question.Symbol).OfType<Function>();
+        var codec = new MovableFindingCodec([.. quoted.Select(_prints.BodyOf)]);
+        return [.. input.ReadAll(() => new CausedFinding(codec.ReadFinding(input), codec.ReadLocation(input), input.ReadBoolean()))];
+    }
+
     /// <param name="Owners">The functions whose instructions and variables the summary mentions.</param>
-    private sealed record Saved(long SummaryHash, List<Function> Owners, byte[]? Entry, bool WasReused);
+    private sealed record Saved(long SummaryHash, List<Function> Owners)
+    {
+        public byte[]? Entry { get; init; }
+
+        public byte[]? Findings { get; init; }
+
+        public bool WasReused { get; init; }
+
+        /// <summary>The functions that its candidates may mention, if it was analysed in this run and has any.</summary>
+        public List<Function>? InSight { get; init; }
+    }
 
     private sealed class Pack(string key, IByteStore store)
     {

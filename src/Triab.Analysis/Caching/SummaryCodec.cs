@@ -43,6 +43,9 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         references.WriteAll(outcome.Result, outcome.Exception);
         output.WriteNumber((long)outcome.Doubts);
         references.Write(outcome.AllocationFailure);
+        output.Write(outcome.Interference.WroteSeveral);
+        output.Write(outcome.Interference.HasPublished);
+        output.Write(outcome.Interference.IsAssumedAway);
     }
 
     private void Write(Requirement requirement)
@@ -139,6 +142,7 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
         new(input.ReadAll(ReadFact), input.ReadAll(ReadBlock), Optional<Term>(), Optional<Term>(), (Doubts)input.ReadNumber())
         {
             AllocationFailure = Optional<Event>(),
+            Interference = new Interference(null, input.ReadBoolean(), input.ReadBoolean(), input.ReadBoolean()),
         };
 
     private Requirement ReadRequirement() =>

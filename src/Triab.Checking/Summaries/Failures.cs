@@ -40,42 +40,6 @@ public static class Failures
     }
 
     /// <summary>
-    /// An allocator may record a failure in a flag of its context, which its users test in place of each pointer.
-    /// They rely on the flag being set after any failure, and on no allocation succeeding while it is set.
-    /// </summary>
-    /// <param name="states">Those that return, each with its result in register 0.</param>
-    public static void MakeSticky(Executor executor, List<State> states)
-    {
-        if (executor.FailureFlags.Where(Obligations.IsNearInput).MinBy(each => (each.Size, each.Id)) is not Content flag)
-        {
-            return;
-        }
-
-        bool allocates = states.TrueForAll(state => state[0] is Number || state[0].Symbolic is Variable { Role: VariableKind.Allocation })
-            && states.Exists(state => state[0] is not Number);
-        foreach (State state in states.ToList())
-        {
-            PathCondition condition = state.Condition;
-            if (state.AllocationFailed || (allocates && state[0] is Number { Constant: 0 }))
-            {
-                executor.Memory.Write(state, executor.Memory.Resolve(state, flag.Address), flag.Bytes, executor.Terms.One);
-            }
-            else if (state[0].Symbolic is not Variable { Role: VariableKind.Allocation })
-            {
-                continue;
-            }
-            else if (executor.Solver.Assume(ref condition, executor.Terms.IsZero(flag), ValueSet.Of(1), false))
-            {
-                state.Condition = condition;
-            }
-            else
-            {
-                states.Remove(state);
-            }
-        }
-    }
-
-    /// <summary>
     /// Where a fixed result means failure, a path that has done its work does not return that too. Such a path has worked out a count
     /// that the analysis lost track of, or has freed an argument that the failing paths leave to the caller.
     /// </summary>

@@ -12,10 +12,14 @@ public static class Guesses
         && (fact.Subject is Operation { Operator: Operator.And, Right: Number } masked ? masked.Left : fact.Subject)
             is { IsLeaf: true, IsPointer: false, Sources: not Sources.None };
 
+    public static bool IsAboutArgument(Fact fact) => fact is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } };
+
+    /// <summary>True for a condition on the inputs, other than that a pointer is there.</summary>
+    public static bool IsSpecialCase(Term condition) => (condition.Sources & (Sources.Input | Sources.Forgotten)) != 0
+        && !(condition is Member { Subject: { IsLeaf: true, IsPointer: true } } test && !test.Values.Contains(0));
+
     /// <summary>True for a fact that picks an unusual value of a flag or size argument, such as zero.</summary>
-    public static bool IsSpecialArgument(Fact fact) =>
-        fact is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } }
-        && (fact.Values.IsSingle || !fact.Values.Contains(1));
+    public static bool IsSpecialArgument(Fact fact) => IsAboutArgument(fact) && (fact.Values.IsSingle || !fact.Values.Contains(1));
 
     /// <param name="unmet">The outcome's facts that the caller has not established.</param>
     /// <param name="ignoresResult">The caller does not look at what the call returns.</param>
@@ -28,6 +32,11 @@ public static class Guesses
         return Array.Exists(summary.Outcomes, other => other != outcome && Keeps(other)
             && (unmet.Exists(IsSpecialArgument) || (isSpecial && (ignoresResult || !DifferInResult(outcome, other)))));
     }
+
+    /// <summary>True if unknown code gets the block and answers whether it is freed, as a count of references that is kept there does.</summary>
+    public static bool IsDecidedOutside(Summary summary, Outcome outcome, Term block) =>
+        outcome.Doubts.HasFlag(Doubts.UnknownResult) && Array.Exists(summary.Outcomes, other => !DifferInResult(outcome, other)
+            && Array.Exists(other.Effects, kept => kept.Base == block && kept is { Lifetime: Lifetime.Live, Exposure: Exposure.Overwritten }));
 
     public static bool DifferInResult(Outcome first, Outcome second) => !ResultsOf(first).Overlaps(ResultsOf(second));
 

@@ -22,6 +22,12 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
     /// <summary>The outcome has an exact condition, and the caller meets it.</summary>
     public bool IsProven { get; set; }
 
+    /// <summary>The result of the outcome being applied, in the callee's terms.</summary>
+    public Term? Result { get; set; }
+
+    /// <summary>True if a caller can settle whether the outcome happens by what it passes.</summary>
+    public bool DependsOnArgument { get; set; }
+
     /// <summary>The callee's event as a use within this call.</summary>
     public Use Within(Event inner, Term? concerning = null)
     {
@@ -65,15 +71,20 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
 
     protected override Term MapNumber(Number number)
     {
-        // Any allocation can fail. Only a function that may as well return what it already has gives its caller a way to know better.
-        if (number.Origin is Event { Innermost.Kind: EventKind.AllocationFailed } failure)
+        if (number.Origin is not Event origin)
         {
-            bool mayBeCached =
-                Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
-            return Terms.Number(number.Constant, Lift(failure, !IsProven && (failure.IsSpeculative || (mayBeCached && IsSpeculative))));
+            return Terms.Number(number.Constant);
         }
 
-        return Terms.Number(number.Constant, Lift(number.Origin as Event));
+        // Any allocation can fail. Only a function that may as well return what it already has gives its caller a way to know better.
+        bool isGuess = IsSpeculative;
+        if (origin.Innermost.Kind == EventKind.AllocationFailed)
+        {
+            bool mayBeCached = Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
+            isGuess = !IsProven && (origin.IsSpeculative || (mayBeCached && IsSpeculative));
+        }
+
+        return Terms.Number(number.Constant, Lift(origin, isGuess)! with { IsIndirectResult = number != Result });
     }
 
     protected override Term MapVariable(Variable variable) => variable switch
@@ -95,9 +106,15 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
             return executor.Symbols.Next(VariableKind.Unknown, content.Range);
         }
 
+        int known = Terms.Count;
         Term value = content.Bytes == 0
             ? executor.Memory.StringLength(state, address)
             : executor.Memory.Read(state, address, content.Bytes);
+        if (!state.Interference.IsAssumedAway && (value is not Content || value.Id < known) && address.Base is not null && summary.MayInterfere)
+        {
+            state.Interference = state.Interference.AfterKnownRead(address.Base, hasRunUnknownCode: true);
+        }
+
         return executor.Bounded(state, value, 8 * content.Bytes);
     }
 }

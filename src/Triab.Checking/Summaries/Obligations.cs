@@ -25,6 +25,9 @@ public sealed class Obligations(Executor executor)
 
     public List<Term> CalledPointers { get; } = [];
 
+    /// <summary>True while a minor requirement cannot crowd out that of a pointer.</summary>
+    public bool HasRoomToSpare => Needs.Count < MostRequirements / 2;
+
     public static bool IsNearInput(Term value) => value is { IsLeaf: true, Sources: Sources.Input, Size: <= LongestPath };
 
     /// <summary>False if another path to such a use of the value would add nothing.</summary>

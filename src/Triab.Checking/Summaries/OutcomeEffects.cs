@@ -54,7 +54,7 @@ public sealed class OutcomeEffects
                 bool isDoubtful = (freed.IsSpeculative && !_view.IsProven) || isGuess(block.Base)
                     || (_view.IsSpeculative && CannotBeFreed(state, change));
                 Use use = _view.Within(freed, block.Base) with { IsSpeculative = isDoubtful };
-                if (isDoubtful && freed is { IsSpeculative: true, Inner.IsSpeculative: true })
+                if (isDoubtful && freed is { IsSpeculative: true, Inner.IsSpeculative: true } && !_view.DependsOnArgument)
                 {
                     // Two callers in a row have not settled it, so it is no longer followed.
                     state.Doubts |= Doubts.Approximate;

@@ -43,6 +43,17 @@ public sealed record Summary
     /// <summary>One more than the highest id of its terms.</summary>
     public required int TermCount { get; init; }
 
+    /// <summary>True if nothing was merged or forgotten on the way to any outcome.</summary>
+    public bool IsExact => IsComplete && Array.TrueForAll(Outcomes, outcome => (outcome.Doubts & (Doubts.Widened | Doubts.Approximate)) == 0);
+
+    /// <summary>It runs unknown code, or writes one block and reads another, so what it reads may not be what its caller left there.</summary>
+    public bool MayInterfere => Footprints.Length > 0 || Array.Exists(Outcomes, outcome => outcome.Doubts.HasFlag(Doubts.UnknownCode));
+
+    /// <summary>Some outcome writes through an argument, and another that may give the same result does not.</summary>
+    public bool SkipsWriteSilently => Array.Exists(Outcomes, writing => Array.Exists(writing.Effects, block =>
+        block is { Base: Variable { Role: VariableKind.Parameter }, Cells.Length: > 0 }
+        && Array.Exists(Outcomes, other => other.Ignores(block.Base) && !Guesses.DifferInResult(writing, other))));
+
     /// <summary>It returns a new block, or frees an argument, on some path.</summary>
     public bool ManagesMemory => Array.Exists(Outcomes, outcome =>
         outcome.ReturnsNewBlock
@@ -55,7 +66,14 @@ public sealed record Outcome(Fact[] Facts, MemoryObject[] Effects, Term? Result,
 {
     public Event? AllocationFailure { get; init; }
 
+    /// <summary>Which block was written is left out, as <see cref="Effects"/> says that.</summary>
+    public Interference Interference { get; init; }
+
     public bool ReturnsNewBlock => Result?.Symbolic is Variable { Role: VariableKind.Allocation };
+
+    /// <summary>True if it returns and leaves a block as it was, although the pointer need not be null.</summary>
+    public bool Ignores(Term pointer) => Exception is null && !Array.Exists(Effects, block => block.Base == pointer)
+        && !Array.Exists(Facts, fact => fact.Subject == pointer && fact.Values == ValueSet.Of(0));
 
     public bool Frees(Term? pointer) => Array.Exists(Effects, block => block.Base == pointer && block.Lifetime == Lifetime.Freed);
 }

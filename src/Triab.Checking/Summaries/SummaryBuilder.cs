@@ -30,8 +30,6 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         foreach (bool threw in (ReadOnlySpan<bool>)[false, true])
         {
             List<State> states = [.. activation.Exits.Where(exit => exit.State.Exception is not null == threw).Select(Leave)];
-            isComplete &= threw || !Pools.RemovePoolPaths(executor, function, states);
-            Failures.MakeSticky(executor, states);
             Failures.KeepResultsApart(executor, states, function.ReturnType.Kind == TypeKind.Pointer);
             reducer.Reduce(states, live, PathLimits.Of(4 * limit), _ => true);
             states.ForEach(HideLocals);
@@ -257,6 +255,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         return new Outcome(Copy(state.Condition.All()), effects, hasResult ? _export.Map(state[0]) : null, exception, state.Doubts)
         {
             AllocationFailure = state.AllocationFailed ? Failures.Last(state.History) : FailureIn(state[0]),
+            Interference = state.Interference with { SoleWritten = null },
         };
     }
 

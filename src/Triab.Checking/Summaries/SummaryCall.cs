@@ -97,6 +97,11 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
     {
         bool fitted = false;
         bool ignoresResult = !executor.IsUsed(site.Call);
+        if (!_state.Interference.IsAssumedAway && PassesAliases())
+        {
+            _state.Interference = _state.Interference with { IsAssumedAway = true };
+        }
+
         foreach (Outcome outcome in summary.Outcomes)
         {
             executor.Steps += 1 + outcome.Facts.Length;
@@ -108,8 +113,15 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
             _view.IsSpeculative =
                 !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Doubts.Inexact) != 0 && !IsFailedConstruction(outcome));
             _view.IsEstablished = established;
+            _view.Result = outcome.Result;
+            _view.DependsOnArgument = Array.Exists(outcome.Facts, Guesses.IsAboutArgument);
             _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Doubts.Inexact) == 0;
-            _view.IsSpeculative |= outcome.Result is Number { Origin: not null } && RestsOnEarlierCall(outcome.Facts);
+            if (outcome.Result is Number { Origin: not null })
+            {
+                // A test of stored data that happens to be on the path does not show that the caller expects null.
+                _view.IsSpeculative = (_view.IsSpeculative || RestsOnStoredData(outcome)) && !IsOnlyOneLeft(outcome);
+            }
+
             var effects = new OutcomeEffects(executor, _view, _state, outcome);
             if (Assuming(outcome.Facts, conditions) is not State state)
             {
@@ -118,6 +130,7 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
 
             fitted = true;
             state.Doubts |= outcome.Doubts;
+            state.Interference = state.Interference.Join(outcome.Interference);
             if (outcome.AllocationFailure is Event failure)
             {
                 executor.FailAllocation(state, _view.Within(failure));
@@ -132,7 +145,9 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
             }
 
             List<Fact> Unmet() => [.. outcome.Facts.Where((_, index) => conditions[index] != executor.Terms.One)];
-            if (effects.Apply(state, block => !established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet(), ignoresResult)))
+            bool IsGuess(Term block) => (!established && Guesses.IsDoubtfulFree(summary, outcome, block, Unmet(), ignoresResult))
+                || (IsKnownOutside(block) && Guesses.IsDecidedOutside(summary, outcome, block));
+            if (effects.Apply(state, IsGuess))
             {
                 Array.ForEach(summary.Unlinked, element => executor.Unlink(state, _view.Map(element)));
                 executor.Set(state, site.Call, effects.Result ?? executor.Symbols.Next(VariableKind.Unknown, site.Call.Type));
@@ -142,6 +157,15 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
 
         return fitted;
     }
+
+    private bool RestsOnStoredData(Outcome outcome) => Array.Exists(outcome.Facts, fact => fact.IsStated && _view.ConditionOf(fact) is not Number);
+
+    /// <summary>True if known values, such as a null argument, rule out all the other outcomes.</summary>
+    private bool IsOnlyOneLeft(Outcome outcome) => summary.Outcomes.Length > 1 && Array.TrueForAll(summary.Outcomes, other =>
+        other == outcome || Array.Exists(other.Facts, fact => _view.ConditionOf(fact) == executor.Terms.Zero));
+
+    private bool IsKnownOutside(Term block) =>
+        _memory.Resolve(_state, _view.Map(block)).Base is Term start && _state.Objects.Find(start) is { Exposure: Exposure.Overwritten };
 
     // A function that makes a block returns null when the world fails it, which every caller must expect. A lookup does not.
     private bool IsFailedConstruction(Outcome outcome) =>
@@ -267,7 +291,8 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
 
         bool sure = established && requirement.IsExact;
         state.Doubts |= requirement.IsExact ? Doubts.None : Doubts.Approximate;
-        executor.Fail(state, fault with { Site = fault.Site with { IsSpeculative = !sure || RestsOnEarlierCall(requirement.Conditions) } });
+        bool isGuess = Array.Exists(conditions, Guesses.IsSpecialCase) || RestsOnEarlierCall(requirement.Conditions);
+        executor.Fail(state, fault with { Site = fault.Site with { IsSpeculative = isGuess } });
         return !sure;
     }
 

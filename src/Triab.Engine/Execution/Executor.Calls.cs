@@ -185,6 +185,15 @@ public sealed partial class Executor
 
     private void StartCall(State state, Call call, List<State> results)
     {
+        if (Prepare(state, call) is CallSite site && BeginCall(site, results))
+        {
+            _policy.Call(this, site, results);
+        }
+    }
+
+    /// <summary>Evaluates a call's target and arguments without calling. Null if an argument is at fault.</summary>
+    public CallSite? Prepare(State state, Call call)
+    {
         var arguments = new Term[call.Arguments.Length];
         Term target = Evaluate(state, call.Callee);
         var site = new CallSite(state, call, FunctionAt(state, target), arguments);
@@ -194,21 +203,27 @@ public sealed partial class Executor
             bool mustBeDefined = arguments[index].UndefinedBits != 0 && site.TraitsOf(index).HasFlag(ParameterTraits.Defined);
             if (mustBeDefined && !CheckDefined(state, arguments[index], site.UseOf(index, EventKind.Used)))
             {
-                return;
+                return null;
             }
         }
 
+        return site;
+    }
+
+    /// <summary>Does what comes before any callee: false if the call itself is at fault. Adds the path on which it throws unseen.</summary>
+    public bool BeginCall(CallSite site, List<State> thrown)
+    {
         // Calling a member function needs an object, even if the body does not touch it.
         if (site.Callee is { IsDefined: true, Parameters: [{ Name: "this" }, ..], Module.Language: SourceLanguage.Cpp }
-            && arguments.Length > 0
-            && !LinkedProgram.IsSystemCode(site.Callee) && !site.Callee.SourceName.Contains('~', StringComparison.Ordinal)
-            && !CheckAccess(state, arguments[0], Terms.Zero, site.UseOf(0, EventKind.Used), out _))
+            && site.Arguments.Length > 0 && !LinkedProgram.IsSystemCode(site.Callee)
+            && !site.Callee.SourceName.Contains('~', StringComparison.Ordinal)
+            && !CheckAccess(site.State, site.Arguments[0], Terms.Zero, site.UseOf(0, EventKind.Used), out _))
         {
-            return;
+            return false;
         }
 
-        GuessException(site, results);
-        _policy.Call(this, site, results);
+        GuessException(site, thrown);
+        return true;
     }
 
     // Clang compiles `delete p` of a polymorphic class to one virtual call, of a destructor that also frees.

@@ -155,11 +155,14 @@ public sealed partial class Executor
         if (!Memory.IsTracked(address.Base))
         {
             Memory.Escape(state, address.Base);
+
+            // No caller will learn of this free.
+            state.Doubts |= address.Base is Operation && address.Base.Sources.HasFlag(Sources.Input) ? Doubts.Approximate : Doubts.None;
         }
 
         state.Doubts |= address.Index is null ? Doubts.None : Doubts.Elements;
         Memory.NoteUnlinked(state, address.Base);
-        Event freed = EventOf(state, use with { IsSpeculative = use.IsSpeculative || TestsCounter(state) });
+        Event freed = EventOf(state, use with { IsSpeculative = use.IsSpeculative || TestsCountOf(state, address.Base) });
         Memory.ExposeForgotten(state, address.Base);
         long distance = address.Index is null ? address.Offset : MemoryObject.Somewhere;
         End(state, Memory.ObjectAt(state, address.Base) with { Family = family, FreedAt = distance }, Lifetime.Freed, freed);
@@ -230,15 +233,24 @@ public sealed partial class Executor
                 || Solver.ValuesOf(state.Condition, Memory.OffsetOf(address)).Max < 0);
     }
 
-    private bool TestsCounter(State state)
+    /// <summary>True if the path has tested a count that it decrements, in the block itself or in one that leads to it.</summary>
+    private bool TestsCountOf(State state, Term block)
     {
         if (Counters.Count == 0)
         {
             return false;
         }
 
+        // After unknown code has run, a block's fields are named after its new backing.
+        HashSet<Term> holders = [];
+        for (Term? step = block; step is not null; step = step is Content content ? Memory.BaseOf(content.Address) : null)
+        {
+            holders.Add(step);
+            holders.UnionWith(state.Objects.Find(step)?.Backing.Symbolic is Term backing ? [backing] : []);
+        }
+
         List<Term> leaves = [];
         state.Condition.Stated().ForEach(fact => fact.Subject.CollectLeaves(leaves));
-        return leaves.Exists(Counters.Contains);
+        return leaves.Exists(leaf => Counters.Contains(leaf) && Memory.IsReadFrom(leaf, holders));
     }
 }

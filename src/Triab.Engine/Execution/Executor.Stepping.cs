@@ -30,16 +30,6 @@ public sealed partial class Executor
         return entry;
     }
 
-    /// <summary>Evaluates a call's target and arguments without calling. Null if an argument is at fault.</summary>
-    public CallSite? Prepare(State state, Call call)
-    {
-        Term[] arguments = [.. call.Arguments.ToArray().Select(argument => Assigned(state, argument, call))];
-        var site = new CallSite(state, call, FunctionAt(state, Evaluate(state, call.Callee)), arguments);
-        bool IsAtFault(int index) => site.TraitsOf(index).HasFlag(ParameterTraits.Defined)
-            && !CheckDefined(state, arguments[index], site.UseOf(index, EventKind.Used));
-        return Enumerable.Range(0, arguments.Length).Any(IsAtFault) ? null : site;
-    }
-
     /// <summary>Performs a block's terminator. A path that leaves the function is among the activation's exits instead.</summary>
     public List<(Block Target, State State)> Depart(State state, Block block)
     {

@@ -112,11 +112,18 @@ public sealed partial class Executor
                 Set(state, instruction, copied);
                 bool isResult = ((Copy)instruction).Variable is null && copied.UndefinedBits != 0 && ReturnsScalar;
                 return !isResult || CheckDefined(state, copied, new Use(EventKind.Returned, instruction, instruction.Operands[0]));
+            case Opcode.Binary when !MayCalculate(state, (Binary)instruction):
+                return false;
             default:
                 Set(state, instruction, Compute(state, instruction));
                 return true;
         }
     }
+
+    // Masks and shifts are left out, as they are how a bit-field is set beside unset ones.
+    private bool MayCalculate(State state, Binary binary) => binary.Operator >= BinaryOperator.And
+        || (_policy.Calculate(state, Evaluate(state, binary.Left), new Use(EventKind.Used, binary, binary.Left))
+            && _policy.Calculate(state, Evaluate(state, binary.Right), new Use(EventKind.Used, binary, binary.Right)));
 
     private Term Compute(State state, Instruction instruction)
     {

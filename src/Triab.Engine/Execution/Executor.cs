@@ -183,15 +183,23 @@ public sealed partial class Executor
     public bool Assume(State state, Term condition, Instruction at, int target = 0, bool stated = true)
     {
         PathCondition path = state.Condition;
+        int coarsenings = Solver.Coarsenings;
         if (!Solver.Assume(ref path, condition, ValueSet.Of(1), stated))
         {
             return false;
         }
 
+        state.Doubts |= Solver.Coarsenings == coarsenings ? Doubts.None : Doubts.Approximate;
+
         if (!path.IsSameAs(state.Condition))
         {
             state.Condition = path;
-            state.History = new Decision(state.History, OutermostOf(at), condition) { Target = target, IsStated = stated };
+            state.History = new Decision(state.History, OutermostOf(at), condition)
+            {
+                Target = target,
+                IsStated = stated,
+                Inner = Current.Caller is null ? null : (Current.Function, at),
+            };
             NoteAlias(state, condition);
         }
 
@@ -367,25 +375,13 @@ public sealed partial class Executor
 
         // Cases with one target are one path.
         ValueSet possible = Solver.ValuesOf(state.Condition, selector);
-        var groups = new Dictionary<Block, (int Target, ValueSet Values)>();
-        ValueSet named = ValueSet.Empty;
-        for (int index = 0; index < choice.Cases.Count; index++)
+        List<int> cases = [.. Enumerable.Range(0, choice.Cases.Count).Where(index => possible.Contains(choice.Cases[index]))];
+        foreach (IGrouping<Block, int> group in cases.GroupBy(index => choice.Targets[index + 1]))
         {
-            if (possible.Contains(choice.Cases[index]))
-            {
-                ValueSet value = ValueSet.Of(choice.Cases[index]);
-                (int target, ValueSet values) = groups.GetValueOrDefault(choice.Targets[index + 1], (index + 1, ValueSet.Empty));
-                groups[choice.Targets[index + 1]] = (target, values.Union(value));
-                named = named.Union(value);
-            }
+            FollowIf(state.Fork(), block, group.First() + 1, Terms.In(selector, ValueSet.Of(group.Select(index => choice.Cases[index]))));
         }
 
-        foreach ((int target, ValueSet values) in groups.Values.OrderBy(group => group.Target))
-        {
-            FollowIf(state.Fork(), block, target, Terms.In(selector, values));
-        }
-
-        FollowIf(state, block, 0, Terms.In(selector, named.Complement()));
+        FollowIf(state, block, 0, Terms.In(selector, ValueSet.Of(cases.Select(index => choice.Cases[index])).Complement()));
     }
 
     private int PositionOf(Block block, int target) => Current.Layout.Order.PositionOf(block.Successors[target]);

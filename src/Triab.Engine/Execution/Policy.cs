@@ -89,6 +89,9 @@ public abstract class Policy
     {
     }
 
+    /// <summary>A value is an operand of a sum, product or quotient. False ends the path.</summary>
+    public virtual bool Calculate(State state, Term operand, in Use use) => true;
+
     /// <summary>An array with a declared length is indexed by a value that is not constant.</summary>
     public virtual void Index(State state, Offset instruction, Stride stride, Term index)
     {

@@ -42,7 +42,7 @@ public sealed record Event(EventKind Kind, Function Function, Instruction At, in
     /// <summary>The callee does this only for inputs or unknown results that the caller did not establish.</summary>
     public bool IsSpeculative { get; init; }
 
-    /// <summary>For an allocation within a call: the call's result does not point at the block.</summary>
+    /// <summary>For a block or a null pointer that is made within a call: it comes out through memory, and is not the call's result.</summary>
     public bool IsIndirectResult { get; init; }
 
     public Event Innermost
@@ -56,6 +56,18 @@ public sealed record Event(EventKind Kind, Function Function, Instruction At, in
             }
 
             return current;
+        }
+    }
+
+    /// <summary>This event and those within it, from the outermost call down.</summary>
+    public IEnumerable<Event> Chain
+    {
+        get
+        {
+            for (Event? current = this; current is not null; current = current.Inner)
+            {
+                yield return current;
+            }
         }
     }
 

@@ -35,6 +35,7 @@ public sealed partial class Memory
 
     public void Expose(State state, Term pointer, Exposure exposure)
     {
+        NotePublished(state, pointer);
         if (exposure == Exposure.Overwritten)
         {
             Overwrite(state, pointer);
@@ -68,6 +69,7 @@ public sealed partial class Memory
             return;
         }
 
+        state.Interference = state.Interference.AfterWrite(address.Base);
         (long start, long end) = ExtentOf(state, address, bytes);
         if (start >= end)
         {
@@ -93,6 +95,7 @@ public sealed partial class Memory
     /// <summary>Unknown code got the value: all that it reaches has fresh contents and is no leak.</summary>
     public void Overwrite(State state, Term value)
     {
+        NotePublished(state, value);
         var pending = new Stack<Term>(PointersIn(value));
         HashSet<Term> done = [];
         while (pending.Count > 0)
@@ -204,6 +207,14 @@ public sealed partial class Memory
         value.CollectLeaves(_leaves);
         _leaves.RemoveAll(leaf => !leaf.IsPointer || leaf.UndefinedBits != 0);
         return [.. _leaves];
+    }
+
+    private static void NotePublished(State state, Term pointer)
+    {
+        if (pointer.Sources.HasFlag(Sources.FreshAddress))
+        {
+            state.Interference = state.Interference with { HasPublished = true };
+        }
     }
 
     private static bool IsImmutable(Term address) => address is Variable { Meaning: Function or Global { IsConstant: true } };

@@ -86,7 +86,14 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
         }
 
         MemoryObject block = ObjectAt(state, address.Base);
-        return address.Index is null ? Contents.Read(block, address.Offset, bytes) : ReadElement(state, block, address, bytes);
+        int known = _terms.Count;
+        Term value = address.Index is null ? Contents.Read(block, address.Offset, bytes) : ReadElement(state, block, address, bytes);
+        if (value is not Content || value.Id < known)
+        {
+            NoteKnownRead(state, address.Base);
+        }
+
+        return value;
     }
 
     public void Write(State state, Address address, int bytes, Term value)
@@ -114,6 +121,8 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
     /// <summary>Notes that a value is stored in a block.</summary>
     public static void Anchor(State state, Term holder, Term value)
     {
+        bool publishes = value.Sources.HasFlag(Sources.FreshAddress) && holder is not Variable { Sources: Sources.FreshAddress };
+        state.Interference = state.Interference.AfterWrite(holder) with { HasPublished = state.Interference.HasPublished || publishes };
         if (value.Sources.HasFlag(Sources.FreshAddress) && BaseOf(value) is Variable { Role: VariableKind.Allocation } stored
             && state.Objects.Find(stored) is { IsAnchored: false } block
             && (holder is not Variable { Sources: Sources.FreshAddress } || state.Objects.Find(holder) is { IsAnchored: true }))
@@ -149,6 +158,7 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
 
     public void WriteCell(State state, Term address, Cell cell)
     {
+        Anchor(state, address, cell.Value);
         MemoryObject block = ObjectAt(state, address);
         if (cell.Bytes <= 0 || block.Lifetime != Lifetime.Live)
         {
@@ -178,6 +188,7 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
             return;
         }
 
+        state.Interference = state.Interference.AfterWrite(target.Base);
         state.Put(block with { Cells = Contents.Replace(block.Cells, cells, target.Offset) });
     }
 
@@ -208,6 +219,7 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
             return [new Cell(0, bytes, symbols.Next(VariableKind.Forgotten, ValueSet.All), IsSpan: true)];
         }
 
+        NoteKnownRead(state, source.Base);
         MemoryObject block = ObjectAt(state, source.Base);
         if (source.Index is null)
         {
@@ -270,6 +282,7 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
             return symbols.Next(VariableKind.Unknown, anyLength);
         }
 
+        NoteKnownRead(state, address.Base);
         MemoryObject block = ObjectAt(state, address.Base);
         int length = 0;
         while (address.Index is null && length < LongestKnownString && Contents.Read(block, address.Offset + length, 1) is Number next)
@@ -293,6 +306,9 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
     }
 
     public static long LongestOf(ValueSet lengths) => lengths.Min < 0 ? Cell.Endless : Math.Min(lengths.Max, Cell.Endless);
+
+    private static void NoteKnownRead(State state, Term block) =>
+        state.Interference = state.Interference.AfterKnownRead(block, state.Doubts.HasFlag(Doubts.UnknownCode));
 
     private Term SourceAt(Term source, Term offset) => Contents.IsUniform(source) ? source : _terms.Add(source, offset);
 

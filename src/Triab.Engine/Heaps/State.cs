@@ -51,6 +51,8 @@ public sealed class State(int registerCount)
 
     public Doubts Doubts { get; set; }
 
+    public Interference Interference { get; set; }
+
     /// <summary>Every path merged in this state saw an allocation fail.</summary>
     public bool AllocationFailed { get; set; }
 

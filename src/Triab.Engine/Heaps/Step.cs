@@ -24,6 +24,9 @@ public sealed class Decision(Step? previous, Instruction at, Term condition) : S
 
     public Term Condition { get; } = condition;
 
+    /// <summary>For a condition within a callee that ran in the caller's state: that callee, and its own instruction.</summary>
+    public (Function Function, Instruction At)? Inner { get; init; }
+
     /// <summary>For a branch, the index of the target taken.</summary>
     public int Target { get; init; }
 

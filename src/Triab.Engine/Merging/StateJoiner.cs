@@ -88,6 +88,7 @@ public sealed partial class StateJoiner(Executor executor)
             : new Junction(left.History, right.History, [.. _bindings]);
         joined.Doubts |= right.Doubts | (isExact && !_forgot && _lost.Count + _lostCells.Count == 0 ? Doubts.None : Doubts.Approximate);
         joined.AllocationFailed &= right.AllocationFailed;
+        joined.Interference = left.Interference.Join(right.Interference);
         _lost.ForEach(value => Lose(joined, value));
         _lostCells.ForEach(cell => _memory.Release(joined, cell));
         return joined;

@@ -35,6 +35,7 @@ public sealed class Valuation(IReadOnlyDictionary<Term, long> values)
 public static class ModelFinder
 {
     private const long BlockSpacing = 1 << 24;
+    private const int ConditionsPerAttempt = 32;
 
     /// <summary>Values under which every condition evaluates to true, or null if none were found within the attempts.</summary>
     /// <param name="path">The solver's view of the same conditions.</param>
@@ -73,6 +74,11 @@ public static class ModelFinder
             else if (new Valuation(values) is var valuation && conditions.All(condition => valuation.Evaluate(condition) != 0))
             {
                 return valuation;
+            }
+            else
+            {
+                // Evaluating all the conditions costs as much as that many attempts.
+                attempts -= conditions.Count / ConditionsPerAttempt;
             }
 
             bool advanced = false;

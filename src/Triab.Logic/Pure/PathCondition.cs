@@ -46,7 +46,7 @@ public readonly struct PathCondition
     /// <summary>A weaker condition, without the fact about one term.</summary>
     public PathCondition Without(Term subject) => new(Facts.Without(subject));
 
-    internal void CollectRelationsOf(Term term, List<Fact> facts) => Facts.Collect(RelationTags(term), facts);
+    internal void CollectRelationsOf(Term term, List<Fact> facts, int most) => Facts.CollectNewest(RelationTags(term), facts, most);
 
     internal PathCondition With(Fact fact)
     {

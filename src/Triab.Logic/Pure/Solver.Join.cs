@@ -34,6 +34,7 @@ public sealed partial class Solver
     /// <param name="isExact">False if the result also admits values that neither side does.</param>
     public PathCondition Join(PathCondition left, PathCondition right, IReadOnlyList<Binding> bindings, out bool isExact)
     {
+        int coarsenings = Coarsenings;
         bool plain = JoinsPlainly(left, right);
         PathCondition joined = left;
         foreach ((Term subject, Fact? mine, Fact? theirs) in _differences)
@@ -47,11 +48,17 @@ public sealed partial class Solver
 
         foreach ((Variable variable, Term mine, Term theirs) in bindings)
         {
-            ValueSet values = ValuesOf(left, mine).Union(ValuesOf(right, theirs)).Intersect(variable.Range);
+            ValueSet values = Limited(ValuesOf(left, mine).Union(ValuesOf(right, theirs)).Intersect(variable.Range));
             if (values != variable.Range && !values.IsEmpty)
             {
                 joined = joined.With(new Fact(variable, values) { IsStated = true });
             }
+        }
+
+        if (Coarsenings != coarsenings)
+        {
+            isExact = false;
+            return joined;
         }
 
         isExact = plain && bindings.Count == 0;
@@ -72,9 +79,9 @@ public sealed partial class Solver
     private static bool Adds(Fact? fact, Fact? other) =>
         fact is { IsStated: true } && (other is null || !other.Values.IsSubsetOf(fact.Values));
 
-    private static Fact? Unite(Fact left, Fact right)
+    private Fact? Unite(Fact left, Fact right)
     {
-        ValueSet values = left.Values.Union(right.Values);
+        ValueSet values = Limited(left.Values.Union(right.Values));
         bool restricts = !left.Subject.Range.IsSubsetOf(values);
         bool isDereferenced = left.IsDereferenced && right.IsDereferenced;
         long zeros = left.ZeroBits & right.ZeroBits;

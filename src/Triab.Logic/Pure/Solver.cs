@@ -11,11 +11,18 @@ public sealed partial class Solver(TermFactory terms)
     // Propagation round a cycle such as x < y < x would creep one value at a time.
     private const int NarrowingsPerAssumption = 24;
 
+    // These keep the cost of one assumption from growing with the length of the path.
+    private const int MostRechecked = 24;
+    private const int MostIntervals = 128;
+
     private readonly List<Fact> _relations = [];
     private PathCondition _current;
     private int _fuel;
 
     public TermFactory Terms { get; } = terms;
+
+    /// <summary>How often a set had too many intervals to keep. A condition that was made meanwhile also admits other values.</summary>
+    public int Coarsenings { get; private set; }
 
     /// <summary>True or false if the path decides the condition, and else null.</summary>
     public bool? Decide(PathCondition path, Term condition)
@@ -209,7 +216,7 @@ public sealed partial class Solver(TermFactory terms)
         Fact? old = _current.About(term);
 
         // A compound's fact leaves out what its operands imply, so that the two arms of a test unite to nothing.
-        ValueSet kept = term.IsLeaf ? after : (old?.Values ?? term.Range).Intersect(wanted);
+        ValueSet kept = Limited(term.IsLeaf ? after : (old?.Values ?? term.Range).Intersect(wanted));
         Fact fact = old is null
             ? new Fact(term, kept) { IsStated = stated }
             : old with { Values = kept, IsStated = stated || old.IsStated };
@@ -222,10 +229,16 @@ public sealed partial class Solver(TermFactory terms)
         return NarrowOperands(fact, after) && Recheck(term);
     }
 
+    private ValueSet Limited(ValueSet values)
+    {
+        Coarsenings += values.IntervalCount > MostIntervals ? 1 : 0;
+        return values.Coarsened(MostIntervals);
+    }
+
     private bool Recheck(Term changed)
     {
         int start = _relations.Count;
-        _current.CollectRelationsOf(changed, _relations);
+        _current.CollectRelationsOf(changed, _relations, MostRechecked);
         int end = _relations.Count;
         bool consistent = true;
         for (int index = start; index < end && consistent; index++)

@@ -27,6 +27,14 @@ public readonly struct TermMap<T> where T : class
     /// <summary>Adds the values that have any of the tags, in order of their keys' ids.</summary>
     public void Collect(ulong tags, List<T> values) => CollectBelow(_root, tags, values);
 
+    /// <summary>Like <see cref="Collect"/>, but only so many of those with the highest ids.</summary>
+    public void CollectNewest(ulong tags, List<T> values, int most)
+    {
+        int start = values.Count;
+        CollectFromAbove(_root, tags, values, start + most);
+        values.Reverse(start, values.Count - start);
+    }
+
     /// <summary>Adds the keys whose values are not the same object in both maps, in order of their ids.</summary>
     public void Compare(TermMap<T> right, List<Difference<T>> differences) => CompareBelow(_root, right._root, differences);
 
@@ -99,6 +107,21 @@ public readonly struct TermMap<T> where T : class
 
             CollectBelow(fork.Low, tags, values);
             node = fork.High;
+        }
+    }
+
+    private static void CollectFromAbove(Node? node, ulong tags, List<T> values, int limit)
+    {
+        while (node is not null && (node.Tags & tags) != 0 && values.Count < limit)
+        {
+            if (node is not Fork fork)
+            {
+                values.Add(((Leaf)node).Value);
+                return;
+            }
+
+            CollectFromAbove(fork.High, tags, values, limit);
+            node = fork.Low;
         }
     }
 

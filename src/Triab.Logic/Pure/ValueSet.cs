@@ -39,6 +39,19 @@ public readonly struct ValueSet : IEquatable<ValueSet>
 
     public static ValueSet Of(long value) => new(value, value, null);
 
+    public static ValueSet Of(IEnumerable<long> values)
+    {
+        long[] sorted = [.. values.Order()];
+        long[] bounds = new long[2 * sorted.Length];
+        int count = 0;
+        foreach (long value in sorted)
+        {
+            Append(bounds, ref count, value, value);
+        }
+
+        return From(bounds.AsSpan(0, count));
+    }
+
     public static ValueSet Between(long min, long max) => min > max ? Empty : new(min, max, null);
 
     /// <summary>The values of a signed integer of this width; one bit holds 0 or 1.</summary>
@@ -171,6 +184,9 @@ public readonly struct ValueSet : IEquatable<ValueSet>
         return From(bounds[..count]);
     }
 
+    /// <summary>A superset with at most so many intervals: the last gaps are filled.</summary>
+    public ValueSet Coarsened(int intervals) => IntervalCount <= intervals ? this : new(Min, Max, _gaps![..(2 * (intervals - 1))]);
+
     public ValueSet Complement()
     {
         if (IsEmpty)
@@ -214,26 +230,11 @@ public readonly struct ValueSet : IEquatable<ValueSet>
             return this;
         }
 
-        ValueSet result = Empty;
-        for (int index = 0; index < IntervalCount; index++)
-        {
-            result = result.Union(Arc(Low(index) + amount, High(index) + amount));
-        }
-
-        return result;
+        return _gaps is null && !IsEmpty ? Arc(Min + amount, Max + amount) : ShiftEach(amount);
     }
 
     /// <summary>Negates every member, modulo 2^64.</summary>
-    public ValueSet Negate()
-    {
-        ValueSet result = Empty;
-        for (int index = 0; index < IntervalCount; index++)
-        {
-            result = result.Union(Arc(-High(index), -Low(index)));
-        }
-
-        return result;
-    }
+    public ValueSet Negate() => Map(static (low, high) => Arc(-high, -low));
 
     /// <summary>The integers whose product with a positive factor is a member, without wrapping.</summary>
     public ValueSet DivideBy(long factor)
@@ -284,6 +285,15 @@ public readonly struct ValueSet : IEquatable<ValueSet>
         return text.Append('}').ToString();
     }
 
+    private ValueSet ShiftEach(long amount) => Map((low, high) => Arc(low + amount, high + amount));
+
+    private ValueSet Map(Func<long, long, ValueSet> image) => IsEmpty ? Empty : Map(image, 0, IntervalCount);
+
+    // Uniting halves keeps a set of many intervals from costing the square of their number.
+    private ValueSet Map(Func<long, long, ValueSet> image, int first, int count) => count == 1
+        ? image(Low(first), High(first))
+        : Map(image, first, count / 2).Union(Map(image, first + (count / 2), count - (count / 2)));
+
     private bool Covers(long low, long high)
     {
         if (low < Min || high > Max)
@@ -291,15 +301,15 @@ public readonly struct ValueSet : IEquatable<ValueSet>
             return false;
         }
 
-        for (int index = 0; _gaps is not null && index < _gaps.Length; index += 2)
+        // Finds the first interval that does not end before the low bound.
+        (int first, int last) = (0, IntervalCount - 1);
+        while (first < last)
         {
-            if (high > _gaps[index] && low < _gaps[index + 1])
-            {
-                return false;
-            }
+            int middle = (first + last) / 2;
+            (first, last) = High(middle) < low ? (middle + 1, last) : (first, middle);
         }
 
-        return true;
+        return Low(first) <= low && high <= High(first);
     }
 
     // Intervals arrive ordered by their low ends.

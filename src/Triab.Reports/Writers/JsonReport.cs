@@ -41,6 +41,11 @@ public static class JsonReport
         json.WriteString("message", finding.Message);
         json.WriteString("condition", reported.Circumstances);
         json.WriteBoolean("allocationFailure", finding.NeedsAllocationFailure);
+        if (finding.Reason is LatentReason reason)
+        {
+            json.WriteString("reason", reason.Name());
+        }
+
         json.WriteObjects("flows", finding.Flows, flow => json.WriteObjects("steps", flow.Steps, step =>
         {
             WritePlace(sources.PlaceOf(step.Location), json);

@@ -54,6 +54,11 @@ public sealed class TextReport
             WriteFlow(finding.Flows[0], place);
         }
 
+        if (finding.Reason is LatentReason reason)
+        {
+            _output.WriteLine($"  Latent, because {reason.Explanation()}. [{reason.Name()}]");
+        }
+
         foreach (CodeFlow flow in finding.Flows.Skip(1).Where(flow => flow.Steps.Count > 0))
         {
             _output.WriteLine(TerminalText.Escape($"  Certain when called from `{flow.Steps.MinBy(step => step.Depth)!.Function}`:"));

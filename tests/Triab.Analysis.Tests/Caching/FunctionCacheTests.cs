@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Reflection;
 using Triab.Checking;
+using Triab.Checking.Candidates;
 using Triab.Checking.Summaries;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
@@ -108,13 +109,18 @@ public class FunctionCacheTests
         using var scratch = new Scratch();
         Module[] modules = [Compiled.Prepared(scratch.Write("a.c", Program), "clang-22")];
         var store = new MemoryStore();
-        var program = new Facts.LinkedProgram(modules);
-        var context = new Checking.CheckContext(program, new([]), new(program, _ => false), Options, CancellationToken.None);
+        var context = CheckContext.Of(modules, Options, CancellationToken.None);
+        Facts.LinkedProgram program = context.Program;
         var cache = new Caching.FunctionCache(context, store);
         Dictionary<Ir.Function, Summary> summaries = [];
+        List<CausedFinding> FindingsOf(Caching.FunctionCache from, Ir.Function function, FunctionResult result) =>
+            result.HasCandidates ? from.FindingsOf(function, result, summaries.GetValueOrDefault, summaries.GetValueOrDefault) : [];
+
         foreach (Ir.Function function in program.Functions)
         {
-            summaries[function] = cache.ResultOf(function, summaries.GetValueOrDefault).Summary;
+            FunctionResult result = cache.ResultOf(function, summaries.GetValueOrDefault);
+            summaries[function] = result.Summary;
+            FindingsOf(cache, function, result);
         }
 
         cache.Flush();
@@ -131,8 +137,8 @@ public class FunctionCacheTests
             var damaged = new Caching.FunctionCache(context, new MemoryStore { Entries = { [key] = bytes } });
             foreach (Ir.Function function in program.Functions)
             {
-                Checking.FunctionResult result = damaged.ResultOf(function, summaries.GetValueOrDefault);
-                Assert.All(result.Reports, report => Assert.True(Enum.IsDefined(report.Finding.Rule)));
+                FunctionResult result = damaged.ResultOf(function, summaries.GetValueOrDefault);
+                Assert.All(FindingsOf(damaged, function, result), report => Assert.True(Enum.IsDefined(report.Finding.Rule)));
             }
         }
     }
@@ -140,7 +146,7 @@ public class FunctionCacheTests
     /// <summary>When this fails, save the new field in SummaryCodec.cs, FindingCodec.cs or TermCodec.cs, then correct the count.</summary>
     [Theory]
     [InlineData(typeof(Summary), 11)]
-    [InlineData(typeof(Outcome), 6)]
+    [InlineData(typeof(Outcome), 7)]
     [InlineData(typeof(Requirement), 5)]
     [InlineData(typeof(PendingFault), 2)]
     [InlineData(typeof(Footprint), 4)]
@@ -151,11 +157,11 @@ public class FunctionCacheTests
     [InlineData(typeof(Event), 9)]
     [InlineData(typeof(Fact), 6)]
     [InlineData(typeof(Term), 12)]
-    [InlineData(typeof(Finding), 8)]
-    [InlineData(typeof(TraceStep), 4)]
+    [InlineData(typeof(Finding), 11)]
+    [InlineData(typeof(TraceStep), 6)]
     [InlineData(typeof(CheckStatistics), 6)]
     [InlineData(typeof(CausedFinding), 3)]
-    [InlineData(typeof(Checking.FunctionResult), 4)]
+    [InlineData(typeof(FunctionResult), 5)]
     public void EveryFieldIsSaved(Type type, int saved) =>
         Assert.Equal(saved, type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length);
 
@@ -165,7 +171,8 @@ public class FunctionCacheTests
     [
         result.Statistics with { FunctionsReused = 0 },
         .. result.Faults,
-        .. result.Findings.Select(finding => finding with { Flows = null }),
+        .. result.Findings.Select(finding => finding with { Flows = null, NullParameters = null }),
+        .. result.Findings.Select(finding => string.Join(' ', finding.NullParameters)),
         .. result.Findings.SelectMany(finding => finding.Flows).SelectMany(flow => flow.Steps),
     ]);
 

@@ -156,13 +156,21 @@ int only_logged_bad(struct item *item) {
     return item->key; // expect: null-dereference
 }
 
-// The caller may know that a mode other than 0 comes with an item.
-int tied_by_invariant_ok(struct item *item, int mode) {
+// Two fields of one struct may be kept in step.
+int tied_by_invariant_ok(struct item *item) {
+    int total = 0;
+    if (item->next)
+        total = 1;
+    if (item->key == 2)
+        total += item->next->key;
+    return total;
+}
+int independent_arguments_bad(struct item *item, int mode) {
     int total = 0;
     if (item)
         total = 1;
     if (mode == 2)
-        total += item->key;
+        total += item->key; // expect: null-dereference
     return total;
 }
 
@@ -185,10 +193,9 @@ int failed_constructor_ok(struct item **list) {
     return item_new(list) < 0 ? -1 : (*list)->key;
 }
 
-// Likewise that a mode of 2 comes with a request to look.
-int set_and_used_apart_ok(struct item *list, int looks, int mode) {
+int set_and_used_apart_ok(struct item *list, int mode) {
     struct item *item = NULL;
-    if (looks)
+    if (mode >= 2)
         item = list;
     return mode == 2 ? item->key : 0;
 }

@@ -18,7 +18,7 @@ struct node *find(int key);
 int scale(int value);
 _Noreturn void die(const char *reason);
 
-static int verbosity = 1;
+static int verbosity = 1; void set_verbosity(int level) { verbosity = level; }
 
 static int freed_in_a_list(struct node *list, const char *name) {
     if (verbosity != 3 || !list->next || list->next->kind != 5 || strcmp(name, "top") != 0) return 0;

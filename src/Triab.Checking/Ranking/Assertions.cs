@@ -2,7 +2,7 @@ using System.Text;
 using Triab.Engine.Heaps;
 using Triab.Ir;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Ranking;
 
 /// <summary>Tells an assertion that returns an error in place of aborting. Its author believes that it never fails.</summary>
 public static class Assertions
@@ -23,8 +23,7 @@ public static class Assertions
     }
 
     private static string? LiteralOf(Value value) =>
-        value is SymbolAddress { Symbol: Global { IsConstant: true, Initializer: { } text } global }
-        && global.Name.StartsWith(".str", StringComparison.Ordinal)
+        value is SymbolAddress { Symbol: Global { IsStringLiteral: true, Initializer: { } text } }
             ? Encoding.Latin1.GetString(text.Bytes.Span)
             : null;
 

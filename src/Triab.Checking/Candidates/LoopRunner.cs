@@ -5,7 +5,7 @@ using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Candidates;
 
 /// <summary>
 /// How <c>check</c> runs a loop: a few exact rounds, or all of them if the bound is concrete and small; then one round

@@ -2,10 +2,10 @@ using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
 using Triab.Ir;
 
-namespace Triab.Witnesses;
+namespace Triab.Engine.Search;
 
 /// <summary>A running function, and the instruction of its caller that waits for it.</summary>
-internal sealed record Frame(Activation Activation, Frame? Caller, Block? CallBlock, int CallIndex)
+public sealed record Frame(Activation Activation, Frame? Caller, Block? CallBlock, int CallIndex)
 {
     /// <summary>The call that made this frame.</summary>
     public Instruction? Call => CallBlock?.Body[CallIndex];
@@ -15,7 +15,7 @@ internal sealed record Frame(Activation Activation, Frame? Caller, Block? CallBl
 }
 
 /// <summary>One path, about to perform an instruction. The index after the block's body is its terminator.</summary>
-internal sealed record Walk(State State, Frame Frame, Block Block, int Index)
+public sealed record Walk(State State, Frame Frame, Block Block, int Index)
 {
     /// <summary>The waypoints that it has passed or skipped.</summary>
     public int Stage { get; init; }

@@ -1,15 +1,14 @@
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
-using Triab.Findings;
 using Triab.Ir;
 
-namespace Triab.Witnesses;
+namespace Triab.Engine.Search;
 
 /// <summary>
 /// Searches for one exact path to a goal, in dives. A dive takes the side of each fork that is nearest to the next waypoint, and sets
 /// the others aside. The next dive starts from a side that has been tried least, so no corner of the program takes the whole budget.
 /// </summary>
-internal sealed class PathFinder(WitnessPolicy policy, Route route, CancellationToken cancellation)
+public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationToken cancellation)
 {
     private const int StepsPerDive = 8_000;
     private const int StepsPerTry = 1_000;
@@ -22,19 +21,26 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
 
     /// <summary>A path that runs so long with no fork is in a loop with a known bound, which no other path avoids.</summary>
     private const int LongRun = 4_000;
-    private const int MostStepsInLongRuns = 3_000_000;
 
     private readonly PriorityQueue<Waiting, Rank> _waiting = new();
     private readonly Dictionary<Side, int> _tries = [];
     private readonly HashSet<Step> _abandoned = [];
+    private bool _hasDroppedPaths;
     private int _serial;
     private int _stepsSinceFork;
     private int _stepsInLongRuns;
 
-    public bool IsExhausted => _waiting.Count == 0;
+    /// <summary>The steps in such loops that do not count against the limit.</summary>
+    public int FreeStepsInLongRuns { get; init; }
+
+    /// <summary>Lets a dive get through a long function.</summary>
+    public int ExtraStepsPerDive { get; init; }
+
+    /// <summary>True if every path has been followed to its end.</summary>
+    public bool IsExhausted => _waiting.Count == 0 && !_hasDroppedPaths;
 
     /// <inheritdoc cref="Route.Unpassed"/>
-    public TraceStep? Unpassed => route.Unpassed;
+    public Place? Unpassed => route.Unpassed;
 
     public void Add(Walk walk) => SetAside(new Waiting(walk, default, 0, Bonus: 0));
 
@@ -59,7 +65,7 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
             }
 
             long before = policy.Executor.Steps;
-            Dive(next.Walk, Math.Min(limit, before + ((long)StepsPerDive << Math.Min(next.Walk.Timeouts, 8))));
+            Dive(next.Walk, Math.Min(limit, before + ((long)(StepsPerDive + ExtraStepsPerDive) << Math.Min(next.Walk.Timeouts, 8))));
             _tries[next.Side] = _tries.GetValueOrDefault(next.Side) + 1 + (int)((policy.Executor.Steps - before) / StepsPerTry);
         }
 
@@ -77,14 +83,14 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
         return step is not null;
     }
 
-    private int FlawsOf(Walk walk) => Trail.Of(walk.State).Demerits + Math.Min(Trail.Of(walk.State).Guesses, 3) + walk.Timeouts
-        + (SetbackFlaws * walk.Setbacks) + (policy.HasFatalNull(walk.State) ? 2 : 0);
+    private int FlawsOf(Walk walk) => policy.FlawsOf(walk.State) + walk.Timeouts + (SetbackFlaws * walk.Setbacks);
 
     // Each round allows a side twice the tries, so that one near the goal is not crowded out by the many that lead nowhere.
     private int RoundOf(Waiting waiting) => int.Log2(1 + _tries.GetValueOrDefault(waiting.Side)) + FlawsOf(waiting.Walk) - waiting.Bonus;
 
     private void SetAside(Waiting waiting)
     {
+        _hasDroppedPaths |= _waiting.Count >= MostWaiting;
         if (_waiting.Count < MostWaiting)
         {
             _waiting.Enqueue(waiting, new Rank(RoundOf(waiting), -waiting.Walk.Stage, waiting.Distance, -++_serial));
@@ -108,11 +114,11 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
             policy.Step(walk, isWaypoint, successors);
             for (int index = 0; isWaypoint && index < successors.Count; index++)
             {
-                successors[index] = route.Advance(walk, successors[index]);
+                successors[index] = route.Advance(walk, successors[index], policy.HasFailed(walk, successors[index]));
             }
 
             _stepsSinceFork = successors.Count == 1 ? _stepsSinceFork + 1 : 0;
-            if (_stepsSinceFork > LongRun && _stepsInLongRuns < MostStepsInLongRuns && route.End > 0 && walk.Frame.Activation.Depth < 2)
+            if (_stepsSinceFork > LongRun && _stepsInLongRuns < FreeStepsInLongRuns && route.End > 0 && walk.Frame.Activation.Depth < 2)
             {
                 _stepsInLongRuns++;
                 policy.Executor.Steps--;
@@ -151,8 +157,9 @@ internal sealed class PathFinder(WitnessPolicy policy, Route route, Cancellation
 
         // A loop goes round in one frame. A side that is met again in another call is no repeat.
         int Repeats(Waiting each) => taken.GetValueOrDefault((from.Frame.Activation, each.Side));
-        Waiting best = sides.MinBy(each =>
-            (each.Walk.Setbacks, -each.Walk.Stage, each.Distance + (RepeatCost * Repeats(each)) + (DemeritCost * FlawsOf(each.Walk))))!;
+        bool Strays(Waiting each) => Repeats(each) > 0 || route.Hints.GetValueOrDefault(from.Instruction) != each.Walk.Block;
+        int Cost(Waiting each) => each.Distance + (RepeatCost * Repeats(each)) + (DemeritCost * FlawsOf(each.Walk));
+        Waiting best = sides.MinBy(each => (each.Walk.Setbacks, -each.Walk.Stage, Strays(each), Cost(each)))!;
         bool goesOn = (taken[(from.Frame.Activation, best.Side)] = Repeats(best) + 1) <= MostRepeatsPerDive;
         sides.FindAll(each => !goesOn || !ReferenceEquals(each, best)).ForEach(SetAside);
         return goesOn ? best.Walk : null;

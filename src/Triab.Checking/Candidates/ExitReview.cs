@@ -6,10 +6,10 @@ using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Candidates;
 
 /// <summary>Finds the faults of leaving a function: blocks that are lost, and pointers that are left dangling.</summary>
-public sealed class ExitReview(Executor executor, Function function, Judge judge, FieldLeaks fieldLeaks)
+public sealed class ExitReview(Executor executor, Function function, CandidateSet candidates, FieldLeaks fieldLeaks)
 {
     private const int MostLostPerAllocation = 3;
 
@@ -53,32 +53,15 @@ public sealed class ExitReview(Executor executor, Function function, Judge judge
         foreach (Exit exit in exits)
         {
             State state = exit.State;
-            if (exit.Result is Term result && function.ReturnType.Kind == TypeKind.Pointer
-                && executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)
-            {
-                judge.Examine(state,
-                    new Fault(Rule.UseAfterScope, Leaving(state, exit.At), local) { Block = executor.Memory.ObjectAt(state, local) });
-            }
-
-            if (function.Module.Language == SourceLanguage.Cpp && CppFaults.DestroyedStorageIn(executor, exit) is MemoryObject storage)
-            {
-                var fault = new Fault(Rule.UseAfterFree, Leaving(state, exit.At), storage.Base) { Block = storage, Origin = storage.Ended };
-                judge.Examine(state, fault);
-            }
-
-            // The variables of a .tri program are its result.
-            IEnumerable<Term> kept = function.Name == "main" ? exit.FinalValues : [];
-            foreach (MemoryObject block in Outermost(
-                state, Reachability.Leaks(state, kept.Concat(new[] { exit.Result, state.Exception }.OfType<Term>()))))
+            List<Fault> faults = [.. ExitFaults.InResult(executor, exit)];
+            foreach (MemoryObject block in Outermost(state, ExitFaults.Lost(executor, exit)))
             {
                 reported.Add(ExamineLeak(state, exit.At, block) ? block.Created?.At : null);
             }
 
-            ExamineFreedFields(exit, exits);
-            foreach (Fault leak in fieldLeaks.At(exit, exits))
-            {
-                judge.Examine(state, leak);
-            }
+            faults.AddRange(ExitFaults.DanglingFields(executor, exit).Where(fault => exits.Exists(other => Replaces(other.State, fault))));
+            faults.AddRange(fieldLeaks.At(exit, exits));
+            faults.ForEach(fault => candidates.Examine(state, fault));
         }
 
         // A function that never returns ends the process, and loses nothing.
@@ -119,34 +102,13 @@ public sealed class ExitReview(Executor executor, Function function, Judge judge
         return [.. leaks.Where(block => !held.Contains(block.Base)).DefaultIfEmpty(leaks[0])];
     }
 
-    private Event Leaving(State state, Instruction at) =>
-        executor.EventOf(state, new Use(state.Exception is null ? EventKind.Returned : EventKind.Raised, at, null));
-
     private bool ExamineLeak(State state, Instruction at, MemoryObject block) =>
-        judge.Examine(state, new Fault(Rule.MemoryLeak, Leaving(state, at), block.Base) { Block = block }) < Certainty.Latent;
+        candidates.Examine(state, ExitFaults.LeakOf(executor, state, at, block)) < Certainty.Latent;
 
     // A function that frees a field's block to put a new one there, but returns in between, frees the old one again on its next call.
-    private void ExamineFreedFields(Exit exit, List<Exit> exits)
-    {
-        Term? ValueOf(State state, Content field) =>
-            executor.Memory.Resolve(state, field.Address) is { Base: Term holder, Index: null } address
-            && executor.Memory.ObjectAt(state, holder).Lifetime == Lifetime.Live
-            ? executor.Memory.Read(state, address, field.Bytes)
-            : null;
-
-        // If one callee does both, the fault is that callee's.
-        bool Replaces(State state, Content field, Event freed) => state.Objects.Find(field)?.Ended?.At == freed.At
-            && ValueOf(state, field) is { Sources: Sources.FreshAddress, Symbolic: Term made }
-            && (state.Objects.Find(made)?.Created?.At != freed.At || freed.Inner is null);
-
-        foreach (MemoryObject block in exit.State.ObjectsTagged(MemoryObject.ResourceTag))
-        {
-            if (block is { Base: Content field, Ended: { IsSpeculative: false } freed } && ValueOf(exit.State, field) == field
-                && !executor.IsNull(exit.State, field) && exits.Exists(other => Replaces(other.State, field, freed)))
-            {
-                judge.Examine(
-                    exit.State, new Fault(Rule.DoubleFree, Leaving(exit.State, exit.At), field) { Origin = freed, Block = block });
-            }
-        }
-    }
+    // If one callee does both, the fault is that callee's.
+    private bool Replaces(State other, Fault dangling) =>
+        dangling is { Value: Content field, Origin: Event freed } && other.Objects.Find(field)?.Ended?.At == freed.At
+        && ExitFaults.ValueOf(executor, other, field) is { Sources: Sources.FreshAddress, Symbolic: Term made }
+        && (other.Objects.Find(made)?.Created?.At != freed.At || freed.Inner is null);
 }

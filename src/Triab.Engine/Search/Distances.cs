@@ -1,10 +1,11 @@
 using Triab.Facts;
 using Triab.Ir;
 
-namespace Triab.Witnesses;
+namespace Triab.Engine.Search;
 
 /// <summary>Estimates the work from each block of a function to some of its instructions, with a call at its callee's cheapest.</summary>
-internal sealed class Distances(LinkedProgram program, Hooks hooks)
+/// <param name="looksIntoCallees">False counts every call alike, for a search that enters few of them.</param>
+public sealed class Distances(LinkedProgram program, Hooks hooks, bool looksIntoCallees)
 {
     public const int Never = int.MaxValue / 256;
     private const int DeepestCall = 24;
@@ -89,6 +90,11 @@ internal sealed class Distances(LinkedProgram program, Hooks hooks)
 
     private int CostOf(Call call)
     {
+        if (!looksIntoCallees)
+        {
+            return 2;
+        }
+
         if (call.Target is null || program.Resolve(call.Target) is not Function { IsDefined: true } callee)
         {
             return call.Target is null ? UnseenCall : 2;
@@ -105,7 +111,7 @@ internal sealed class Distances(LinkedProgram program, Hooks hooks)
     }
 
     /// <param name="lastTargets">Per block, the index of its last target; the terminator comes after the body.</param>
-    internal sealed class Map(int[] distances, int[] lastTargets)
+    public sealed class Map(int[] distances, int[] lastTargets)
     {
         public int From(Block block, int index)
         {

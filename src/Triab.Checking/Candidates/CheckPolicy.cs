@@ -1,3 +1,5 @@
+using Triab.Checking.Ownership;
+using Triab.Checking.Ranking;
 using Triab.Checking.Summaries;
 using Triab.Engine;
 using Triab.Engine.Execution;
@@ -9,17 +11,14 @@ using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
-namespace Triab.Checking;
-
-/// <summary>What all the analyses of one run share. None of them changes it.</summary>
-public sealed record CheckContext(
-    LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation)
-{
-    public OwningFields Owning { get; } = new(Program, Hooks, function => Models.Find(function)?.Role);
-}
+namespace Triab.Checking.Candidates;
 
 /// <summary>What the analysis of one function gave.</summary>
-public sealed record FunctionResult(Summary Summary, IReadOnlyList<CausedFinding> Reports, int BlocksReached, bool WasCutShort);
+public sealed record FunctionResult(Summary Summary, bool HasCandidates, int BlocksReached, bool WasCutShort)
+{
+    /// <summary>Null in a result that comes from the cache, which does not keep them.</summary>
+    public IReadOnlyList<Candidate>? Candidates { get; init; }
+}
 
 /// <summary>
 /// Analyses one function for <c>check</c>: from no precondition, merging paths to stay within budgets, with callees summarised.
@@ -27,7 +26,7 @@ public sealed record FunctionResult(Summary Summary, IReadOnlyList<CausedFinding
 public sealed class CheckPolicy : Policy
 {
     private const int DeepestInlining = 10;
-    private const int DeepestCloserLook = 4;
+    private const int LargestIterated = 600;
     private const int LargestWrapper = 60;
     private const int LargestInlined = 400;
     private const int LargestInlinedForAliases = 100;
@@ -42,22 +41,19 @@ public sealed class CheckPolicy : Policy
     private readonly StateReducer _reducer;
     private readonly LoopRunner _loops;
     private readonly Obligations _obligations;
-    private readonly Judge _judge;
+    private readonly CandidateSet _candidates;
     private readonly ExitReview _exits;
     private readonly NullTests _nullTests;
     private readonly Custody? _custody;
     private readonly Func<Definition, bool> _isStatus;
-    private readonly bool _looksCloser;
     private readonly long _budget;
     private readonly HashSet<LiveValue[]> _seenJoins = [];
+    private readonly HashSet<Term> _testedPointers = [];
     private bool _endedPaths;
-    private bool _usedInexactSummary;
+    private bool _callsItself;
 
-    /// <param name="summaryOf">Null for a function that has no summary yet, as in recursion.</param>
-    /// <param name="looksCloser">Runs the bodies of callees in place of their inexact summaries, to test findings.</param>
-    public CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf, bool looksCloser = false)
+    private CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
     {
-        _looksCloser = looksCloser;
         _context = context;
         _function = function;
         _summaryOf = summaryOf;
@@ -66,8 +62,8 @@ public sealed class CheckPolicy : Policy
         _reducer = new StateReducer(_executor, joiner);
         _loops = new LoopRunner(_executor, this, new Widening(_executor, joiner));
         _obligations = new Obligations(_executor);
-        _judge = new Judge(_executor, function, _obligations, context.Options.ReportLatent || looksCloser);
-        _exits = new ExitReview(_executor, function, _judge, new FieldLeaks(_executor, function, context.Owning));
+        _candidates = new CandidateSet(context, _executor, function, _obligations, summaryOf);
+        _exits = new ExitReview(_executor, function, _candidates, new FieldLeaks(_executor, function, context.Owning));
         _nullTests = new NullTests(function);
         _custody = function.Module.Language == SourceLanguage.Tri ? null : new Custody(_executor, function, summaryOf, context.Hooks);
         _isStatus = StatusOf(function);
@@ -81,18 +77,19 @@ public sealed class CheckPolicy : Policy
     /// <summary>How many times over the work so far exceeds what the code seen so far deserves. It thins the paths evenly.</summary>
     private int Pressure => (int)(_executor.Steps / (FreeSteps + (StepsPerJoin * _seenJoins.Count)));
 
-    public FunctionResult Analyse()
+    /// <param name="summaryOf">Null for a function that has no summary yet, as in recursion.</param>
+    public static FunctionResult Analyse(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
     {
-        Activation activation = Run();
-        activation.Exits.ForEach(_executor.EndStack);
+        var first = new CheckPolicy(context, function, summaryOf);
+        FunctionResult result = first.Run();
 
-        bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
-        Summary summary = new SummaryBuilder(_executor, _reducer)
-            .Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
-        return new FunctionResult(summary, Reviewed(_judge.Finish()), activation.Reached.Count(reached => reached), IsOverBudget);
+        // The first round takes a function's calls of itself as unknown code, and the second gives them what the first found.
+        return first._callsItself && !result.WasCutShort && function.DefinitionCount <= LargestIterated
+            ? new CheckPolicy(context, function, callee => callee == function ? result.Summary : summaryOf(callee)).Run()
+            : result;
     }
 
-    public override void Fail(State state, Fault fault) => _endedPaths |= _judge.Examine(state, fault) != Certainty.Certain;
+    public override void Fail(State state, Fault fault) => _endedPaths |= _candidates.Examine(state, fault) != Certainty.Certain;
 
     public override void Reduce(List<State> states, LiveValue[] live)
     {
@@ -142,7 +139,7 @@ public sealed class CheckPolicy : Policy
         _endedPaths |= !summary.IsComplete;
         var call = new SummaryCall(_executor, _obligations, site, summary);
         call.NoteCountersAndFlags();
-        if (((call.PassesKnownFunction() || WantsCloserLook(site, summary)) && CanInline(site.Callee!, LargestInlined))
+        if ((call.PassesKnownFunction() && CanInline(site.Callee!, LargestInlined))
             || (Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && call.PassesAliases()))
         {
             _executor.Inline(site, results);
@@ -170,11 +167,10 @@ public sealed class CheckPolicy : Policy
     public override void CallUnresolved(CallSite site, Term target, List<State> results)
     {
         _obligations.AddCalledPointer(target);
-        IReadOnlyList<Function> targets = _context.Hooks.TargetsOf(site.Call);
-        if (targets.Count == 1 || (targets.Count > 0 && targets.All(ManagesMemory)))
+        if (_context.HookTargetOf(site.Call, _summaryOf) is Function usual)
         {
             site.State.Doubts |= Doubts.Hook;
-            _executor.Call(site with { Callee = _context.Hooks.UsualTargetOf(site.Call) }, results);
+            _executor.Call(site with { Callee = usual }, results);
         }
         else
         {
@@ -190,6 +186,13 @@ public sealed class CheckPolicy : Policy
             return address.Index is null || AdmitIndex(state, address, bytes, use);
         }
 
+        bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
+        var parameter = (pointer as Variable)?.Meaning as Parameter;
+        if (isFirst && (_testedPointers.Contains(pointer) || (parameter is not null && _nullTests.Tests(parameter) && use.At is Load or Store)))
+        {
+            ExamineAsNull(state, pointer, parameter, use);
+        }
+
         if (!Obligations.IsNearInput(pointer))
         {
             return true;
@@ -197,11 +200,6 @@ public sealed class CheckPolicy : Policy
 
         Term accessed = _executor.Terms.Add(pointer, _executor.Memory.OffsetOf(address));
         bool callerKnows = (accessed.Sources | bytes.Sources) == Sources.Input;
-        bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
-        if (isFirst && pointer is Variable { Meaning: Parameter parameter } && _nullTests.Tests(parameter) && use.At is Load or Store)
-        {
-            ExamineAsNull(state, pointer, parameter, use);
-        }
 
         // A later field of the same struct needs nothing more, but a later element or a longer copy does.
         bool reachesFurther =
@@ -218,64 +216,91 @@ public sealed class CheckPolicy : Policy
 
     public override void Depend(State state, Term value, in Use use)
     {
+        if (value is Member { Subject: { IsLeaf: true, IsPointer: true } tested } && _executor.Current.Caller is null
+            && use.Subject is Compare { Right: Constant { Value: 0 } } && !NullTests.IsInMacro(_executor.CurrentBlock))
+        {
+            _testedPointers.Add(tested);
+        }
+
         if (value is Member { Subject: Content { Address.Symbolic: Variable } content } && _obligations.Wants(content, content))
         {
             _obligations.Add(state, content, content, content, null, use, isExact: true);
         }
     }
 
+    public override bool Calculate(State state, Term operand, in Use use)
+    {
+        if (operand is Content { Address.Symbolic: Variable { Role: VariableKind.Parameter } } && _obligations.HasRoomToSpare
+            && _obligations.Wants(operand, operand))
+        {
+            _obligations.Add(state, operand, operand, operand, null, use, isExact: true);
+        }
+
+        return operand.UndefinedBits == 0 || _executor.CheckDefined(state, operand, use);
+    }
+
+    public override void Index(State state, Offset instruction, Stride stride, Term index) =>
+        KeepInArray(_executor, state, instruction, stride, index);
+
     // An index is taken to stay inside its array, which keeps a store from blurring the fields round it.
-    public override void Index(State state, Offset instruction, Stride stride, Term index)
+    internal static void KeepInArray(Executor executor, State state, Offset instruction, Stride stride, Term index)
     {
         if (stride.Length > 1 || instruction.Base is Offset { SelectsField: true })
         {
             long last = stride.Length > 1 ? stride.Length - 1 : long.MaxValue;
-            if (stride.Length <= 1 || _executor.Solver.ValuesOf(state.Condition, index).Max != stride.Length)
+            if (stride.Length <= 1 || executor.Solver.ValuesOf(state.Condition, index).Max != stride.Length)
             {
-                _executor.Assume(state, _executor.Terms.In(index, ValueSet.Between(0, last)), instruction, stated: false);
+                executor.Assume(state, executor.Terms.In(index, ValueSet.Between(0, last)), instruction, stated: false);
             }
         }
     }
 
-    private Activation Run()
+    private FunctionResult Run()
     {
         Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
         activation.Exits.RemoveAll(exit => Executor.IsGuess(exit.State.Exception));
         _exits.Examine(activation.Exits);
-        return activation;
+        activation.Exits.ForEach(_executor.EndStack);
+        SetNullResultsApart(activation.Exits);
+        bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
+        Summary summary = new SummaryBuilder(_executor, _reducer)
+            .Build(activation, _obligations, _context.Options.Budgets.OutcomesPerSummary, isComplete);
+        List<Candidate> candidates = _candidates.All;
+        return new FunctionResult(summary, candidates.Count > 0, activation.Reached.Count(reached => reached), IsOverBudget)
+        {
+            Candidates = candidates,
+        };
     }
 
-    /// <summary>A finding that rests on a callee's inexact summary stands only if it is found again with the callee's body.</summary>
-    private List<CausedFinding> Reviewed(List<(CausedFinding Report, bool IsDoubtful)> reports)
+    // A search returns the pointer that it tested, whether or not that is null. Its callers must see null as an outcome of its own.
+    private void SetNullResultsApart(List<Exit> exits)
     {
-        static (Rule, SourceLocation) KeyOf(CausedFinding report) => (report.Finding.Rule, report.Cause);
-        HashSet<(Rule, SourceLocation)>? found = null;
-        if (_usedInexactSummary && reports.Exists(each => each.IsDoubtful))
+        // An argument that is merely handed back keeps what its caller knows of it.
+        bool searches = exits.Exists(exit => exit.Result is not (null or Variable { Role: VariableKind.Parameter }) && _testedPointers.Contains(exit.Result));
+        for (int index = searches ? exits.Count - 1 : -1; index >= 0; index--)
         {
-            var closer = new CheckPolicy(_context, _function, _summaryOf, looksCloser: true);
-            closer.Run();
-            found = closer.IsOverBudget ? null : [.. closer._judge.Finish().Select(each => KeyOf(each.Report))];
-        }
-
-        List<CausedFinding> reviewed = [];
-        foreach ((CausedFinding report, bool isDoubtful) in reports)
-        {
-            if (!isDoubtful || found is null || found.Contains(KeyOf(report)))
+            if (exits[index] is not { Result: Term result } exit || !_testedPointers.Contains(result))
             {
-                reviewed.Add(report);
+                continue;
             }
-            else if (_context.Options.ReportLatent)
+
+            State isNull = exit.State.Fork();
+            if (_executor.Assume(isNull, _executor.Terms.IsZero(result), exit.At))
             {
-                reviewed.Add(report with { Finding = report.Finding with { Certainty = Certainty.Latent } });
+                Event returned = _executor.EventOf(isNull, new Use(EventKind.NullAssigned, exit.At, null));
+                exits.Add(exit with { State = isNull, Result = _executor.Terms.Number(0, returned) });
+                if (!_executor.Assume(exit.State, _executor.Terms.IsNonZero(result), exit.At))
+                {
+                    exits.RemoveAt(index);
+                }
             }
         }
-
-        return reviewed;
     }
 
     // An allocator that reports its failures is often in a cycle with its own wrappers, which must not lose their result to that.
     private void CallUnsummarised(CallSite site, List<State> results)
     {
+        _callsItself |= site.Callee == _function;
         if (_function is { ReturnType.Kind: TypeKind.Pointer, DefinitionCount: <= LargestWrapper } && _executor.Current.Depth < 2
             && site.Callee is { ReturnType.Kind: TypeKind.Pointer, IsVariadic: false } && CanInline(site.Callee, 4 * LargestWrapper))
         {
@@ -287,26 +312,17 @@ public sealed class CheckPolicy : Policy
         }
     }
 
-    // A body gains most from running in its caller's state where that state knows the blocks.
-    private bool WantsCloserLook(CallSite site, Summary summary)
-    {
-        bool mayGain = (!summary.IsComplete || Array.Exists(summary.Outcomes, outcome => (outcome.Doubts & Doubts.Inexact) != 0))
-            && Array.Exists(site.Arguments, argument => argument.Sources.HasFlag(Sources.FreshAddress));
-        _usedInexactSummary |= mayGain;
-        return mayGain && _looksCloser && _executor.Current.Depth < DeepestCloserLook;
-    }
-
     // The test may come later, or its arms may have merged without a trace.
-    private void ExamineAsNull(State state, Term pointer, Parameter parameter, in Use use)
+    private void ExamineAsNull(State state, Term pointer, Parameter? parameter, in Use use)
     {
         State isNull = state.Fork();
         if (_executor.Current.Caller is null && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), use.At))
         {
             Event site = _executor.EventOf(isNull, use);
-            Event? origin = _nullTests.TestAfter(parameter, use.At) is Instruction test
+            Event? origin = parameter is not null && _nullTests.Tests(parameter) && _nullTests.TestAfter(parameter, use.At) is Instruction test
                 ? new Event(EventKind.NullTested, _function, test, site.Time)
                 : null;
-            _judge.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
+            _candidates.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
         }
     }
 
@@ -356,11 +372,6 @@ public sealed class CheckPolicy : Policy
     private bool CanInline(Function callee, int largest) =>
         !IsOverBudget && _executor.Current.Depth < DeepestInlining && _context.Program.HasAtMost(callee, largest)
         && !_executor.Current.IsRunning(callee);
-
-    private bool ManagesMemory(Function function) =>
-        _context.Models.Find(function) is Model model
-            ? model.ManagesMemory
-            : function.IsDefined && _summaryOf(function) is { ManagesMemory: true };
 
     /// <summary>
     /// Tells the values of the variables that the function returns: whether such a value is zero usually says whether all went

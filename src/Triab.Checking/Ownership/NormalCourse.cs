@@ -1,7 +1,7 @@
 using Triab.Graphs;
 using Triab.Ir;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Ownership;
 
 /// <summary>The ways through a function that take no early exit: no <c>if</c> whose body ends in a jump or a return.</summary>
 public sealed class NormalCourse(Function function)

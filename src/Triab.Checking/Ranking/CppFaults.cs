@@ -5,10 +5,10 @@ using Triab.Engine.Models;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Ranking;
 
 /// <summary>What is special about a fault in memory that the C++ library owns.</summary>
-public static class CppFaults
+internal static class CppFaults
 {
     /// <summary>True if the fault needs a <c>shared_ptr</c> to be the last owner, and nothing in sight says that it is.</summary>
     public static bool GuessesLastOwner(Fault fault, SinglePath path) =>

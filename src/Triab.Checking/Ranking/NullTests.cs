@@ -1,7 +1,7 @@
 using Triab.Graphs;
 using Triab.Ir;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Ranking;
 
 /// <summary>The parameters that a function itself tests for null. Its author believes that they can be, wherever it uses them.</summary>
 public sealed class NullTests
@@ -40,7 +40,9 @@ public sealed class NullTests
         Block? user = _function.Blocks.Find(block => block.Body.Contains(use));
 
         // `p && p->flag` only guards its own use, out of habit.
-        bool isGuard = Array.Exists(test.Successors, arm => arm.Name.StartsWith("land.", StringComparison.Ordinal));
+        bool isGuard = test.Successors[0].Terminator is Branch or Jump && test.Successors[0].Successors.Contains(test.Successors[1])
+            && !test.Successors[0].Body.Exists(instruction => instruction is Store or Call)
+            && test.Terminator.Operands[0] is Compare { Comparison: Comparison.NotEqual };
         return !isGuard && user is not null && _dominators.Dominates(user.Index, test.Index)
             && use.Location.Line < test.Terminator.Location.Line
             ? test.Terminator

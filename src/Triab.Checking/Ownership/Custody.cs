@@ -7,7 +7,7 @@ using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Ownership;
 
 /// <summary>Keeps a function's <see cref="Temporaries"/> in sight across the calls that would make a path lose track of them.</summary>
 public sealed partial class Custody

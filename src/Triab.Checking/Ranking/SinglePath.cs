@@ -1,38 +1,56 @@
 using Triab.Engine.Heaps;
 using Triab.Logic.Pure;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Ranking;
 
 /// <summary>One path, with no joins left in it.</summary>
 /// <param name="Steps">Oldest first. Junctions are left out.</param>
 /// <param name="Conditions">Everything that must hold, the joins' bindings included.</param>
-/// <param name="Values">Null if the solver found no contradiction, but no values either.</param>
-public sealed record SinglePath(List<Step> Steps, List<Term> Conditions, PathCondition Condition, Valuation? Values)
-{
-    public bool NeedsAllocationFailure => Steps.Exists(PathSearch.IsAllocationFailure);
-}
-
-/// <summary>Picks a feasible side of each join in a state's history. A fault that only merging made possible has no such path.</summary>
-public static class PathSearch
+public sealed record SinglePath(List<Step> Steps, List<Term> Conditions, PathCondition Condition)
 {
     private const int MostDeadEnds = 60;
 
+    /// <summary>Null if none were sought, or if the solver found no contradiction but no values either.</summary>
+    public Valuation? Values { get; private init; }
+
+    public bool NeedsAllocationFailure => Steps.Exists(IsAllocationFailure);
+
     public static bool IsAllocationFailure(Step step) => step is Passage { Event.Innermost.Kind: EventKind.AllocationFailed };
 
-    /// <summary>Prefers a path on which no allocation fails.</summary>
+    /// <summary>The path of a state that was never merged.</summary>
+    public static SinglePath Of(State state)
+    {
+        List<Step> steps = [];
+        for (Step? step = state.History; step is not null; step = step.Previous)
+        {
+            steps.Add(step);
+        }
+
+        steps.Reverse();
+        return new SinglePath(steps, [.. steps.OfType<Decision>().Select(decision => decision.Condition)], state.Condition);
+    }
+
+    /// <summary>
+    /// Picks a feasible side of each join in a state's history, with no failed allocation if it can.
+    /// A fault that only merging made possible has no such path.
+    /// </summary>
     /// <param name="fromRight">Tries the other side of each join first, which gives a second opinion.</param>
-    public static SinglePath? Find(Solver solver, State state, bool fromRight = false) =>
-        (state.AllocationFailed ? null : Search(solver, state, fromRight, allowsFailure: false))
-        ?? Search(solver, state, fromRight, allowsFailure: true);
+    public static SinglePath? Within(Solver solver, State state, bool fromRight = false) =>
+        (state.AllocationFailed ? null : Unmerge(solver, state, fromRight, allowsFailure: false))
+        ?? Unmerge(solver, state, fromRight, allowsFailure: true);
+
+    public SinglePath WithValues(Solver solver) =>
+        this with { Values = ModelFinder.Find(solver, Condition, Conditions, attempts: 200 + (2 * Conditions.Count)) };
 
     // Walks back from the fault. The state's own condition holds on every path, so starting from it shows a wrong side at once.
-    private static SinglePath? Search(Solver solver, State state, bool fromRight, bool allowsFailure)
+    private static SinglePath? Unmerge(Solver solver, State state, bool fromRight, bool allowsFailure)
     {
         List<Step> steps = [];
         List<Term> conditions = [];
         var alternatives = new Stack<(Junction Junction, PathCondition Path, int Steps, int Conditions)>();
         PathCondition path = state.Condition;
         Step? step = state.History;
+
         bool Assume(Term condition)
         {
             conditions.Add(condition);
@@ -40,8 +58,7 @@ public static class PathSearch
         }
 
         bool Bind(Junction junction, bool left) =>
-            Array.TrueForAll(junction.Bindings, binding =>
-                Assume(solver.Terms.Equal(binding.Variable, left ? binding.Left : binding.Right)));
+            Array.TrueForAll(junction.Bindings, binding => Assume(solver.Terms.Equal(binding.Variable, left ? binding.Left : binding.Right)));
 
         for (int deadEnds = 0; step is not null;)
         {
@@ -73,6 +90,6 @@ public static class PathSearch
         }
 
         steps.Reverse();
-        return new SinglePath(steps, conditions, path, ModelFinder.Find(solver, path, conditions, attempts: 200 + (2 * conditions.Count)));
+        return new SinglePath(steps, conditions, path);
     }
 }

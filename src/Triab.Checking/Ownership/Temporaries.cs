@@ -1,7 +1,7 @@
 using Triab.Ir;
 using static Triab.Facts.PointerFates;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Ownership;
 
 /// <summary>What a call frees of one argument: the block itself, or else the one that its field at an offset points at.</summary>
 public readonly record struct Release(int Argument, long? Field);

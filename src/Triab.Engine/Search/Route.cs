@@ -1,17 +1,16 @@
-using Triab.Engine;
 using Triab.Engine.Heaps;
-using Triab.Findings;
 using Triab.Ir;
 
-namespace Triab.Witnesses;
+namespace Triab.Engine.Search;
 
-/// <summary>Steers a path through the steps of a finding's trace. They guide the search, and prove nothing.</summary>
-internal sealed class Route
+/// <summary>Steers a path through the waypoints of a fault. They guide the search, and prove nothing.</summary>
+public sealed class Route
 {
     private const int PerCall = 50;
     private const int LongestWayRound = 4;
 
-    private readonly Goal _goal;
+    private readonly Predicate<MemoryObject> _isLeaked;
+    private readonly Rule _rule;
     private readonly Distances _distances;
     private readonly List<Waypoint> _waypoints;
     private readonly Dictionary<(int Stage, bool IsRoot, Function Function), Distances.Map> _maps = [];
@@ -21,20 +20,29 @@ internal sealed class Route
     private readonly int _cause;
     private int _followed;
 
-    /// <param name="toExit">Ignores the trace, and only seeks the function's return.</param>
-    public Route(Goal goal, Distances distances, bool toExit = false)
+    /// <param name="waypoints">The last is the fault itself. With none, the route only seeks the function's return.</param>
+    /// <param name="isLeaked">Tells the block of a leak.</param>
+    /// <param name="endsAtExit">The fault shows when the function returns.</param>
+    public Route(Rule rule, List<Waypoint> waypoints, Predicate<MemoryObject> isLeaked, bool endsAtExit, Distances distances)
     {
-        (_goal, _distances, _endsAtExit) = (goal, distances, toExit || goal.IsAtExit);
-        _waypoints = toExit ? [] : Waypoint.Of(goal.Flow, goal.Root);
-        _cause = _waypoints[..Math.Max(0, End - 1)].FindLastIndex(each =>
-            goal.Rule == Rule.MemoryLeak ? each.Allocates : goal.Rule is Rule.UseAfterFree or Rule.DoubleFree && each.Frees);
+        (_rule, _waypoints, _isLeaked, _endsAtExit, _distances) = (rule, waypoints, isLeaked, endsAtExit, distances);
+        Milestone? cause = rule switch
+        {
+            Rule.MemoryLeak => Milestone.Allocates,
+            Rule.UseAfterFree or Rule.DoubleFree => Milestone.Frees,
+            _ => null,
+        };
+        _cause = _waypoints[..Math.Max(0, End - 1)].FindLastIndex(each => each.Milestone == cause);
     }
+
+    /// <summary>The way that each of some branches should go first.</summary>
+    public IReadOnlyDictionary<Instruction, Block> Hints { get; init; } = new Dictionary<Instruction, Block>();
 
     /// <summary>The stage at which only the function's return is left.</summary>
     public int End => _waypoints.Count;
 
     /// <summary>The first step before the fault that no path has passed, after passing all those before it.</summary>
-    public TraceStep? Unpassed => _followed < End - 1 ? _waypoints[_followed].Chain[^1] : null;
+    public Place? Unpassed => _followed < End - 1 ? _waypoints[_followed].Chain[^1] : null;
 
     private int Last => _endsAtExit ? End : End - 1;
 
@@ -42,11 +50,16 @@ internal sealed class Route
     public bool IsAtWaypoint(Walk walk) => IsAt(walk, walk.Stage);
 
     /// <summary>Moves a successor past the waypoints that the instruction before it has met.</summary>
-    public Walk Advance(Walk before, Walk next)
+    /// <param name="hasFailed">Whether the instruction was a call that failed; null if that is not known.</param>
+    public Walk Advance(Walk before, Walk next, bool? hasFailed)
     {
+        bool Passes(Waypoint waypoint) => waypoint.Side is not null
+            ? next.Block == waypoint.Side
+            : !waypoint.NeedsOutcome || hasFailed is null || hasFailed == (waypoint.Milestone == Milestone.Fails);
+
         bool hasMoved = !ReferenceEquals(next.Frame, before.Frame) || next.Block != before.Block || next.Index != before.Index;
         int stage = before.Stage;
-        while (hasMoved && stage < Last && IsAt(before, stage) && _waypoints[stage].IsPassedBy(before.Instruction, next))
+        while (hasMoved && stage < Last && IsAt(before, stage) && Passes(_waypoints[stage]))
         {
             stage++;
         }
@@ -82,8 +95,8 @@ internal sealed class Route
         return distance;
     }
 
-    private bool HasCause(State state) => _goal.Rule == Rule.MemoryLeak
-        ? state.ObjectsTagged(MemoryObject.ResourceTag).Exists(block => block.IsOwned && _goal.IsLeakOf(block))
+    private bool HasCause(State state) => _rule == Rule.MemoryLeak
+        ? state.ObjectsTagged(MemoryObject.ResourceTag).Exists(block => block.IsOwned && _isLeaked(block))
         : state.ObjectsTagged(MemoryObject.AnyTag).Exists(block => block.Lifetime == Lifetime.Freed);
 
     private bool IsAt(Walk walk, int stage) =>
@@ -91,7 +104,7 @@ internal sealed class Route
 
     /// <summary>True for the finding's function, and for all that runs within the call in which the waypoint lies.</summary>
     private static bool Leads(Frame frame, Waypoint waypoint) =>
-        frame.OutermostCall is null || (waypoint.Chain.Length > 1 && frame.OutermostCall.Location == waypoint.Chain[0].Location);
+        frame.OutermostCall is null || (waypoint.Chain.Length > 1 && waypoint.Chain[0].Holds(frame.OutermostCall));
 
     private static bool IsWithin(Frame frame, Waypoint waypoint)
     {
@@ -148,7 +161,13 @@ internal sealed class Route
     /// </summary>
     private int WorkFrom(Instruction instruction, Waypoint waypoint, Function function, bool isRoot)
     {
-        TraceStep[] chain = waypoint.Chain;
+        Place[] chain = waypoint.Chain;
+        if (Array.TrueForAll(chain, place => place.At is not null))
+        {
+            int depth = Array.FindLastIndex(chain, place => place.At == instruction);
+            return depth < 0 ? Distances.Never : PerCall * (chain.Length - 1 - depth);
+        }
+
         if (isRoot == (chain.Length == 1) && waypoint.IsAt(instruction))
         {
             return 0;

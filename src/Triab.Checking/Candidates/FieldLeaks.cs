@@ -5,7 +5,7 @@ using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
-namespace Triab.Checking;
+namespace Triab.Checking.Candidates;
 
 /// <summary>Finds the blocks of <see cref="OwningFields"/> that a function loses by freeing the struct or clearing the field.</summary>
 public sealed class FieldLeaks(Executor executor, Function function, OwningFields owning)

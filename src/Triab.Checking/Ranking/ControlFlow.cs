@@ -1,0 +1,151 @@
+using Triab.Engine.Heaps;
+using Triab.Facts;
+using Triab.Graphs;
+using Triab.Ir;
+
+namespace Triab.Checking.Ranking;
+
+/// <summary>What the branches of one function decide. The answers depend on its graph alone, and not on how it is spelt.</summary>
+public sealed class ControlFlow
+{
+    private readonly BlockOrder _order;
+    private readonly DominatorTree _dominators;
+    private readonly DominatorTree _postDominators;
+    private readonly int _exit;
+    private readonly Dictionary<Instruction, List<Value>> _tests = [];
+    private readonly Dictionary<Function, ControlFlow> _callees = [];
+
+    public ControlFlow(Function function)
+    {
+        Function = function;
+        Uses = new UseIndex(function);
+        _order = new BlockOrder(function);
+        _dominators = new ControlFlowGraph(function).Dominators();
+
+        // A block that aborts is no way out, so a failed assertion does not make the rest of the function conditional.
+        _exit = function.Blocks.Count;
+        List<(int From, int To)> reversed = [];
+        foreach (Block block in function.Blocks)
+        {
+            reversed.AddRange(block.Successors.Select(successor => (successor.Index, block.Index)));
+            if (block.Terminator is Return)
+            {
+                reversed.Add((_exit, block.Index));
+            }
+        }
+
+        _postDominators = new DominatorTree(new Digraph(_exit + 1, reversed), _exit);
+    }
+
+    public Function Function { get; }
+
+    public UseIndex Uses { get; }
+
+    public Block BlockOf(Instruction instruction) => Uses.BlockOf(instruction);
+
+    /// <summary>Where the ways of a block's branch meet again. Null if they never do.</summary>
+    public Block? MeetingOf(Block branch) =>
+        _postDominators.ImmediateDominator(branch.Index) is >= 0 and int meeting && meeting != _exit ? Function.Blocks[meeting] : null;
+
+    /// <summary>How many blocks one way of a branch leads through before the ways meet, counted up to a limit.</summary>
+    public int BlocksBeforeMeeting(Block branch, Block way, int limit)
+    {
+        Block? meeting = MeetingOf(branch);
+        bool IsAhead(Block block) => block != meeting && _order.PositionOf(block) > _order.PositionOf(branch);
+        List<Block> found = IsAhead(way) ? [way] : [];
+        for (int index = 0; index < found.Count && found.Count < limit; index++)
+        {
+            found.AddRange(found[index].Successors.Where(IsAhead).Except(found).ToList());
+        }
+
+        return found.Count;
+    }
+
+    /// <summary>True if every way from the first instruction to the function's end passes the second.</summary>
+    public bool AlwaysLeadsTo(Instruction first, Instruction second) =>
+        _postDominators.Dominates(BlockOf(second).Index, BlockOf(first).Index);
+
+    /// <summary>True if only the way taken leads to the instruction, whether the other way leaves or goes round it.</summary>
+    public bool Guards(Decision decision, Instruction instruction) => Decides(decision, instruction) && IsBehind(decision, instruction);
+
+    /// <summary>True if a branch within one of the function's calls guards the way to an event within the same call.</summary>
+    public bool GuardsWithin(Decision decision, Event happened)
+    {
+        if (decision is not { Inner: (Function callee, Instruction branch) } || decision.At != happened.At
+            || happened.Chain.FirstOrDefault(link => link.Function == callee && link != happened) is not Event inner)
+        {
+            return false;
+        }
+
+        if (!_callees.TryGetValue(callee, out ControlFlow? flow))
+        {
+            _callees[callee] = flow = new ControlFlow(callee);
+        }
+
+        return flow.Guards(new Decision(null, branch, decision.Condition) { Target = decision.Target }, inner.At);
+    }
+
+    /// <summary>True if the function branches on the result of one of its calls, directly or where it is stored.</summary>
+    public bool IsTested(Instruction call) => TestsOf(call).Count > 0;
+
+    public bool IsTestedForNull(Instruction call) =>
+        TestsOf(call).Exists(test => test is Compare { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } } compare
+            && PointerFates.SourcesOf([compare.Left]).All(source => source is Call or Constant or Load));
+
+    /// <summary>True if the instruction lies on a way of the branch that was not taken, before the ways meet.</summary>
+    public bool Bypasses(Decision decision, Instruction instruction) => Decides(decision, instruction) && !IsBehind(decision, instruction);
+
+    /// <summary>The innermost loop that holds an instruction.</summary>
+    public Loop? LoopOf(Instruction instruction) => _order.LoopOf(BlockOf(instruction)) is { Depth: > 0 } loop ? loop : null;
+
+    public bool Holds(Loop loop, Instruction instruction) => loop.Holds(_order.PositionOf(BlockOf(instruction)));
+
+    /// <summary>The loop that one way of the branch leaves.</summary>
+    public Loop? LoopTestedBy(Decision decision) =>
+        decision.At is Branch branch && LoopOf(branch) is Loop loop && branch.Targets.Any(next => Leaves(loop, next)) ? loop : null;
+
+    /// <summary>The loop that the way taken leaves.</summary>
+    public Loop? LoopLeftBy(Decision decision) =>
+        LoopTestedBy(decision) is Loop loop && Leaves(loop, ((Branch)decision.At).Targets[decision.Target]) ? loop : null;
+
+    /// <summary>True if the loop can also end at another branch, as a search does on a match.</summary>
+    public bool HasOtherExit(Loop loop, Decision decision) => _order.BlocksOf(loop)
+        .Any(block => block.Terminator != decision.At && block.Successors.Any(next => !loop.Holds(_order.PositionOf(next))));
+
+    // The first test of `while (a && b)` leaves through a block that only joins it with the second.
+    private bool Leaves(Loop loop, Block next) => !loop.Holds(_order.PositionOf(next))
+        || (next is { Terminator: Branch { Condition: Phi joined }, Body: [] } && next.Phis.Contains(joined)
+            && next.Successors.Any(after => !loop.Holds(_order.PositionOf(after))));
+
+    private bool Decides(Decision decision, Instruction instruction)
+    {
+        if (decision.At is not (Branch or Switch))
+        {
+            return false;
+        }
+
+        (Block from, Block block) = (BlockOf(decision.At), BlockOf(instruction));
+        return block != from && _dominators.Dominates(from.Index, block.Index)
+            && !(MeetingOf(from) is Block meeting && _dominators.Dominates(meeting.Index, block.Index) && _dominators.Dominates(from.Index, meeting.Index));
+    }
+
+    private bool IsBehind(Decision decision, Instruction instruction)
+    {
+        Block taken = ((Terminator)decision.At).Targets[decision.Target];
+        return _dominators.Dominates(taken.Index, BlockOf(instruction).Index) && taken != BlockOf(decision.At);
+    }
+
+    private List<Value> TestsOf(Instruction call)
+    {
+        if (!_tests.TryGetValue(call, out List<Value>? tests))
+        {
+            List<Value> places = [.. Uses.UsersOf(call).OfType<Store>().Select(store => store.Address)];
+            bool IsResult(Value value) => value == call || (value is Load load && places.Exists(place => Operands.AreSpeltAlike(place, load.Address)));
+            IEnumerable<Block> branches = Uses.UsersOf(call).Count == 0 ? [] : Function.Blocks.Where(block => block.Terminator is Branch or Switch);
+            _tests[call] = tests = [.. branches.Where(block => Operands.WebOf(block.Terminator.Operands[0]).Exists(IsResult) && !NullTests.IsInMacro(block))
+                .Select(block => block.Terminator.Operands[0])];
+        }
+
+        return tests;
+    }
+}

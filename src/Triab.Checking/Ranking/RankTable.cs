@@ -1,0 +1,309 @@
+using Triab.Checking.Summaries;
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Facts;
+using Triab.Findings;
+using Triab.Ir;
+using Triab.Logic.Pure;
+using static Triab.Checking.Ranking.Evidence;
+
+namespace Triab.Checking.Ranking;
+
+/// <summary>
+/// The one cut between a conditional finding and a latent one. Each row is something that a path can assume, and that the author of
+/// the code most likely knows to be false. A row hides bugs too: measure it on the real fixes before adding or widening one.
+/// <see cref="LatentReason.Unconfirmed"/> needs no row here, as it is the reason for a fault that has no path to weigh.
+/// </summary>
+public static class RankTable
+{
+    /// <summary>So many callers must test a result before the one that does not is the odd one out.</summary>
+    private const int FewestTestingCallers = 4;
+
+    private static readonly (LatentReason Reason, Predicate<Evidence> Holds)[] Rows =
+    [
+        (LatentReason.CalleeCase, NeedsCalleeCase),
+        (LatentReason.Defensive, NeedsDefenceToFire),
+        (LatentReason.NoMatch, NeedsNothingToMatch),
+        (LatentReason.TiedConditions, NeedsTiedConditions),
+        (LatentReason.UnknownCode, NeedsUnknownCodeToBehave),
+        (LatentReason.Aliased, GuessesAliasing),
+        (LatentReason.UnstatedLength, NeedsUnstatedLength),
+        (LatentReason.FailureFlag, PassesTestOfRecordedFailure),
+        (LatentReason.ExitOfProgram, IsLostWithProgram),
+    ];
+
+    /// <summary>Null for a fault that is reported by default.</summary>
+    public static LatentReason? ReasonFor(Evidence evidence) =>
+        Array.FindIndex(Rows, row => row.Holds(evidence)) is >= 0 and int index ? Rows[index].Reason : null;
+
+    /// <summary>True if the first row holds on every path, so that none need be sought.</summary>
+    public static bool IsLatentOnAnyPath(LinkedProgram program, ControlFlow flow, Fault fault) =>
+        (fault.Origin is { IsSpeculative: true } ? !IsExpectedNull(program, flow, fault) : fault.Site.IsSpeculative && DependsOnUse(fault))
+        && (fault.Rule != Rule.NullDereference || program.UsageOf(flow.Function).Callers.Count > 0);
+
+    /// <summary>
+    /// <c>find(list, 7)->key</c>. A callee's branch is possible for some caller, but this one may know that it is not taken here.
+    /// </summary>
+    private static bool NeedsCalleeCase(Evidence evidence)
+    {
+        Fault fault = evidence.Fault;
+
+        // Where nobody in the program calls the function, any value of a number that it passes on is to be expected.
+        bool IsOpenToAnyCaller(Event call) => fault.Rule == Rule.NullDereference && evidence.TestsWithin(call) is [_, ..] tests
+            && LeavesOf(tests.Select(test => test.Condition)).All(leaf => leaf is Variable { Role: VariableKind.Parameter, IsPointer: false })
+            && !evidence.HasCallers;
+        bool PicksUse(Decision test) => Guesses.IsSpecialCase(test.Condition) && evidence.Flow.GuardsWithin(test, fault.Site);
+
+        bool isOriginGuessed = fault.Origin is { IsSpeculative: true } origin && !IsOpenToAnyCaller(origin)
+            && (!IsExpectedNull(evidence.Program, evidence.Flow, fault) || MayKnowResult(evidence, origin));
+        bool isUseGuessed = DependsOnUse(fault) && (fault.Site.IsSpeculative || evidence.Tests.Exists(PicksUse)) && !IsOpenToAnyCaller(fault.Site);
+        bool isIndexGuessed = fault.Rule == Rule.OutOfBounds && Operands.IndicesOf(fault.Site.Subject)
+            .Any(index => Operands.WebOf(index).Exists(source => source is Call && evidence.Tests.Exists(test => test.At == source)));
+        bool isThrowGuessed = evidence.Path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } });
+        return isOriginGuessed || isUseGuessed || isIndexGuessed || isThrowGuessed
+            || CppFaults.GuessesLastOwner(fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence);
+    }
+
+    // Whoever passes on a freed block, or the result of a failed call, has not thought about the cases in which the callee uses it.
+    private static bool DependsOnUse(Fault fault) => fault.Rule is not (Rule.UseAfterFree or Rule.DoubleFree or Rule.MemoryLeak or Rule.Error)
+        && !(fault.Rule == Rule.NullDereference && fault.Origin?.Innermost.Kind is EventKind.AllocationFailed or EventKind.Failed)
+        && !(fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && !fault.Site.IsSpeculative);
+
+    // The program speaks: a result that this function tests elsewhere, or that all the other callers test, is one that can be null.
+    private static bool IsExpectedNull(LinkedProgram program, ControlFlow flow, Fault fault) =>
+        fault is { Rule: Rule.NullDereference, Origin: { IsIndirectResult: false, Callee: Function callee } origin }
+        && (flow.IsTestedForNull(origin.At) || (origin.Inner is not null && !LinkedProgram.IsSystemCode(callee)
+            && program.UsageOf(callee) is { TrustedResults: <= 1, TestedResults: >= FewestTestingCallers }));
+
+    // A caller that has just looked at what it passes may know more than the others.
+    private static bool MayKnowResult(Evidence evidence, Event call) => !evidence.Flow.IsTestedForNull(call.At)
+        && Operands.RootsOf(call.At) is var passed && evidence.Tests.Exists(test => test.Time <= call.Time
+            && Operands.RootsOf(test.At is Call ? test.At : test.At.Operands.FirstOrDefault()).Overlaps(passed) && Guesses.IsSpecialCase(test.Condition));
+
+    // A wrapper that handles failures itself may still give null for a size of zero.
+    private static bool NeedsEmptyRequest(Evidence evidence) =>
+        evidence.Fault is { Rule: Rule.NullDereference, Origin: { Innermost.Kind: EventKind.AllocationFailed } failure }
+        && evidence.TestsWithin(failure).Exists(test =>
+            test.Condition is Member { Subject.IsPointer: false, Values: { Min: 0, Max: 0 } } && test.Time > failure.Time);
+
+    // A callee fills a result argument in some cases only, and the function does not or cannot ask which case it got.
+    private static bool IsLeftUnsetByCallee(Evidence evidence)
+    {
+        if (evidence.Fault.Rule is not (Rule.NullDereference or Rule.UninitializedRead) || evidence.Path.NeedsAllocationFailure)
+        {
+            return false;
+        }
+
+        List<Decision> tests = evidence.Tests.FindAll(test => test.At is Call && test.Time > (evidence.Cause?.Time ?? 0)
+            && test.At != evidence.Cause?.At);
+        List<Instruction> writers = tests.Count == 0 ? [] : evidence.WritersOfValue();
+
+        bool IsUnasked(Decision test) => !evidence.Flow.IsTested(test.At) && (evidence.Fault.Rule == Rule.NullDereference || evidence.HasCallers);
+        Summary? SummaryOf(Decision test) =>
+            ((Call)test.At).Target is Function target ? evidence.SummaryOf((Function)evidence.Program.Resolve(target)) : null;
+        return tests.Exists(test => writers.Contains(test.At) && SummaryOf(test) is Summary summary
+            && (test.Condition is Member { Subject.IsPointer: true, Values: { Min: 0, Max: 0 } } || IsUnasked(test) || summary.SkipsWriteSilently));
+    }
+
+    /// <summary>
+    /// <c>ENSURE(n > 0)</c>, or a null test inside <c>TRACE(p)</c>. An assertion that returns, and a macro that serves many users,
+    /// test for what the author does not expect here.
+    /// </summary>
+    private static bool NeedsDefenceToFire(Evidence evidence)
+    {
+        bool isMacrosNull = evidence.Fault.Origin switch
+        {
+            { Kind: EventKind.NullTested } tested => NullTests.IsInMacro(evidence.Flow.BlockOf(tested.At)),
+            { Kind: EventKind.NullAssigned, At: Jump arm } => evidence.Flow.BlockOf(arm).Predecessors
+                .Exists(test => test.Terminator is Branch && NullTests.IsInMacro(test)),
+            _ => false,
+        };
+        return isMacrosNull || evidence.Tests.Exists(Assertions.IsFailed);
+    }
+
+    /// <summary>
+    /// <c>while (p &amp;&amp; p->key != k) p = p->next; p->value</c>. Code that uses what a loop or a <c>switch</c> finds, with no test,
+    /// knows that there is such an element or case.
+    /// </summary>
+    private static bool NeedsNothingToMatch(Evidence evidence)
+    {
+        if (evidence.Fault is { Rule: Rule.MemoryLeak, Block.Created: { At: Call maker, Inner: not null } })
+        {
+            // A function that gives a block and a count gives no block where it finds nothing.
+            bool TestsCount(Block block) => block.Terminator is Branch { Condition: Compare { Right: Constant { Value: 0 } } test }
+                && test.Left is Load { Type.Kind: TypeKind.Integer, Address: StackSlot count } && maker.Arguments.Contains(count);
+            return evidence.Tests is [.., Decision last] && (last.At == maker
+                ? evidence.Flow.Function.Blocks.Exists(TestsCount)
+                : last.Condition is Member { Values: { Min: 0, Max: 0 } } && TestsCount(evidence.Flow.BlockOf(last.At)));
+        }
+
+        if (evidence.Fault.Rule is not (Rule.NullDereference or Rule.UninitializedRead))
+        {
+            return false;
+        }
+
+        bool EndsSearch(Decision test) => evidence.Flow.LoopLeftBy(test) is Loop loop
+            && (evidence.Cause?.Kind != EventKind.NullTested || evidence.Flow.HasOtherExit(loop, test));
+        IEnumerable<Term> excluded = evidence.CauseTests.Where(test => test.At is Branch { Condition: Compare { Left.Type.Kind: TypeKind.Integer } })
+            .Select(test => test.Condition).OfType<Member>()
+            .Where(test => test.Subject.Range.Except(test.Values).IsSingle).Select(test => test.Subject);
+        return evidence.CauseTests.Exists(test => EndsSearch(test) || test is { At: Switch { Cases.Count: > 1 }, Target: 0 })
+            || excluded.GroupBy(subject => subject).Any(chain => chain.Count() > 1);
+    }
+
+    /// <summary>
+    /// <c>if (s->kind) p = s->text; if (s->length) *p</c>. One test makes the value bad, and another lets it be used. The fields of one
+    /// object are often kept in step, and so are the inputs of a function whose callers are part of the program.
+    /// </summary>
+    private static bool NeedsTiedConditions(Evidence evidence)
+    {
+        // A constant table's empty entry goes with the tests that lead to it, as both follow from how the program was configured.
+        if (evidence.Fault is { Rule: Rule.NullDereference, Origin: null, Value: Number } && evidence.Tests.Exists(test => test.At is Call || evidence.GuardsSite(test))
+            && Operands.WebOf(evidence.Fault.Site.Subject).Exists(source => source is Load))
+        {
+            return true;
+        }
+
+        if (evidence.Fault.Rule is Rule.MemoryLeak or Rule.OutOfBounds || evidence.CauseTests is not [Decision first, ..])
+        {
+            return false;
+        }
+
+        static Value Tested(Decision test) => test.At.Operands[0];
+        HashSet<Term> causeLeaves = LeavesOf(evidence.CauseTests.Select(test => test.Condition));
+        HashSet<object> causeRoots = [.. evidence.CauseTests.SelectMany(test => Operands.RootsOf(Tested(test)))];
+
+        // The failure of a call does not follow from the function's inputs.
+        static bool ReadsInput(Decision test) => Operands.StemOf(Tested(test)) is not Call && Operands.RootsOf(Tested(test)).Count > 0;
+        // What a library returns goes with the variables that it sets.
+        bool isLibrarys = Operands.StemOf(Tested(first)) is Load { Address: SymbolAddress { Symbol: Global global } }
+            && !evidence.Program.Resolve(global).IsDefined;
+        bool IsTied(Decision use) => Operands.RootsOf(Tested(use)).Overlaps(causeRoots) || (isLibrarys && Operands.StemOf(Tested(use)) is Call)
+            || (ReadsInput(use) && evidence.CauseTests.Exists(ReadsInput) && evidence.HasCallers);
+
+        // Nothing keeps a loop from going round once more after the round that made the value bad.
+        bool GoesRound(Decision use) => evidence.Flow.LoopTestedBy(use) is Loop loop && evidence.Flow.Holds(loop, first.At);
+        int since = Math.Max(first.Time, evidence.Cause?.Time ?? 0);
+        return evidence.Tests.Exists(use => use.Time > since && evidence.GuardsSite(use) && !GoesRound(use)
+            && !evidence.CauseTests.Contains(use)
+            && !LeavesOf(use.Condition).IsSubsetOf(causeLeaves) && IsTied(use));
+    }
+
+    /// <summary>
+    /// <c>if (o->deep) p = malloc(n); apply(o); if (o->deep) free(p);</c>. Code that is out of sight seldom changes a flag between two
+    /// tests of it, or gives two answers to one question. But a callback is often there to set a global.
+    /// </summary>
+    private static bool NeedsUnknownCodeToBehave(Evidence evidence)
+    {
+        static ValueSet ValuesOf(Decision test) => test.Condition is Member member ? member.Values : ValueSet.Of(1);
+        static bool Contradicts(Decision later, Decision earlier) =>
+            later.Time > earlier.Time && later.At != earlier.At && later.At.Opcode == earlier.At.Opcode
+            && (later.Condition.Sources & (Sources.Unknown | Sources.Forgotten)) != 0 && !ValuesOf(later).Overlaps(ValuesOf(earlier))
+            && Operands.AreSpeltAlike(later.At.Operands[0], earlier.At.Operands[0]);
+
+        return evidence.Doubts.HasFlag(PathDoubts.GlobalMayBeSet)
+            || evidence.CauseTests.Exists(earlier => evidence.Tests.Exists(later => Contradicts(later, earlier)));
+    }
+
+    /// <summary>
+    /// <c>entry->queue->first = entry->next; free(entry); queue->first</c>. Whether two pointers are one is only a guess: a store to the
+    /// same field may have replaced the value, or a pointer of unknown origin has to equal a new block.
+    /// </summary>
+    private static bool GuessesAliasing(Evidence evidence)
+    {
+        static bool EqualsNewBlock(Decision test) => test.Condition is Member { Values.IsSingle: true, Subject: Sum sum }
+            && sum.Sources.HasFlag(Sources.FreshAddress) && (sum.Sources & (Sources.Forgotten | Sources.Unknown)) != 0;
+
+        // A loop that fetches an element again after a callee has freed it expects that callee to have unlinked it.
+        bool drains = evidence.Fault is { Origin: { Inner: not null, Innermost.Kind: EventKind.Freed } freed, Site: Event site, Value: not Variable { IsAddress: true } }
+            && evidence.Flow.LoopOf(freed.At) is Loop loop && site.At.Id <= freed.At.Id
+            && Operands.StemOf(site.Subject) switch
+            {
+                Instruction fetch and (Load or Call) => evidence.Flow.Holds(loop, fetch),
+                var other => other is null,
+            };
+        return evidence.Doubts.HasFlag(PathDoubts.StoreThroughAlias) || drains
+            || (evidence.Fault.Rule is Rule.MemoryLeak or Rule.UseAfterFree or Rule.DoubleFree && evidence.Tests.Exists(EqualsNewBlock));
+    }
+
+    /// <summary>
+    /// <c>while (*s) buffer[n++] = *s++;</c>. The access goes too far only if the data is longer than any test of the offset or the size
+    /// says: a sentinel may come first, or the block is small only because of another loop's rounds or another call's outcome.
+    /// </summary>
+    private static bool NeedsUnstatedLength(Evidence evidence)
+    {
+        if (evidence.Fault is not { Rule: Rule.OutOfBounds, Block.Size: Term size, Offset: Term offset, Bytes: Term bytes } fault)
+        {
+            return false;
+        }
+
+        (Solver solver, ControlFlow flow) = (evidence.Solver, evidence.Flow);
+        bool IsInOwnLoop(Decision test) => flow.LoopOf(test.At) is Loop loop && flow.Holds(loop, fault.Site.At);
+        bool IsIncidental(Decision test) =>
+            test.IsStated && test.At != fault.Site.At && (test.At is Call || (flow.LoopTestedBy(test) is not null && !IsInOwnLoop(test)));
+
+        PathCondition own = default;
+        foreach (Decision test in evidence.Path.Steps.OfType<Decision>().Where(test => !IsIncidental(test)))
+        {
+            solver.Assume(ref own, test.Condition);
+        }
+
+        Term excess = solver.Terms.Subtract(solver.Terms.Add(offset, bytes), size);
+        bool mayFit = solver.ValuesOfMultiple(own, excess).Min <= 0 && solver.ValuesOf(own, offset).Max >= 0;
+        long largest = solver.ValuesOf(evidence.Path.Condition, size).Max;
+        bool hasWrapped = size is not Number && (largest < 0 || (largest == 0 && solver.ValuesOf(evidence.Path.Condition, offset).Max < 0));
+
+        // An index that is the same in every round does not depend on how long the loop runs.
+        HashSet<Term> extent = LeavesOf(offset, bytes, size);
+        bool moves = Operands.WebOf(fault.Site.Subject).Exists(value => value is Phi or Load or Offset { Strides.Count: > 0 }) || fault.Site.At is Call;
+        bool MayStopFirst(Decision test) => !LeavesOf(test.Condition).Overlaps(extent)
+            && (test.At == fault.Site.At ? test.At is Call : test.At is Terminator && IsInOwnLoop(test) && evidence.GuardsSite(test));
+        return mayFit || hasWrapped || (moves && evidence.Tests.Exists(MayStopFirst));
+    }
+
+    /// <summary>
+    /// <c>p = allocate(db); if (db->failed) return; *p</c>. The allocator notes its failure in a flag, and a later test or call may stand
+    /// for a test of that flag.
+    /// </summary>
+    private static bool PassesTestOfRecordedFailure(Evidence evidence)
+    {
+        // Such an allocator gives nothing while its flag is set, and everything while it is clear.
+        if (evidence.Fault.Rule == Rule.MemoryLeak && evidence.Tests.Exists(test =>
+            test.Condition is Member { Subject: Term flag } && test.At is Branch && evidence.FailureFlags.Contains(flag)))
+        {
+            return true;
+        }
+
+        // It also refuses without asking the heap.
+        Event? failure = (evidence.Path.Steps.FindLast(SinglePath.IsAllocationFailure) as Passage)?.Event
+            ?? (evidence.Fault.Rule == Rule.NullDereference ? evidence.Fault.Origin : null);
+        if (!evidence.AllocatorRecordsFailures || failure?.Inner is null)
+        {
+            return false;
+        }
+
+        return !evidence.Flow.AlwaysLeadsTo(failure.At, evidence.Fault.Site.At)
+            || evidence.Path.Steps.Exists(step => step is Decision { At: Call or Branch } test && test.Time > failure.Time && test.At != failure.At);
+    }
+
+    /// <summary><c>s = malloc(n); return 2;</c> in <c>main</c>. The block is held until the program ends, as it is by <c>exit</c>.</summary>
+    private static bool IsLostWithProgram(Evidence evidence)
+    {
+        ControlFlow flow = evidence.Flow;
+        if (evidence.Fault is not { Rule: Rule.MemoryLeak, Block.Created: Event created } || !LinkedProgram.IsEntry(flow.Function))
+        {
+            return false;
+        }
+
+        // A block that each round makes anew, or whose variable takes another, is lost while the program runs.
+        SourceVariable? holder = flow.Uses.UsersOf(created.At).OfType<Copy>().FirstOrDefault()?.Variable;
+        bool Replaces(Instruction later) => later is Copy { Source: Call } copy && copy.Variable == holder && copy.Source != created.At
+            && copy.Id > created.At.Id && flow.AlwaysLeadsTo(created.At, copy);
+        bool isDropped = !created.IsIndirectResult && flow.Uses.UsersOf(created.At).Count == 0;
+        bool outlivesRound = flow.LoopOf(created.At) is not Loop loop
+            || flow.Function.Blocks.SelectMany(block => block.Phis).Any(phi => phi.Variable == holder && holder is not null && !flow.Holds(loop, phi));
+        return created.Function == flow.Function && outlivesRound && !isDropped
+            && (holder is null || !flow.Function.Blocks.SelectMany(block => block.Body).Any(Replaces));
+    }
+}

@@ -1,0 +1,144 @@
+// One function for each row of the rank table, beside a twin that the row must not hide.
+#include <stdlib.h>
+
+struct item { int key; struct item *next; };
+struct text { int kind; int length; char *bytes; };
+struct options { int deep; };
+void apply(struct options *options);
+void report(const char *format, ...);
+int more(void);
+
+static struct item *find(struct item *item, int key) {
+    while (item && item->key != key) item = item->next;
+    return item;
+}
+int callee_case_ok(struct item *list) {
+    return find(list, 7)->key; // latent: callee-case
+}
+int callee_case_bad(struct item *list) {
+    struct item *item = find(list, 7);
+    int key = item->key; // expect: null-dereference
+    return item ? key : 0;
+}
+
+#define ENSURE(condition) do { if (!(condition)) { report("broken: %s", #condition); return -1; } } while (0)
+int defensive_ok(int width) {
+    char *line = calloc(80, 1);
+    if (!line) return -1;
+    ENSURE(width > 0); // latent: defensive
+    free(line);
+    return 0;
+}
+int defensive_bad(int width) {
+    char *line = calloc(80, 1);
+    if (!line) return -1;
+    if (width <= 0) {
+        report("the width is wrong");
+        return -1; // expect: memory-leak
+    }
+    free(line);
+    return 0;
+}
+
+int no_match_ok(struct item *item, int key) {
+    while (item && item->key != key) item = item->next;
+    return item->key; // latent: no-match
+}
+int no_match_bad(struct item *item) {
+    while (item) item = item->next;
+    return item->key; // expect: null-dereference
+}
+
+char tied_ok(struct text *text) {
+    char *bytes = NULL;
+    if (text->kind) bytes = text->bytes;
+    if (text->length == 0) return 0;
+    return *bytes; // latent: tied-conditions
+}
+char tied_bad(struct text *text, int wanted) {
+    char *bytes = NULL;
+    if (text->kind) bytes = text->bytes;
+    if (!wanted) return 0;
+    return *bytes; // expect: null-dereference
+}
+
+void unknown_code_ok(struct options *options) {
+    char *line = NULL;
+    if (options->deep) line = calloc(8, 1);
+    apply(options);
+    if (options->deep) free(line);
+} // latent: unknown-code
+void unknown_code_bad(struct options *options) {
+    char *line = NULL;
+    if (options->deep) line = calloc(8, 1);
+    apply(options);
+    if (more()) free(line);
+} // expect: memory-leak
+
+struct ring { struct ring *next, *previous; char *name, *note; };
+char aliased_ok(struct ring *ring) {
+    ring->name = NULL;
+    ring->next->previous->name = "a";
+    return ring->name[0]; // latent: aliased
+}
+char aliased_bad(struct ring *ring) {
+    ring->name = NULL;
+    ring->next->previous->note = "a";
+    return ring->name[0]; // expect: null-dereference (conditional)
+}
+
+char unstated_length_ok(const char *word) {
+    char buffer[2];
+    for (int count = 0; count < 8 && word[count]; count++)
+        buffer[count] = word[count]; // latent: unstated-length
+    return 0;
+}
+char unstated_length_bad(const char *word) {
+    char buffer[2];
+    for (int count = 0; count < 8; count++)
+        buffer[count] = word[count]; // expect: out-of-bounds
+    return 0;
+}
+
+struct context { int benign; int failed; };
+static void *allocate(struct context *context, size_t size) {
+    void *block = calloc(1, size);
+    if (!block && context->failed == 0 && context->benign == 0) context->failed = 1;
+    return block;
+}
+int *failure_flag_ok(struct context *context) {
+    int *number = allocate(context, sizeof *number);
+    if (!context->failed)
+        *number = 1; // latent: failure-flag
+    return number;
+}
+int *failure_flag_bad(struct context *context) {
+    int *number = allocate(context, sizeof *number);
+    *number = 1; // expect: null-dereference
+    return number;
+}
+
+// 1000 is no square, but a loop's summary cannot say so, and there are too many paths to try them all.
+int unconfirmed_ok(int rounds) {
+    int *cell = NULL, value = 0, seen = 0, squares = 0;
+    for (int round = 0; round < rounds; round++)
+        if (more()) {
+            seen++;
+            squares += 2 * seen - 1;
+        }
+    if (seen > 2 && squares == 1000)
+        return *cell; // latent: unconfirmed
+    return value;
+}
+
+int main(void) {
+    char *settings = calloc(8, 1);
+    if (!settings) return 1;
+    if (more()) return 2; // latent: exit-of-program
+    free(settings);
+    while (more()) {
+        char *line = calloc(80, 1);
+        if (line) report("%s", line);
+    }
+    return 0; // expect: memory-leak
+}
