@@ -19,7 +19,8 @@ internal sealed class ListRow(string path, int line, string[] headings, string[]
         int.TryParse(Text(column), out int number) && number > 0 ? number : throw Invalid(column, "a positive number");
 
     public string OneOf(string column, params string[] choices) =>
-        choices.Contains(Text(column)) ? Text(column) : throw Invalid(column, $"one of {string.Join(", ", choices)}");
+        choices.FirstOrDefault(choice => choice.Equals(Text(column), StringComparison.OrdinalIgnoreCase))
+        ?? throw Invalid(column, $"one of {string.Join(", ", choices)}");
 
     public T Choice<T>(string column)
         where T : struct, Enum =>

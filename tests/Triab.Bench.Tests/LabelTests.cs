@@ -19,7 +19,7 @@ public sealed class LabelTests : BenchScratch
         string list = Write("list.tsv", string.Join(
             '\n',
             "project\tfile\tline\tfunction\trule\tlabel\torigin\tcause",
-            "p\ta.c\t2\tkept\tdouble-free\ttrue\t\tfirst",
+            "p\ta.c\t2\tkept\tdouble-free\tTRUE\t\tfirst",
             "p\ta.c\t3\tlost\tdouble-free\ttrue\t\tsecond",
             "p\ta.c\t3\tlost\tmemory-leak\tfalse\t\tthird",
             "p\ta.c\t4\tleft\tuse-after-free\tfalse\t\tfourth"));
