@@ -111,6 +111,9 @@ internal sealed class DebugInfo
         return node.Is("DILexicalBlock"u8) || node.Is("DILexicalBlockFile"u8) ? node.Reference("scope"u8) : MetadataNode.NoId;
     }
 
+    /// <summary>True for a scope that is no block of the source, but the part of one that an <c>#include</c> supplies.</summary>
+    public bool IsChangeOfFile(int scope) => _nodes[scope].Is("DILexicalBlockFile"u8);
+
     private void Describe(Symbol symbol, MetadataNode node, int id, int inputLine)
     {
         symbol.Location = node.Line > 0 ? new SourceLocation(FileOf(id), node.Line, 0) : InInput(inputLine);

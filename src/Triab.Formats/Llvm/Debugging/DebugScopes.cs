@@ -3,8 +3,8 @@ using Triab.Ir;
 namespace Triab.Formats.Llvm.Debugging;
 
 /// <summary>
-/// Clang gives no lifetime markers to a C variable that follows a label or that a jump can bypass. This adds them where the debug
-/// scope of the loads, stores and calls changes.
+/// Clang gives no lifetime markers to a C variable that follows a label or that a jump can bypass, nor to a compound literal.
+/// This adds them where the debug scope of the loads, stores and calls changes.
 /// </summary>
 /// <remarks>
 /// In doubt a variable stays alive: a slot may be started again, or ended again, but never while the program is inside its block.
@@ -19,11 +19,20 @@ internal sealed class DebugScopes(DebugInfo debug)
     private readonly HashSet<StackSlot> _marked = [];
     private readonly List<(Instruction Instruction, int Scope)> _accesses = [];
     private readonly Dictionary<int, int> _parents = [];
+    private readonly OrderedDictionary<Value, List<int>> _literals = [];
 
     public void Declare(StackSlot slot, int scope) => _slots.Add((slot, scope));
 
+    /// <summary>A compound literal has no declaration. Its scope is the outermost one that names it.</summary>
+    public void DeclareLiteral(StackSlot slot) => _literals[slot] = [];
+
     public void Note(Instruction instruction, DebugLocation location)
     {
+        foreach (Value operand in _literals.Count > 0 && location.Source.IsKnown ? instruction.Operands : [])
+        {
+            _literals.GetValueOrDefault(operand)?.Add(location.Scope);
+        }
+
         if (instruction is ScopeStart start)
         {
             _marked.Add(start.Slot);
@@ -36,6 +45,15 @@ internal sealed class DebugScopes(DebugInfo debug)
 
     public void AddMissingMarkers(Function function)
     {
+        foreach ((Value literal, List<int> uses) in _literals.Where(entry => entry.Value.Count > 0))
+        {
+            int outermost = uses.Aggregate((outer, use) => IsWithin(use, outer) ? outer : use);
+            if (!debug.IsChangeOfFile(outermost) && uses.TrueForAll(use => IsWithin(use, outermost)))
+            {
+                Declare((StackSlot)literal, outermost);
+            }
+        }
+
         var groups = _slots
             .Where(entry => !_marked.Contains(entry.Slot) && entry.Slot.Count is Constant && Parent(entry.Scope) != MetadataNode.NoId)
             .GroupBy(entry => entry.Scope, entry => entry.Slot)
@@ -56,8 +74,9 @@ internal sealed class DebugScopes(DebugInfo debug)
     }
 
     /// <summary>Clang's own bookkeeping in temporaries carries whatever scope happens to be current.</summary>
-    private static bool IsProgrammers(Instruction access) =>
-        access is Call or Unknown || (access is Load or Store && access.Operands[0] is not StackSlot { Variable: null });
+    private bool IsProgrammers(Instruction access) => access is Call or Unknown
+        || (access is Load or Store
+            && (access.Operands[0] is not StackSlot { Variable: null } || _literals.ContainsKey(access.Operands[0])));
 
     private bool HasUnreliableScopes(Function function)
     {

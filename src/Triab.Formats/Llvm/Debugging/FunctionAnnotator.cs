@@ -71,7 +71,14 @@ internal sealed class FunctionAnnotator(Function function, DebugInfo debug)
         }
     }
 
-    public void NoteName(StackSlot slot, string name) => _undeclared[slot] = name;
+    public void NoteName(StackSlot slot, string name)
+    {
+        _undeclared[slot] = name;
+        if (name.AsSpan().TrimEnd("0123456789") is ".compoundliteral")
+        {
+            _scopes?.DeclareLiteral(slot);
+        }
+    }
 
     public void Finish()
     {
