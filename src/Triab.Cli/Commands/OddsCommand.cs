@@ -1,5 +1,3 @@
-using System.Text.Json;
-using Triab.Logic.Outcomes;
 using Triab.Proving.Triples;
 using Triab.Reports;
 
@@ -7,9 +5,6 @@ namespace Triab.Cli;
 
 internal sealed class OddsCommand : PathCommand
 {
-    private const int CasesShown = 24;
-    private const int LongestFractionBits = 128;
-
     public OddsCommand()
         : base("odds", "Compute exact bounds on the probability that a function succeeds, crashes or leaks.",
             "The function to call. Otherwise main.", Odds.DefaultRounds)
@@ -21,69 +16,15 @@ internal sealed class OddsCommand : PathCommand
 
     protected override void Answer(Invocation invocation, Question question)
     {
-        OddsResult result = Odds.Compute(question.Modules, question.Entry(), question.Rates, question.Rounds, invocation.Cancellation);
+        OddsResult result =
+            Odds.Compute(question.Program.Modules, question.Entry(), question.Rates, question.Rounds, invocation.Cancellation);
         if (invocation.WantsJson)
         {
-            invocation.WriteJson(json => WriteJson(json, result));
+            invocation.WriteJson(json => OddsReport.WriteJson(json, result));
         }
         else
         {
-            invocation.Output.WriteLine(TerminalText.EscapeLines(string.Join('\n', LinesOf(result))));
+            invocation.Output.WriteLine(OddsReport.Text(result));
         }
-    }
-
-    private static (string Name, Bounds Bounds)[] Parts(Chances chances) =>
-        [("ok", chances.Ok), ("error", chances.Error), ("leak", chances.Leak)];
-
-    private static string Show(Rational value) => value.Denominator.IsOne
-        ? $"{value}"
-        : value.Denominator.GetBitLength() > LongestFractionBits ? value.ToDecimalString() : $"{value} ({value.ToDecimalString()})";
-
-    private static string Show(Bounds bounds) =>
-        bounds.Min == bounds.Max ? Show(bounds.Min) : $"from {Show(bounds.Min)} to {Show(bounds.Max)}";
-
-    private static IEnumerable<string> LinesOf(OddsResult result)
-    {
-        foreach ((string precondition, Chances chances) in result.Cases.Take(CasesShown))
-        {
-            IEnumerable<string> figures = Parts(chances).Where(part => !part.Bounds.Max.IsZero)
-                .Select(part => $"{part.Name} {Show(part.Bounds)}");
-            yield return $"if {precondition}: {string.Join(", ", figures)}";
-        }
-
-        if (result.Cases.Count > CasesShown)
-        {
-            yield return $"... and {result.Cases.Count - CasesShown} more; --format json lists them all";
-        }
-
-        foreach (string line in LogicInputs.Notes(result.Gaps, result.Assumptions)
-            .Concat(Parts(result.Overall).Select(part => $"{part.Name,-5} {Show(part.Bounds)}")))
-        {
-            yield return line;
-        }
-    }
-
-    private static void WriteJson(Utf8JsonWriter json, OddsResult result)
-    {
-        void WriteChances(Chances chances)
-        {
-            foreach ((string name, Bounds bounds) in Parts(chances))
-            {
-                json.WriteStartObject(name);
-                json.WriteString("min", bounds.Min.ToString());
-                json.WriteString("max", bounds.Max.ToString());
-                json.WriteEndObject();
-            }
-        }
-
-        json.WriteStartObject();
-        WriteChances(result.Overall);
-        LogicInputs.WriteObjects(json, "cases", result.Cases, each =>
-        {
-            json.WriteString("precondition", each.Precondition);
-            WriteChances(each.Chances);
-        });
-        LogicInputs.WriteNotes(json, result.Gaps, result.Assumptions);
-        json.WriteEndObject();
     }
 }

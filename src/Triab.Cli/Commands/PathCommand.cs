@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Triab.Ir;
 using Triab.Proving.Paths;
+using Triab.Workspace;
 
 namespace Triab.Cli;
 
@@ -9,7 +10,7 @@ internal abstract class PathCommand : Subcommand
 {
     private const int MostRounds = 10_000;
 
-    private readonly Argument<string[]> _files = LogicInputs.Files();
+    private readonly Argument<string[]> _files = Files();
     private readonly Option<string?> _function;
     private readonly Option<int> _rounds;
     private readonly Option<string[]> _rates = new("--fail")
@@ -34,6 +35,9 @@ internal abstract class PathCommand : Subcommand
         Add(_rounds);
     }
 
+    public static Argument<string[]> Files() =>
+        new("FILE") { Description = "The C, LLVM IR or .tri files of one program.", Arity = ArgumentArity.OneOrMore };
+
     public sealed override ExitStatus Run(Invocation invocation)
     {
         int rounds = invocation.Get(_rounds);
@@ -42,15 +46,16 @@ internal abstract class PathCommand : Subcommand
             throw new InputException($"--unroll takes a number from 1 to {MostRounds}");
         }
 
-        IReadOnlyList<Module> modules = LogicInputs.Load(invocation, invocation.Get(_files));
-        Answer(invocation, new Question(modules, invocation.Get(_function), LogicInputs.Rates(modules, invocation.Get(_rates)), rounds));
+        WholeProgram program = WholeProgram.Load(invocation.CreateLoader(), invocation.Get(_files));
+        Dictionary<string, FailureRate> rates = FailureRates.Parse(program.Modules, invocation.Get(_rates));
+        Answer(invocation, new Question(program, invocation.Get(_function), rates, rounds));
         return ExitStatus.Clean;
     }
 
     protected abstract void Answer(Invocation invocation, Question question);
 
-    protected sealed record Question(IReadOnlyList<Module> Modules, string? FunctionName, Dictionary<string, FailureRate> Rates, int Rounds)
+    protected sealed record Question(WholeProgram Program, string? FunctionName, Dictionary<string, FailureRate> Rates, int Rounds)
     {
-        public Function Entry() => LogicInputs.Entry(Modules, FunctionName, "--function");
+        public Function Entry() => Program.Entry(FunctionName, "--function");
     }
 }
