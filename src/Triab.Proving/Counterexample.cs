@@ -1,4 +1,5 @@
 using Triab.Engine;
+using Triab.Facts.Library;
 using Triab.Findings;
 using Triab.Ir;
 using Triab.Ir.Interpreter;
@@ -41,7 +42,7 @@ public sealed record Counterexample(string Fault, IReadOnlyList<string> Argument
         Choice { IsAllocation: true } => value == 0 ? "`malloc` fails" : null,
         Choice => $"the {(value == 0 ? "second" : "first")} branch is chosen",
         Call call when host.Readings.Contains(call) => $"`{call.Target?.SourceName}` returns {value}",
-        Call { Target: { IsDefined: false, Name: "malloc" or "calloc" or "realloc" or "strdup" } callee } =>
+        Call { Target: { IsDefined: false } callee } when LibraryTable.Find(callee) is { IsExact: true, CanRunOutOfMemory: true } =>
             $"`{callee.Name}` {(value == 0 ? "fails" : "allocates a block")}",
         Call { Target: { IsDefined: false, SourceName: "free" }, Arguments: [Value pointer] } =>
             $"{Quoted(SourceNames.Describe(pointer), "a block")} is freed",
@@ -77,7 +78,7 @@ public sealed record Counterexample(string Fault, IReadOnlyList<string> Argument
             FaultKind.InvalidAddress => ("invalid-address", $"{access} at an address that is in no block"),
             FaultKind.WriteToConstant => ("invalid-address", $"{access}, but is a constant"),
             FaultKind.UninitializedRead => (Rule.UninitializedRead.Name(), $"{access}, which depends on an uninitialised value"),
-            FaultKind.DivisionByZero => (ExactPolicy.DivisionByZero, "the divisor is zero"),
+            FaultKind.DivisionByZero => (ExactArithmetic.DivisionByZero, "the divisor is zero"),
             FaultKind.ReachedUnreachable => ("unreachable", "a point marked as unreachable is reached"),
             _ => (Rule.Error.Name(), "`error()` is reached"),
         };

@@ -13,7 +13,7 @@ namespace Triab.Proving;
 /// Runs each loop until an invariant holds of all that reaches its header. A callee gets its own invariants for each calling heap.
 /// The first path that does not end well ends the whole attempt.
 /// </summary>
-internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with { Inputs = InputPointers.Refused })
+internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with { Inputs = InputPointers.Refused }, recursionLimit: 4)
 {
     /// <summary>Fewer paths than this go through a join as they are.</summary>
     private const int CrowdedJoin = 48;
@@ -44,19 +44,17 @@ internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with 
 
     protected override long StepLimit => Obstacle is null ? 20_000_000 : 0;
 
-    protected override int RecursionLimit => 4;
-
     /// <summary>Explores from each heap of a precondition, and gives the precondition in words.</summary>
     public string? ExploreFrom(ListPrecondition precondition)
     {
         foreach ((State state, Term[] arguments, Term[] held) in precondition.Cases(Executor, StartState(), Arguments))
         {
-            CallersBlocks.Clear();
-            CallersBlocks.AddRange(held);
+            Paths.CallersBlocks.Clear();
+            Paths.CallersBlocks.AddRange(held);
             Explore(state, arguments);
         }
 
-        return Obstacle is null ? precondition.Text : null;
+        return Obstacle is null ? precondition.Write(Paths.UsedGlobals) : null;
     }
 
     public override void Reduce(List<State> states, LiveValue[] live)
@@ -68,7 +66,7 @@ internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with 
 
         // A join is passed only so often, so a state that has no picture can go on as it is.
         List<State> apart = [];
-        var cases = new Invariant(Executor, new Depiction(Executor, live, CallersValues()), Generality.Exact);
+        var cases = new Invariant(Executor, new Depiction(Executor, live, Paths.CallersValues()), Generality.Exact);
         List<State> merged = cases.Admit(states, StepLimit, (state, _) => apart.Add(state));
         states.Clear();
         states.AddRange(merged.Concat(apart));
@@ -80,14 +78,14 @@ internal sealed class InvariantPolicy(PathRules rules) : ExactPolicy(rules with 
         Dictionary<Loop, Invariant> invariants = _invariants.GetOrCreateValue(activation);
         if (!invariants.TryGetValue(loop, out Invariant? invariant))
         {
-            var depiction = new Depiction(Executor, activation.Layout.LiveAt(header), CallersValues());
+            var depiction = new Depiction(Executor, activation.Layout.LiveAt(header), Paths.CallersValues());
             invariants[loop] = invariant = new Invariant(Executor, depiction, GeneralityOf(activation.Function));
         }
 
         do
         {
             List<State> arrived = activation.Take(loop.Start);
-            List<State> states = invariant.Admit(arrived, StepLimit, (state, reason) => GiveUp(state, PlaceOf(header), reason));
+            List<State> states = invariant.Admit(arrived, StepLimit, (state, reason) => Paths.GiveUp(state, PlaceOf(header), reason));
             Executor.RunBlock(loop.Start, states, Edges.All);
             Executor.RunBlocks(loop.Start + 1, loop.End);
         }

@@ -20,8 +20,6 @@ internal sealed class ListPrecondition
     private ListPrecondition(PathRules rules, List<Input> inputs, bool holdersAreOnHeap) =>
         (_rules, _inputs, _holdersAreOnHeap) = (rules, inputs, holdersAreOnHeap);
 
-    public string Text => string.Join(" * ", _inputs.SelectMany(Describe));
-
     /// <summary>From the declared types; in <c>.tri</c>, from how far the unrolled paths followed each input.</summary>
     public static IEnumerable<ListPrecondition> Guesses(ExactPolicy unrolled)
     {
@@ -41,6 +39,15 @@ internal sealed class ListPrecondition
         return inputs.Count(input => input.Form is not null) > MostLists
             ? []
             : placements.Select(onHeap => new ListPrecondition(rules, inputs, onHeap));
+    }
+
+    /// <summary>The proof took each input to be a block of its own. Where that may be any memory, it is said to be no global.</summary>
+    public string Write(IEnumerable<Global> used)
+    {
+        bool mayBeGlobal = !_holdersAreOnHeap && _inputs.Exists(input => input.HolderBytes > 0);
+        IEnumerable<string> globals = used.Where(_ => mayBeGlobal).OrderBy(global => global.SourceName, StringComparer.Ordinal)
+            .Select(global => $"valid(&{global.SourceName}, {Math.Max(global.Bytes ?? 1, 1)})");
+        return string.Join(" * ", _inputs.SelectMany(Describe).Concat(globals).DefaultIfEmpty("emp"));
     }
 
     /// <summary>Each list is empty, has one node, or is a segment. The caller holds on to what it passes.</summary>

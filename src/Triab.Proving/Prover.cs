@@ -30,6 +30,7 @@ public sealed class Prover
     private const int RandomRuns = 300;
     private const int FaultsReplayed = 24;
     private const int GapsReplayed = 12;
+    private const int LongestReadablePath = 200;
     private const string Claim = "no invalid access, invalid free or leak on any path";
 
     private static readonly Unrolling Shallow = new(Rounds: 3, Width: 64, Steps: 100_000);
@@ -44,6 +45,7 @@ public sealed class Prover
 
     private readonly PathRules _rules;
     private readonly Replay _replay;
+    private UnrollingPolicy? _latest;
 
     private Prover(PathRules rules) => (_rules, _replay) = (rules, new Replay(rules));
 
@@ -84,6 +86,10 @@ public sealed class Prover
         return [.. safe.Select(triple => new TripleWriter(paths, triple.Before).Write()).Distinct()];
     }
 
+    /// <summary>The inputs that avoid a fault or a gap, unless the paths are so long that nobody could read their conditions.</summary>
+    private static List<string> Exceptions(UnrollingPolicy paths) =>
+        paths.Endings.Exists(ending => ending.State.History?.Time > LongestReadablePath) ? [] : SafePreconditions(paths);
+
     private Verification Verify()
     {
         UnrollingPolicy shallow = Unroll(Shallow);
@@ -120,7 +126,7 @@ public sealed class Prover
         return guessed is not null
             ? Unsafe(guessed)
             : Deeper.Skip(1).Select(Search).FirstOrDefault(verdict => verdict is not null)
-                ?? Unknown(obstacles.FirstOrDefault(obstacle)) with { Preconditions = hasInputs ? SafePreconditions(shallow) : [] };
+                ?? Unknown(obstacles.FirstOrDefault(obstacle)) with { Preconditions = hasInputs ? Exceptions(shallow) : [] };
     }
 
     private Verification Proved(InvariantPolicy proof, string precondition) =>
@@ -140,10 +146,10 @@ public sealed class Prover
     {
         var paths = new UnrollingPolicy(_rules with { TrustsUnknownCalls = true }, bounds);
         paths.Explore();
-        return paths;
+        return _latest = paths;
     }
 
-    private Verification? Search(Unrolling bounds) => Decide(Unroll(bounds));
+    private Verification? Search(Unrolling bounds) => _latest!.MayGainFrom(bounds) ? Decide(Unroll(bounds)) : null;
 
     /// <summary>Safe if the unrolling left no path out, and unsafe if one of its paths leads the interpreter to a fault.</summary>
     private Verification? Decide(UnrollingPolicy paths)
@@ -167,6 +173,6 @@ public sealed class Prover
         gaps.Reverse();
         Counterexample? run = Spread(bad).Take(FaultsReplayed).Concat(Spread(gaps).Take(GapsReplayed))
             .Select(ending => _replay.Follow(paths, ending)).FirstOrDefault(each => each is not null);
-        return run is null ? null : Unsafe(run) with { Preconditions = _rules.StartsProgram && !hasInputs ? [] : SafePreconditions(paths) };
+        return run is null ? null : Unsafe(run) with { Preconditions = _rules.StartsProgram && !hasInputs ? [] : Exceptions(paths) };
     }
 }

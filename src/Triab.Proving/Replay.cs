@@ -1,4 +1,7 @@
 using System.Collections.Immutable;
+using Triab.Engine;
+using Triab.Engine.Heaps;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Ir.Interpreter;
 using Triab.Logic.Pure;
@@ -19,20 +22,22 @@ internal sealed class Replay(PathRules rules)
     private long _stepsForGuesses = 600_000;
     private long _stepsForGaps = 900_000;
 
-    /// <summary>True if any run from the program's own start is a fair one, as the entry is handed no pointer that it uses.</summary>
-    public bool IsClosed { get; } = rules.Entry.Parameters.TrueForAll(parameter =>
-        parameter.Variable?.Type?.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger
-            || !IsUsed(rules.Entry, parameter));
+    /// <summary>True if any run from the program's own start is a fair one, as the entry needs no pointer made valid for it.</summary>
+    public bool IsClosed { get; } = rules is { StartsProgram: true, IsTri: false } || rules.Entry.Parameters.TrueForAll(parameter =>
+        parameter.Variable?.Type?.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger || !rules.Uses(parameter));
+
+    private bool HasCommandLine => rules is { StartsProgram: true, IsTri: false, Entry.Parameters.Count: > 0 };
 
     public Counterexample? Guess(int seed)
     {
         var script = new RandomScript(seed);
-        var host = new ReplayHost(script, rules.AllocationsCanFail) { StepLimit = Math.Min(RandomSteps, _stepsForGuesses) };
-        long[] arguments = [.. rules.Entry.Parameters.Select(parameter => rules.StartsProgram ? 1 : script.NextValue())];
-        var machine = new Machine(rules.Program.Modules, host);
-        RunResult run = machine.Run(rules.Entry, [.. arguments.Select(value => new ConcreteValue(value))]);
-        _stepsForGuesses -= machine.Steps;
-        return IsFaulty(run, host) ? Counterexample.Of(run, host, Named(arguments)) : null;
+        var host = new ReplayHost(script, rules) { StepLimit = Math.Min(RandomSteps, _stepsForGuesses) };
+        ConcreteCommandLine? words = HasCommandLine ? ConcreteCommandLine.Guess(seed) : null;
+        long[] arguments = words?.Place(host.Machine, rules.Entry)
+            ?? [.. rules.Entry.Parameters.Select(parameter => rules.StartsProgram ? 1 : script.NextValue())];
+        RunResult run = host.Machine.Run(rules.Entry, [.. arguments.Select(value => new ConcreteValue(value))]);
+        _stepsForGuesses -= host.Machine.Steps;
+        return IsFaulty(run, host) && !MayLackAnInput(run, host) ? Counterexample.Of(run, host, Named(arguments, words)) : null;
     }
 
     /// <summary>Follows a path, and beyond its end if it was given up.</summary>
@@ -46,13 +51,18 @@ internal sealed class Replay(PathRules rules)
             return null;
         }
 
-        var host = new ReplayHost(script, rules.AllocationsCanFail) { StepLimit = isGap ? StepsBeyondAPath : PathSteps };
-        var machine = new Machine(rules.Program.Modules, host);
+        ConcreteCommandLine? words = HasCommandLine ? ConcreteCommandLine.Of(paths, script) : null;
+        if (HasCommandLine && words is null)
+        {
+            return null;
+        }
+
+        var host = new ReplayHost(script, rules) { StepLimit = isGap ? StepsBeyondAPath : PathSteps };
+        Machine machine = host.Machine;
         long[] arguments;
         try
         {
-            Func<Term, long> valueOf = BuildInputs(machine, paths, ending, script);
-            arguments = Array.ConvertAll(paths.Arguments, argument => valueOf(argument));
+            arguments = words?.Place(machine, rules.Entry) ?? [.. paths.Arguments.Select(BuildInputs(machine, paths, ending, script))];
         }
         catch (RunStoppedException)
         {
@@ -62,25 +72,32 @@ internal sealed class Replay(PathRules rules)
         // Off the path, the run might stumble over an input that the path had no need to make valid.
         RunResult run = machine.Run(rules.Entry, [.. arguments.Select(value => new ConcreteValue(value))]);
         _stepsForGaps -= isGap ? machine.Steps : 0;
-        bool isOnPath = run.At == ending.At && (run.Status == RunStatus.Faulted) == (ending.Kind == EndKind.Faulted);
-        if (!IsFaulty(run, host) || !(isFree || isOnPath))
+        bool isOnPath = run.At == ending.At && (run.Status == RunStatus.Faulted) == (ending.Kind == EndKind.Faulted)
+            && (run.Fault != FaultKind.NullDereference || ending.Reason == Rule.NullDereference.Name());
+        if (!IsFaulty(run, host) || !(isOnPath || (isFree && !MayLackAnInput(run, host))))
         {
             return null;
         }
 
-        return Counterexample.Of(run, host, footprint.Count == 0 ? Named(arguments) : [Describe(paths, ending, script)]);
+        bool needsMemory = words is null
+            && (footprint.Count > 0 || ending.State.ObjectsTagged(MemoryObject.AnyTag).Exists(block => block.Alias is not null));
+        return Counterexample.Of(run, host, needsMemory ? [Describe(paths, ending, script)] : Named(arguments, words));
     }
 
-    private static bool IsUsed(Function function, Parameter parameter)
+    private static bool IsFaulty(RunResult run, ReplayHost host)
     {
-        List<Instruction> instructions = [.. function.Blocks.SelectMany(block => block.Instructions)];
-        HashSet<Value> names = [parameter, .. instructions.OfType<Copy>().Where(copy => copy.Source == parameter)];
-        return instructions.Exists(user => !names.Contains(user) && user.Operands.Any(names.Contains));
+        // On a machine with device registers, a volatile access at a fixed address is no fault.
+        bool isOfDevice = run.At is Load { IsVolatile: true } or Store { IsVolatile: true }
+            && (run.Fault == FaultKind.InvalidAddress || run.At.Operands[0] is Constant { Value: not 0 });
+        return run.Status == RunStatus.Faulted
+            ? !(run.Fault == FaultKind.UninitializedRead && host.HasGuessed) && !isOfDevice
+            : run.Leaks.Count > 0;
     }
 
-    private static bool IsFaulty(RunResult run, ReplayHost host) => run.Status == RunStatus.Faulted
-        ? !(run.Fault == FaultKind.UninitializedRead && host.HasGuessed)
-        : run.Leaks.Count > 0;
+    /// <summary>Globals are inputs of any entry but <c>main</c>, so a null pointer that one starts with is no valid input.</summary>
+    private bool MayLackAnInput(RunResult run, ReplayHost host) =>
+        !rules.StartsProgram && run.Fault == FaultKind.NullDereference
+        && host.Machine.Memory.Blocks.Any(block => block.Kind == BlockKind.Global);
 
     private static string Describe(ExactPolicy paths, Ending ending, PathScript script)
     {
@@ -94,9 +111,9 @@ internal sealed class Replay(PathRules rules)
         return new TripleWriter(paths, new Precondition([.. footprint], [.. values], default)).Write();
     }
 
-    private string[] Named(long[] arguments) =>
+    private string[] Named(long[] arguments, ConcreteCommandLine? words) => words?.Describe(rules) ??
     [
-        .. rules.Entry.Parameters.Where(parameter => IsUsed(rules.Entry, parameter))
+        .. rules.Entry.Parameters.Where(rules.Uses)
             .Select(parameter => $"{parameter.Variable?.Name ?? parameter.Name} == {arguments[parameter.Id]}"),
     ];
 
@@ -114,11 +131,23 @@ internal sealed class Replay(PathRules rules)
                 : machine.Memory.Allocate(Math.Max(block.Max(demand => demand.End) - start, 8)).Address - start;
         }
 
-        long ValueOf(Term leaf) =>
-            addresses.Keys.FirstOrDefault(
-                start => solver.Decide(ending.State.Condition, solver.Terms.Equal(leaf, start)) == true) is Term same
-                ? addresses[same]
-                : script.Values.Evaluate(leaf);
+        foreach (Parameter copied in paths.Rules.Entry.Parameters.Where(parameter => parameter.Traits.HasFlag(ParameterTraits.ByValue)))
+        {
+            addresses[paths.Arguments[copied.Id]] = machine.Memory.Allocate(copied.PointeeBytes).Address;
+        }
+
+        long ValueOf(Term leaf)
+        {
+            Address place = paths.Executor.Memory.Resolve(ending.State, leaf);
+            if (place is { Base: Variable { Meaning: Symbol symbol }, Index: null })
+            {
+                return machine.AddressOf(symbol) + place.Offset;
+            }
+
+            Term? same = addresses.Keys.FirstOrDefault(
+                start => start == place.Base || solver.Decide(ending.State.Condition, solver.Terms.Equal(leaf, start)) == true);
+            return same is null ? script.Values.Evaluate(leaf) : addresses[same] + (same == place.Base ? place.Offset : 0);
+        }
 
         List<Term> leaves = [.. footprint.Where(demand => demand.Bytes is > 0 and <= 8)
             .Select(demand => solver.Terms.Content(solver.Terms.Add(demand.Base, demand.Offset), (int)demand.Bytes))];

@@ -1,14 +1,21 @@
 using System.Text;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Ir.Interpreter;
 using Triab.Proving.Paths;
+using static Triab.Facts.Library.LibraryEffect;
 
 namespace Triab.Proving;
 
 /// <summary>Lets the concrete interpreter run a script, and records what a reader needs to follow the run.</summary>
-internal sealed class ReplayHost(Script script, bool allocationsCanFail) : Host
+internal sealed class ReplayHost(Script script, PathRules rules) : Host
 {
     private static readonly ConcreteValue NotKnown = new(0, UndefinedBits: -1);
+
+    private Machine? _machine;
+
+    /// <summary>The machine of the one run that this host serves.</summary>
+    public Machine Machine => _machine ??= new Machine(rules.Program.Modules, this);
 
     /// <summary>The branches taken, the calls that returned, and the allocations that failed, each with its value.</summary>
     public List<(Instruction At, long Value)> Trace { get; } = [];
@@ -21,39 +28,47 @@ internal sealed class ReplayHost(Script script, bool allocationsCanFail) : Host
 
     public override bool Choose(Choice choice) => choice switch
     {
-        { IsAllocation: true } => script.NextAllocationSucceeds() || !allocationsCanFail,
+        { IsAllocation: true } => script.NextAllocationSucceeds() || !rules.AllocationsCanFail,
         { Weight: { } weight } => (script.NextChoice() || weight.Numerator == weight.Denominator) && !weight.Numerator.IsZero,
         _ => script.NextChoice(),
     };
 
-    public override bool AllocationFails(Call call) => allocationsCanFail && !script.NextAllocationSucceeds();
+    public override bool AllocationFails(Call call) => rules.AllocationsCanFail && !script.NextAllocationSucceeds();
 
     public override ConcreteValue? CallUnknown(Memory memory, Call call, Function callee, IReadOnlyList<ConcreteValue> arguments)
     {
-        if (ExactPolicy.IsNondeterministic(callee))
+        LibraryFunction? row = LibraryTable.Find(callee);
+        if (row is { IsExact: true } && ExactLibrary.IsReading(row, call))
         {
             // Only 0 is a pointer or a float that is sure to be possible.
             long value = script.NextValue();
             Readings.Add(call);
-            return call.Type.Kind != TypeKind.Integer ? 0 : callee.Name.StartsWith('_') ? value : value & int.MaxValue;
+            return call.Type.Kind != TypeKind.Integer ? 0
+                : row.Always.OfType<ReturnBetween>().FirstOrDefault() is { } range ? Math.Clamp(value, range.Min, range.Max)
+                : value;
         }
 
-        IEnumerable<long> pointers = arguments.Where((_, index) => call.Arguments[index].Type.Kind == TypeKind.Pointer)
-            .Select(each => each.Bits);
-        if (ExactPolicy.HasModel(callee))
+        if (row is { IsExact: true, Outcomes: [] })
         {
-            return Print(memory, callee, [.. pointers]);
+            return Array.TrueForAll(row.Always, effect => Perform(effect, memory, call, arguments)) ? Guess() : null;
         }
 
-        if (!ExactPolicy.MayBeHarmless(call, callee)
-            || pointers.Any(pointer => pointer != 0 && memory.BlockAt(pointer)?.Kind != BlockKind.Constant))
+        bool IsPlain(ConcreteValue argument, int index) => call.Arguments[index].Type.Kind != TypeKind.Pointer || argument.Bits == 0
+            || memory.BlockAt(argument.Bits) is { Kind: BlockKind.Constant } || IsStream(memory, argument.Bits);
+        if (!ExactCalls.MayBeHarmless(call, callee) || !arguments.Select(IsPlain).All(isPlain => isPlain))
         {
             return null;
         }
 
-        // A function of arguments may be unable to give the value that the path wants.
+        // A function of arguments may be unable to give the value that the path wants, and so may one of the system's.
         long wanted = script.NextValue();
-        if (arguments.Count == 0 && call.Type.Kind != TypeKind.Void)
+        bool isSystems = row is not null || callee.Location.File is { IsSystem: true };
+        if (!isSystems)
+        {
+            ForgetSharedGlobals(memory);
+        }
+
+        if (arguments.Count == 0 && call.Type.Kind != TypeKind.Void && !isSystems)
         {
             Readings.Add(call);
             return wanted;
@@ -73,15 +88,37 @@ internal sealed class ReplayHost(Script script, bool allocationsCanFail) : Host
         }
     }
 
-    private static string TextAt(Memory memory, long address)
+    private static bool IsStream(Memory memory, long address) => memory.BlockAt(address) is { Kind: BlockKind.Opaque, Symbol: Global };
+
+    private static string TextAt(Memory memory, long address, long limit = long.MaxValue)
     {
         var text = new StringBuilder();
-        while (memory.Load(address + text.Length, IrType.Integer(8)).Bits is not 0 and long next)
+        while (text.Length < limit && memory.Load(address + text.Length, IrType.Integer(8)).Bits is not 0 and long next)
         {
             text.Append((char)(byte)next);
         }
 
         return text.ToString();
+    }
+
+    /// <summary>For the rows that the interpreter leaves to its host: output goes nowhere, but the strings in it are read.</summary>
+    /// <returns>False if the effect cannot be carried out.</returns>
+    private static bool Perform(LibraryEffect effect, Memory memory, Call call, IReadOnlyList<ConcreteValue> arguments)
+    {
+        bool IsGiven(int argument) => argument < arguments.Count && arguments[argument].IsDefined;
+        bool Reads(int argument, long limit) => IsGiven(argument) && TextAt(memory, arguments[argument].Bits, limit) is not null;
+        return effect switch
+        {
+            Ignore or Touch or SetErrno => true,
+            UseObject use => IsGiven(use.Argument) && IsStream(memory, arguments[use.Argument].Bits),
+            ReadString read => Reads(read.Argument, long.MaxValue),
+            UnlessNull optional => IsGiven(optional.Argument) && (arguments[optional.Argument].Bits == 0
+                || Array.TrueForAll(optional.Effects, inner => Perform(inner, memory, call, arguments))),
+            Print print => IsGiven(print.Format)
+                && FormatArguments.Match(TextAt(memory, arguments[print.Format].Bits), call, print.Format) is { Misfit: null } format
+                && format.Strings.All(text => Reads(text.Argument, text.Limit)),
+            _ => false,
+        };
     }
 
     private ConcreteValue Guess()
@@ -90,21 +127,14 @@ internal sealed class ReplayHost(Script script, bool allocationsCanFail) : Host
         return NotKnown;
     }
 
-    /// <summary>Output goes nowhere, but the strings in it are read.</summary>
-    private ConcreteValue? Print(Memory memory, Function callee, long[] pointers)
+    /// <summary>Code that is not at hand can name any global that is not static, so no fault may rest on what one held before.</summary>
+    private void ForgetSharedGlobals(Memory memory)
     {
-        pointers = callee.Name is "fprintf" or "perror" && pointers is [0, .. var rest] ? rest : pointers;
-        string format = pointers.Length == 0 ? "" : TextAt(memory, pointers[0]);
-        if (format.Contains("%n", StringComparison.Ordinal))
+        foreach (Global global in rules.Program.Modules.SelectMany(module => module.Globals)
+            .Where(global => global is { IsDefined: true, IsConstant: false, Linkage: not Linkage.Internal }))
         {
-            return null;
+            memory.BlockAt(Machine.AddressOf(global))!.UndefinedBits.Fill(byte.MaxValue);
+            HasGuessed = true;
         }
-
-        if (format.Split("%s").Length == pointers.Length)
-        {
-            Array.ForEach(pointers, pointer => TextAt(memory, pointer));
-        }
-
-        return Guess();
     }
 }

@@ -12,6 +12,9 @@ public sealed partial class Executor
     /// <summary>Performs an instruction other than a call. False if the path ends there.</summary>
     public bool Perform(State state, Instruction instruction) => Execute(state, instruction);
 
+    /// <summary>Makes the next run an outermost one, and not a call from the run that has ended.</summary>
+    public void ForgetActivation() => _current = null;
+
     /// <summary>True for a stack block of a call that is still running.</summary>
     public bool IsOnStack(Term address)
     {

@@ -83,7 +83,12 @@ internal readonly struct Library(Memory memory, Host host, Call call, ConcreteVa
 
     private long Calloc(Int128 product)
     {
-        long bytes = product < 0 || product > long.MaxValue ? -1 : (long)product;
+        if (product < 0 || product >> call.Type.Bits != 0)
+        {
+            return 0;
+        }
+
+        long bytes = product > long.MaxValue ? -1 : (long)product;
         long address = Malloc(bytes);
         memory.Set(address, 0, address == 0 ? 0 : bytes);
         return address;

@@ -63,8 +63,14 @@ internal sealed class Linker
         block.Symbol = symbol;
         if (symbol is Global { IsDefined: false, Name: "stdin" or "stdout" or "stderr" })
         {
-            // The program only passes these on, to calls that the host carries out.
+            // The program only passes these on, to calls that the host carries out, or compares them.
+            MemoryBlock stream = memory.Add(0, BlockKind.Opaque, origin: null);
+            stream.Symbol = symbol;
             block.Kind = BlockKind.Constant;
+            if (block.Size >= memory.Pointer.Bytes)
+            {
+                new ConcreteValue(stream.Address).Write(memory.Pointer, block.Bytes, block.UndefinedBits);
+            }
         }
         else if (symbol is Global { Initializer: { } initializer } global)
         {

@@ -279,6 +279,12 @@ public sealed class Machine
             throw RunStoppedException.Unsupported($"a call of '{callee.SourceName}' with too few arguments");
         }
 
+        bool IsFloat(IrType type) => type.Kind == TypeKind.Float;
+        if (callee.Parameters.Exists(parameter => IsFloat(parameter.Type) != IsFloat(call.Arguments[parameter.Id].Type)))
+        {
+            throw RunStoppedException.Unsupported($"a call of '{callee.SourceName}' with arguments of other types");
+        }
+
         _frames.Add(_frames.Count < DepthLimit ? new Frame(callee) : throw RunStoppedException.Limit("call depth"));
         foreach ((Parameter parameter, ConcreteValue argument) in callee.Parameters.Zip(arguments))
         {

@@ -35,6 +35,9 @@ public sealed class Memory
     /// <summary>Adds a zeroed, defined heap block. Use it to build the heap that a run starts from.</summary>
     public MemoryBlock Allocate(long bytes, long? address = null) => Add(bytes, BlockKind.Heap, origin: null, address);
 
+    /// <summary>Adds a zeroed, defined block that cannot be freed, as a command line is.</summary>
+    public MemoryBlock AllocateStatic(long bytes) => Add(bytes, BlockKind.Global, origin: null);
+
     /// <summary>The block, live or not, that holds an address or ends at it.</summary>
     public MemoryBlock? BlockAt(long address) =>
         IndexAtOrBelow(address) is >= 0 and var index && address - _blocks[index].Address <= _blocks[index].Size ? _blocks[index] : null;

@@ -24,6 +24,9 @@ public sealed partial class Solver(TermFactory terms)
     /// <summary>How often a set had too many intervals to keep. A condition that was made meanwhile also admits other values.</summary>
     public int Coarsenings { get; private set; }
 
+    /// <summary>The facts that assumptions have made it look at again. One assumption can cost as many as the path has.</summary>
+    public long Rechecks { get; private set; }
+
     /// <summary>True or false if the path decides the condition, and else null.</summary>
     public bool? Decide(PathCondition path, Term condition)
     {
@@ -240,6 +243,7 @@ public sealed partial class Solver(TermFactory terms)
         int start = _relations.Count;
         _current.CollectRelationsOf(changed, _relations, MostRechecked);
         int end = _relations.Count;
+        Rechecks += end - start;
         bool consistent = true;
         for (int index = start; index < end && consistent; index++)
         {

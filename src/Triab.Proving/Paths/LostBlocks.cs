@@ -24,7 +24,7 @@ internal static class LostBlocks
 
         foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag).Where(block => block.Lifetime == Lifetime.Live))
         {
-            if (!block.IsAllocation || block.Family == ExactPolicy.OpaqueFamily)
+            if (!block.IsAllocation || block.Family == ExactCalls.OpaqueFamily)
             {
                 Scan(block);
             }

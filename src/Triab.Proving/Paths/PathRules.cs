@@ -30,4 +30,12 @@ internal sealed record PathRules(LinkedProgram Program, Function Entry, Cancella
     public bool StartsProgram => Entry.Name == "main";
 
     public bool IsTri => Entry.Module.Language == SourceLanguage.Tri;
+
+    /// <summary>False for a parameter of the entry that only gets a name.</summary>
+    public bool Uses(Parameter parameter)
+    {
+        List<Instruction> instructions = [.. Entry.Blocks.SelectMany(block => block.Instructions)];
+        HashSet<Value> names = [parameter, .. instructions.OfType<Copy>().Where(copy => copy.Source == parameter)];
+        return instructions.Exists(user => !names.Contains(user) && user.Operands.Any(names.Contains));
+    }
 }

@@ -45,7 +45,7 @@ internal sealed class StateKey
         }
 
         bool hasLost = blocks.Exists(block =>
-            block is { IsAllocation: true, Lifetime: Lifetime.Live, Family: not ExactPolicy.OpaqueFamily }
+            block is { IsAllocation: true, Lifetime: Lifetime.Live, Family: not ExactCalls.OpaqueFamily }
                 && !key._numbers.ContainsKey(block.Base));
         key._text.Append(hasLost ? "lost" : "");
         notes.Footprint.ForEach(demand => key._text.Append($"|{demand.Kind}{demand.Base.Id}+{demand.Offset}:{demand.Bytes}"));

@@ -3,6 +3,7 @@ using Triab.Engine.Heaps;
 using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Pure;
+using Triab.Proving.Shapes;
 
 namespace Triab.Proving.Paths;
 
@@ -18,13 +19,17 @@ internal sealed record Unrolling(int Rounds, int Width, long Steps)
 }
 
 /// <summary>Follows paths one by one, without abstraction. Those beyond its bounds end as unknown.</summary>
-internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : ExactPolicy(rules)
+internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : ExactPolicy(rules, recursionLimit: bounds.Rounds + 1)
 {
     private const int MostFreeRounds = 5000;
 
+    private bool _wasThinned;
+
     protected override long StepLimit => 2 * bounds.Steps;
 
-    protected override int RecursionLimit => bounds.Rounds + 1;
+    /// <summary>After the exploration: false if one with other bounds would be stopped by the same things, or sooner.</summary>
+    public bool MayGainFrom(Unrolling other) => Paths.NeedsMoreRounds
+        || (Executor.Steps > bounds.Steps ? other.Steps > bounds.Steps : _wasThinned && other.Width > bounds.Width);
 
     public override void Reduce(List<State> states, LiveValue[] live)
     {
@@ -37,6 +42,7 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
         int width = Executor.Steps > bounds.Steps ? 2 : bounds.Width;
         if (states.Count > width)
         {
+            _wasThinned = true;
             Thin(states, live, width);
         }
     }
@@ -62,7 +68,8 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
         }
         while (states.Count > 0 && counted <= bounds.Rounds && free < MostFreeRounds && Executor.Steps <= StepLimit);
 
-        states.ForEach(state => GiveUp(state, PlaceOf(header), "the loop may run longer than it was unrolled"));
+        Paths.NeedsMoreRounds |= states.Count > 0;
+        states.ForEach(state => Paths.GiveUp(state, PlaceOf(header), "the loop may run longer than it was unrolled"));
     }
 
     /// <summary>True if a way out of the loop depends on a variable that each round moves on.</summary>
@@ -93,7 +100,7 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
         }
 
         Dictionary<string, State> kept = [];
-        Term[] callers = [.. CallersValues()];
+        Term[] callers = [.. Paths.CallersValues()];
         states.RemoveAll(state =>
         {
             string key = StateKey.Of(Executor, state, [.. callers, .. live.Select(value => state[value.Register])]);
@@ -103,6 +110,9 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
                 return false;
             }
 
+            // The key leaves out the order in which blocks were made and freed.
+            PathNotes notes = PathNotes.Of(kept[key]);
+            kept[key].Notes = notes with { FreedWhen = notes.FreedWhen.Clear() };
             kept[key].History = new Junction(kept[key].History, state.History, []);
             return true;
         });
@@ -131,7 +141,7 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
             ?? PlaceOf(Executor.Current.Function.Blocks[0]);
         foreach (State state in states.Where(dropped.Contains))
         {
-            GiveUp(state, place, "there are too many paths");
+            Paths.GiveUp(state, place, "there are too many paths");
         }
 
         states.RemoveAll(dropped.Contains);

@@ -63,6 +63,7 @@ internal sealed class Depiction
         notes = notes with
         {
             Segments = [.. picture.Chunks.Where(chunk => chunk.Form is not null)],
+            FreedWhen = notes.FreedWhen.Clear(),
             Held = notes.Held.Where(held => held.Key.Depth < depth && _pinned.Contains(held.Value)).ToImmutableDictionary(),
         };
         state.Clear();
@@ -128,8 +129,9 @@ internal sealed class Depiction
     /// <summary>Clang initialises a struct by copying a constant, whose words are known.</summary>
     private IEnumerable<Cell> InWords(Cell cell)
     {
-        const int Word = 8;
-        if (cell is not { IsSpan: true, Bytes: <= 16 * Word } || Contents.ConstantAt(cell.Value.Symbolic) is null)
+        const int MostBytes = 128;
+        int word = _executor.PointerBytes;
+        if (cell is not { IsSpan: true, Bytes: <= MostBytes } || Contents.ConstantAt(cell.Value.Symbolic) is null)
         {
             yield return cell;
             yield break;
@@ -137,7 +139,7 @@ internal sealed class Depiction
 
         for (long start = cell.Offset, end; start < cell.End; start = end)
         {
-            end = Math.Min(cell.End, (start / Word * Word) + Word);
+            end = Math.Min(cell.End, (start / word * word) + word);
             yield return _executor.Memory.Contents.Slice(cell, start, end);
         }
     }

@@ -22,6 +22,9 @@ internal sealed record PathNotes
     public ImmutableDictionary<(int Depth, SourceVariable Variable), Term> Held { get; init; } =
         ImmutableDictionary<(int, SourceVariable), Term>.Empty;
 
+    /// <summary>For a freed block, the least id of an address that may be its own again. Any may be that of a block not listed.</summary>
+    public ImmutableDictionary<Term, int> FreedWhen { get; init; } = ImmutableDictionary<Term, int>.Empty;
+
     public static PathNotes Of(State state) => (PathNotes?)state.Notes ?? None;
 
     public Chunk? SegmentAt(Term address)
@@ -39,6 +42,8 @@ internal sealed record PathNotes
 
     public PathNotes Holding(int depth, SourceVariable variable, Term value) => this with
     {
-        Held = value.Symbolic is Variable { IsAddress: true } ? Held.SetItem((depth, variable), value.Symbolic) : Held.Remove((depth, variable)),
+        Held = value.Symbolic is Variable { IsAddress: true }
+            ? Held.SetItem((depth, variable), value.Symbolic)
+            : Held.Remove((depth, variable)),
     };
 }

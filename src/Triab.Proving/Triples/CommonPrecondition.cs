@@ -21,7 +21,8 @@ internal sealed class CommonPrecondition(Solver solver, bool isTri)
     /// <summary>Set once two branches had inputs in common, but no precondition was found for both.</summary>
     public bool HasFailed { get; private set; }
 
-    public bool IsSatisfiable(Precondition precondition) => HeapOf(precondition, []).IsSatisfiable(ListMeaning.Lax);
+    public bool IsSatisfiable(Precondition precondition) =>
+        HeapOf(precondition, []).IsSatisfiable(ListMeaning.Lax) && !OrderCycles.Refute(precondition.Conditions);
 
     public Agreement? Of(Precondition left, Precondition right)
     {

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Triab.Ir;
 using Triab.Logic.Pure;
+using Triab.Proving.Paths;
 
 namespace Triab.Proving.Triples;
 
@@ -8,7 +9,7 @@ namespace Triab.Proving.Triples;
 /// Writes the terms and places of one triple in source names. A logical variable is first written as a mark, as only the whole
 /// triple shows whether it needs a letter.
 /// </summary>
-internal sealed partial class Notation(bool isTri)
+internal sealed partial class Notation(bool isTri, CommandLine? commandLine)
 {
     private readonly Dictionary<Term, SourceType> _pointees = [];
     private readonly Dictionary<Term, string> _names = [];
@@ -85,6 +86,9 @@ internal sealed partial class Notation(bool isTri)
         Variable { Meaning: Global { IsConstant: true } global } when global.Name.StartsWith(".str", StringComparison.Ordinal) => "\"...\"",
         Variable { Meaning: Symbol symbol } => $"&{Take(symbol.SourceName)}",
         Variable { Meaning: StackSlot { Variable: SourceVariable local } } => $"&{local.Name}",
+        Content { Bytes: 0 } length when IsWord(length.Address) => $"strlen({Write(length.Address)})",
+        Content content when IsWord(content) || IsWord(content.Address.Symbolic) =>
+            _names.GetValueOrDefault(term) ?? $"{Write(content.Address.Symbolic!)}[{content.Address.Constant / content.Bytes}]",
         Variable or Content => _names.GetValueOrDefault(term) ?? Mark(term),
         Shifted => $"{Write(term.Symbolic!)} {(term.Constant < 0 ? '-' : '+')} {Int128.Abs(term.Constant)}",
         Sum sum => WriteSum(sum.Addends.ToArray()),
@@ -155,6 +159,8 @@ internal sealed partial class Notation(bool isTri)
         Content { Address.Symbolic: Term holder } content => TypeAt(PointeeOf(holder), content.Address.Constant, content.Bytes)?.Element,
         _ => null,
     };
+
+    private bool IsWord(Term? term) => term is Content { Address.Symbolic: Variable } && commandLine?.IsWord(term) == true;
 
     private string Take(string name)
     {

@@ -99,6 +99,17 @@ public static class Odds
         List<(string, Chances)> cases = triples.TrueForAll(triple => triple.After == overall)
             ? []
             : [.. triples.Select(triple => (new TripleWriter(paths, triple.Before).Write(), triple.After)).Distinct()];
-        return new OddsResult(overall, cases, gaps, [.. paths.Assumptions.Keys]);
+        return new OddsResult(overall, cases, gaps, [.. paths.Assumptions.Keys, .. Separation(paths)]);
+    }
+
+    /// <summary>A precondition says so with <c>*</c>, but the overall figures are shown without one.</summary>
+    private static string[] Separation(ExactPolicy paths)
+    {
+        static bool TakesApart(Ending ending) =>
+            PathNotes.Of(ending.State).Footprint.Where(demand => demand.Kind != DemandKind.Null).Select(demand => demand.Base).ToHashSet()
+                is { Count: > 1 } blocks && blocks.Any(InputBlocks.IsInput);
+        return !paths.Rules.IsTri && paths.Endings.Exists(TakesApart)
+            ? ["each input pointer leads to a block of its own, unless the code compares it with another or with a global"]
+            : [];
     }
 }

@@ -14,7 +14,7 @@ internal sealed class TripleWriter(ExactPolicy paths, Precondition before)
 {
     private const string Anything = "anything";
 
-    private readonly Notation _notation = new(paths.Rules.IsTri);
+    private readonly Notation _notation = new(paths.Rules.IsTri, paths.CommandLine);
     private readonly Solver _solver = paths.Executor.Solver;
     private readonly Memory _memory = paths.Executor.Memory;
 

@@ -22,16 +22,21 @@ public sealed class VerifyTests
     /// <summary>A function's first line ends in <c>// verify: ANSWER</c>, and perhaps <c>given PRECONDITION; ...</c>.</summary>
     [Theory]
     [InlineData("traps.c", "clang-14")]
+    [InlineData("traps.c", "clang-22", "--target=i686-linux-gnu", "-isystem/usr/i686-linux-gnu/include")]
     [InlineData("entries.c", "clang-22")]
-    public void AnswersMatchComments(string name, string clang)
+    [InlineData("mains.c", "clang-22")]
+    [InlineData("mains.c", "clang-14", "--target=i686-linux-gnu", "-isystem/usr/i686-linux-gnu/include")]
+    public void AnswersMatchComments(string name, string clang, params string[] flags)
     {
         string path = Programs.PathOf($"Cases/{name}");
-        Module module = Compiled.Prepared(path, clang);
+        Module module = Compiled.Prepared(path, clang, flags);
         List<string> wrong = [];
         MatchCollection cases = Regex.Matches(File.ReadAllText(path), @"(\w+)\(.*// verify: (.*)");
         foreach ((string entry, string expected) in cases.Select(each => (each.Groups[1].Value, each.Groups[2].Value)))
         {
-            Verification result = Programs.Verify(module, entry);
+            Verification result = name == "mains.c"
+                ? Programs.VerifyAsMain(module.Function(entry), [.. module.Functions, .. module.Globals])
+                : Programs.Verify(module, entry);
             string given = expected.Contains(" given ", StringComparison.Ordinal)
                 ? $" given {string.Join("; ", result.Preconditions)}"
                 : "";
@@ -50,6 +55,19 @@ public sealed class VerifyTests
         Module module = Compiled.Prepared(Programs.PathOf("Cases/globals.c"), "clang-22");
         Assert.Equal("safe", Programs.Answer(Programs.Verify(module, allocationsCanFail: false)));
         Assert.Equal("null-dereference", Programs.Answer(Programs.Verify(module)));
+    }
+
+    /// <summary>The budgets count the solver's work too, so each of these ends after a few million steps at most.</summary>
+    [Theory]
+    [InlineData("int main(void) { int n = 0, *p = 0; $ return *p + n; }", "if (any() > #) n += #;", 1000, "null-dereference")]
+    [InlineData("int main(void) { int n = 0, x = any(); $ return n; }", "if (any() > x) n ^= #;", 1000, "safe")]
+    [InlineData("int g; int main(void) { int *p = &g; switch (any()) { $ } return *p; }", "case 3 * #: g = #; break;", 10_000, "safe")]
+    public void LongFunctionsGetAVerdict(string frame, string statement, int count, string answer)
+    {
+        using var scratch = new Scratch();
+        string body = string.Join('\n', Enumerable.Range(0, count).Select(index => statement.Replace("#", $"{index}")));
+        string text = $"int __VERIFIER_nondet_int(void);\n#define any __VERIFIER_nondet_int\n{frame.Replace("$", body)}\n";
+        Assert.Equal(answer, Programs.Answer(Programs.Verify(Compiled.Prepared(scratch.Write("long.c", text), "clang-14"))));
     }
 
     [Fact]

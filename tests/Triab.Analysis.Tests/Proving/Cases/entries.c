@@ -20,3 +20,21 @@ void clear(struct node **l) { while (*l) { struct node *n = *l; *l = n->next; fr
 void dispose(struct stack *s) { clear(&s->top); free(s); } // verify: safe given block(s, 16) * s->top |-> A * ls(A, NULL)
 void drop(struct twice *l) { while (l) { struct twice *n = l->next; free(l); l = n; } } // verify: safe given dls(l, NULL)
 void drop_early(struct node *l) { for (; l; l = l->next) free(l); } // verify: use-after-free
+
+// An input may be a global, or another input, if the code asks.
+int pool[4], *shared;
+struct pair { long first, second, third; };
+int is_total(int *p) { int a[2] = {0}; if (p == &total) return a[5]; return *p; } // verify: out-of-bounds
+int is_total_late(int *p) { int a[2] = {0}; *p = 0; return p == &total ? a[5] : 0; } // verify: out-of-bounds given p != &total && p |-> _
+void frees_total(int *p) { *p = 0; if (p == &total) free(p); } // verify: invalid-free
+void spares_total(int *p) { *p = 0; if (p != &total) free(p); } // verify: safe given p != &total && p |-> _ * block(p); p == &total && &total |-> _
+void same_late(int *p, int *q) { int a[2]; *p = 0; *q = 2; if (p == q) a[*p] = 0; } // verify: out-of-bounds
+void frees_from_pool(int *p) { if (p >= pool && p < pool + 4) free(p); } // verify: unknown
+void spares_pool(int *p) { if (p < pool || p >= pool + 4) free(p); } // verify: safe
+void frees_inside(int *p) { p[-1] = 0; free(p); } // verify: invalid-free
+void uses_error_code(int *p) { if (p == (int *)-1) *p = 0; } // verify: null-dereference
+void tests_error_code(int *p) { *p = 0; if (p == (int *)-1) free(&total); } // verify: safe given p |-> _
+void comes_back(int *p) { free(p); int *q = malloc(4); if (q && q == p) free(q); free(q); } // verify: unknown
+int beside_total(int *p) { int a[2] = {0}; total = 0; while (__VERIFIER_nondet_int()) *p = 5; return a[total]; } // verify: safe given valid(p, 4) * valid(&total, 4)
+void late_shared(void) { while (__VERIFIER_nondet_int()) total++; *shared = 1; } // verify: unknown
+long by_value(struct pair p) { long a[2] = {0}; return p.second == 7 ? a[p.second] : 0; } // verify: out-of-bounds

@@ -28,3 +28,13 @@ void retries(void) { void *p; while (!(p = malloc(1))); free(p); } // odds: 15/1
 void many_rounds(void) { for (int i = 0; i < 200; i++) free(malloc(1)); } // odds: 1 0 0
 void counts(void) { int n = 0; for (int i = 0; i < 31; i++) { void *p = malloc(1); n += !p; free(p); } if (n > 15) abort(); } // odds: 1/2 1/2 0
 void unknown_callee(void) { void *p = malloc(1); if (p) elsewhere(p); } // odds: 1/2..1 0..1/2 0..1/2
+
+// No figure rests on an impossible precondition, or leaves out an input that the code asks about.
+int fallback;
+void frees_fallback(int *p) { *p = 0; if (p == &fallback) free(p); } // odds: 0..1 0..1 0
+void spares_fallback(int *p) { *p = 0; if (p != &fallback) free(p); } // odds: 1 0 0
+void same_inputs(int *p, int *q) { *p = 0; *q = 1; if (p == q) abort(); } // odds: 0..1 0..1 0
+void frees_inside(int *p) { p[-1] = 0; free(p); } // odds: 0 1 0
+void no_error_code(int *p) { *p = 0; if (p == (int *)-1) abort(); } // odds: 1 0 0
+void no_such_order(int a, int b, int c) { if (a < b && b < c && c < a) abort(); } // odds: 1 0 0
+void comes_back(void) { char *a = calloc(1, 1); free(a); char *b = calloc(1, 1); if (a == b) abort(); free(b); } // odds: 0..1 0..1 0

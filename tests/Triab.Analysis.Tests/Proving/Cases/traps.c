@@ -27,7 +27,7 @@ void index_too_high(void) { int a[100], i = any(); if (i >= 0 && i <= 100) a[i] 
 void index_negative(void) { int a[100], i = any(); if (i > -2 && i < 100) a[i] = 1; } // verify: out-of-bounds
 void index_aliases(void) { int a[40] = {0}, i = any(), j = any(); if (i < 0 || i > 39 || i != j) return; a[i] = 1; if (a[j]) crash(); } // verify: null-dereference
 void index_overwrites(void) { void *a[4] = {0}; int i = any(); a[2] = get(1); if (i >= 0 && i < 4) a[i] = 0; free(a[2]); } // verify: memory-leak
-void array_of_any_size(void) { int n = any(); if (n <= 0) return; int *a = get(n * sizeof *a); for (int i = 0; i < n; i++) a[i] = i; free(a); } // verify: safe
+void array_of_any_size(void) { int n = any(); if (n <= 0 || n > 1 << 28) return; int *a = get(n * sizeof *a); for (int i = 0; i < n; i++) a[i] = i; free(a); } // verify: safe
 void array_one_past(void) { int n = any(); if (n <= 0) return; int *a = get(n * sizeof *a); for (int i = 0; i <= n; i++) a[i] = i; free(a); } // verify: out-of-bounds
 void array_long(void) { char a[100000]; for (int i = 0; i < 100000; i++) a[i] = 0; } // verify: safe
 void array_long_one_past(void) { char a[20000]; for (int i = 0; i <= 20000; i++) a[i] = 0; } // verify: out-of-bounds
@@ -74,3 +74,38 @@ void jumps_into_a_loop(void) { char *p = get(1); if (any()) { free(p); goto in; 
 
 #define FIVE if (any()) n++; if (any()) n--; if (any()) n ^= 5; if (any()) n += 2; if (any()) n = -n;
 void many_branches(void) { int n = 0, *p = get(4); FIVE FIVE FIVE FIVE FIVE *p = n; free(p); } // verify: safe
+
+// Addresses come back, touch and are shared.
+void address_comes_back(void) { char *old = get(24); free(old); char *p = get(24); if (p == old) free(p); free(p); } // verify: unknown
+void address_stays(void) { char *p = get(8), *q = realloc(p, 4); if (!q) abort(); if (q == p) crash(); free(q); } // verify: unknown
+void distance_is_zero(void) { char *old = get(8); free(old); char *p = get(8); if (p - old == 0) crash(); free(p); } // verify: unknown
+void both_were_live(void) { char *a = get(8), *b = get(8); free(a); if (a == b) crash(); free(b); } // verify: safe
+void slot_comes_back(void) { long old; { int x; old = (long)&x; } { int y; if ((long)&y == old) crash(); } } // verify: unknown
+void far_outside(void) { int a[2], b[2], *p = a, *q = b; if (p + 3 == q + 1) crash(); } // verify: unknown
+void literal_is_a_tail(void) { const char *a = "abc", *b = "bc"; if (a + 1 == b) crash(); } // verify: unknown
+void high_address(void) { int x; if ((unsigned long long)(size_t)&x >> (sizeof &x == 8 ? 47 : 31)) crash(); } // verify: unknown
+void missing(void) __attribute__((weak));
+void weak_is_null(void) { void (*hook)(void) = missing; if (!hook) crash(); } // verify: unknown
+void error_code_is_no_block(void) { int x, *p = &x; if (p == (int *)-1 || (size_t)p >= (size_t)-4095) crash(); } // verify: safe
+void steps_through(void) { int a[4]; for (int *p = a; p < a + 4; p++) *p = 0; } // verify: safe
+
+// A compound literal ends with its block.
+int literal_outlived(void) { int z = 0, *p = &z; if (any()) { p = (int[]){1, 2, 3}; } return p[0]; } // verify: use-after-scope
+int literal_of_an_if(void) { int z = 0, *p = &z; if (any()) p = &(int){1}; return *p; } // verify: use-after-scope
+int literal_in_use(void) { int *p = &(int){1}; if (any()) { int *q = &(int){2}; *p = *q; } return *p; } // verify: safe
+long literal_each_round(void) { long n = 0; for (int i = 0; i < 3; i++) { n += first_of((struct big){i}); } return n; } // verify: safe
+
+// A format, and a call, must fit the arguments.
+void prints_int_as_float(void) { printf("%f %s\n", 1, "abc"); } // verify: unknown
+void prints_int_as_string(void) { printf("%s\n", 1); } // verify: unknown
+void prints_int_as_wide(void) { printf("%lld %s\n", 1, "abc"); } // verify: unknown
+void prints_all_kinds(void) { printf("%*d %zu %lld %.2f %p %c %s", 2, 1, sizeof(int), 1LL, 0.5, (void *)0, 'c', "s"); } // verify: safe
+void prints_a_prefix(void) { char *s = calloc(2, 1); if (!s) return; s[0] = s[1] = 'a'; printf("%.2s", s); free(s); } // verify: safe
+void prints_an_address(void) { char *s = get(1); free(s); printf("%%s %p", s); note(1); } // verify: unknown
+static int takes_long(long long n) { return n == 0; }
+void passes_a_float(void) { if (!((int (*)(double))takes_long)(0.0)) crash(); } // verify: unknown
+
+// No fault rests on what the world cannot do.
+void reads_a_letter(void) { char seen[256]; int c = getchar(); if (c != EOF) seen[c] = 1; } // verify: unknown
+void streams_differ(void) { if (!stdout || stdout == stderr) crash(); } // verify: unknown
+void writes_a_device(void) { *(volatile int *)0x40000000 = 1; } // verify: unknown
