@@ -66,6 +66,15 @@ public class DiffTests(ITestOutputHelper output)
     public void SomeChangesOutsideTheCodeAreNone(string text, string old, string @new) =>
         Assert.Equal(Verdict.Same, VerdictOn("case.c", text, old, @new, "-w"));
 
+    /// <summary>Work that grew with the square of the cases would pass the budget, and the verdict would be <c>changed</c>.</summary>
+    [Fact]
+    public void ALongSwitchIsComparedInFull()
+    {
+        string cases = string.Concat(Enumerable.Range(0, 4000).Select(label => $"case {label}: return X;\n"));
+        string text = $"int f(int a, int b) {{ switch (a) {{ {cases} }} return 0; }}";
+        Assert.Equal(Verdict.Same, VerdictOn("case.c", text, "a+b", "b+a", "-w"));
+    }
+
     private static Verdict VerdictOn(string name, string text, string old, string @new, string flag)
     {
         using var scratch = new Scratch();

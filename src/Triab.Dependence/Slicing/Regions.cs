@@ -18,7 +18,8 @@ internal sealed class Regions
     /// <summary>Whether the program is still running. A call that may end it writes this.</summary>
     public static readonly object Running = new();
 
-    // These keep a function's outputs within the 64 bits of a summary, and the nodes at calls within bounds.
+    // With the library's eight parts, errno, the two above and the result, these fill the 64 bits of a summary.
+    // They also keep the nodes at calls within bounds.
     private const int MaxParameters = 12;
     private const int MaxGlobals = 40;
     private const int GlobalsTimesCalls = 100_000;
