@@ -1,5 +1,4 @@
 using Triab.Engine;
-using Triab.Facts;
 using Triab.Findings;
 using Triab.Ir;
 using Triab.Proving.Paths;
@@ -51,7 +50,7 @@ public sealed class Prover
 
     public static Verification Verify(
         IReadOnlyList<Module> modules, Function entry, bool allocationsCanFail, CancellationToken cancellation) =>
-        new Prover(new PathRules(new LinkedProgram(modules), entry, cancellation) { AllocationsCanFail = allocationsCanFail }).Verify();
+        new Prover(new PathRules(PathRules.Link(modules), entry, cancellation) { AllocationsCanFail = allocationsCanFail }).Verify();
 
     private static bool IsBad(Ending ending) => ending.Kind is EndKind.Faulted or EndKind.Leaked;
 

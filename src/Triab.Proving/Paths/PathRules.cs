@@ -31,6 +31,17 @@ internal sealed record PathRules(LinkedProgram Program, Function Entry, Cancella
 
     public bool IsTri => Entry.Module.Language == SourceLanguage.Tri;
 
+    /// <summary>A static that nothing writes is no input, so no precondition may give it another value.</summary>
+    public static LinkedProgram Link(IReadOnlyList<Module> modules)
+    {
+        foreach (Module module in modules)
+        {
+            StaticVariables.Mark(module);
+        }
+
+        return new LinkedProgram(modules);
+    }
+
     /// <summary>False for a parameter of the entry that only gets a name.</summary>
     public bool Uses(Parameter parameter)
     {

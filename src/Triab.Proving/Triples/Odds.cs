@@ -1,4 +1,3 @@
-using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Proving.Paths;
@@ -69,7 +68,7 @@ public static class Odds
         IReadOnlyList<Module> modules, Function function, IReadOnlyDictionary<string, FailureRate> rates, int rounds,
             CancellationToken cancellation)
     {
-        var rules = new PathRules(new LinkedProgram(modules), function, cancellation)
+        var rules = new PathRules(PathRules.Link(modules), function, cancellation)
         {
             Rates = rates,
             Inputs = InputPointers.ValidOrNull,

@@ -1,4 +1,3 @@
-using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Proving.Concrete;
@@ -81,7 +80,7 @@ public static class Summarizer
                 ? Totality.Infer(function)
                 : OutcomeAlgebra.Nondeterministic);
         Totality.Check(function, algebra, allocationsHaveRate: options.Rates.ContainsKey("malloc"));
-        var rules = new PathRules(new LinkedProgram(modules), function, cancellation)
+        var rules = new PathRules(PathRules.Link(modules), function, cancellation)
         {
             Rates = algebra == OutcomeAlgebra.Nondeterministic ? null : options.Rates,
             Inputs = InputPointers.ValidNullOrFreed,

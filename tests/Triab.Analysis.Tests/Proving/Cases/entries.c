@@ -37,4 +37,6 @@ void tests_error_code(int *p) { *p = 0; if (p == (int *)-1) free(&total); } // v
 void comes_back(int *p) { free(p); int *q = malloc(4); if (q && q == p) free(q); free(q); } // verify: unknown
 int beside_total(int *p) { int a[2] = {0}; total = 0; while (__VERIFIER_nondet_int()) *p = 5; return a[total]; } // verify: safe given valid(p, 4) * valid(&total, 4)
 void late_shared(void) { while (__VERIFIER_nondet_int()) total++; *shared = 1; } // verify: unknown
+static int last = 3;
+int never_written(void) { int a[4] = {0}; return a[last]; } // verify: safe
 long by_value(struct pair p) { long a[2] = {0}; return p.second == 7 ? a[p.second] : 0; } // verify: out-of-bounds
