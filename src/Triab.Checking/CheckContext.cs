@@ -6,7 +6,8 @@ using Triab.Ir;
 namespace Triab.Checking;
 
 /// <summary>The facts of a program, which all the analyses of one run share. None of them changes it.</summary>
-public sealed record CheckContext(LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation)
+public sealed record CheckContext(
+    LinkedProgram Program, ModelTable Models, Hooks Hooks, CheckOptions Options, CancellationToken Cancellation)
 {
     public OwningFields Owning { get; } = new(Program, Hooks, function => Models.Find(function)?.Role);
 
@@ -28,7 +29,9 @@ public sealed record CheckContext(LinkedProgram Program, ModelTable Models, Hook
     public Function? HookTargetOf(Call call, Func<Function, Summary?> summaryOf)
     {
         bool ManagesMemory(Function function) =>
-            Models.Find(function) is Model model ? model.ManagesMemory : function.IsDefined && summaryOf(function) is { ManagesMemory: true };
+            Models.Find(function) is Model model
+                ? model.ManagesMemory
+                : function.IsDefined && summaryOf(function) is { ManagesMemory: true };
 
         IReadOnlyList<Function> targets = Hooks.TargetsOf(call);
         return targets.Count == 1 || (targets.Count > 0 && targets.All(ManagesMemory)) ? Hooks.UsualTargetOf(call) : null;

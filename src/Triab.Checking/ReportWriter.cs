@@ -66,7 +66,8 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
             Flows = [Flow(wording, site, [created, origin], branches)],
         };
         bool oneCauseOneFinding = _fault.Rule is Rule.MemoryLeak or Rule.NullDereference && (cause ?? created) is not null;
-        return new CausedFinding(finding, oneCauseOneFinding ? LocationOf(SourceOf((cause ?? created)!)) : finding.Location, IsFromCaller: place != site);
+        SourceLocation key = oneCauseOneFinding ? LocationOf(SourceOf((cause ?? created)!)) : finding.Location;
+        return new CausedFinding(finding, key, IsFromCaller: place != site);
     }
 
     private static StepKind KindOf(Event happened) => happened.Innermost.Kind switch
@@ -105,7 +106,8 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
 
     private List<int> NullParameters(List<Decision> branches)
     {
-        IEnumerable<Term?> nulls = branches.Select(test => test.Condition is Member { Values: { Min: 0, Max: 0 } } member ? member.Subject : null);
+        IEnumerable<Term?> nulls =
+            branches.Select(test => test.Condition is Member { Values: { Min: 0, Max: 0 } } member ? member.Subject : null);
         return [.. nulls.Append(_fault.Rule == Rule.NullDereference ? _fault.Value : null).OfType<Variable>()
             .Select(input => input.Meaning).OfType<Parameter>().Where(input => input.Type.Kind == TypeKind.Pointer)
             .Select(input => input.Id).Distinct()];
@@ -159,7 +161,8 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
         if (_fault.Undefined?.Meaning is SourceVariable { Location.IsKnown: true } variable && _fault.Block is null)
         {
             entries.Add(
-                (-1, 0, null, new TraceStep(variable.Location, flow.Function.SourceName, 0, $"`{variable.Name}` is declared without a value") { Kind = StepKind.Declares }));
+                (-1, 0, null, new TraceStep(variable.Location, flow.Function.SourceName, 0,
+                    $"`{variable.Name}` is declared without a value") { Kind = StepKind.Declares }));
         }
 
         foreach (Decision branch in branches.Where(branch => branch.At.Location.IsKnown && branch.At != _fault.Origin?.At))

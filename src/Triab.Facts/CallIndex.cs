@@ -11,13 +11,15 @@ public sealed class Usage
     /// <summary>In the program's order. A function's calls of itself are left out.</summary>
     public List<Caller> Callers { get; } = [];
 
-    /// <summary>True for a static function whose address is only ever called, so that <see cref="Callers"/> are all that there are.</summary>
+    /// <summary>
+    /// True for a static function whose address is only ever called, so that <see cref="Callers"/> are all that there are.
+    /// </summary>
     public bool AreAllInSight { get; internal set; }
 
     /// <summary>The calls whose result is compared with null.</summary>
     public int TestedResults { get; internal set; }
 
-    /// <summary>The calls whose result is dereferenced and never compared with null.</summary>
+    /// <summary>The calls whose result is dereferenced or passed on, and never compared with null.</summary>
     public int TrustedResults { get; internal set; }
 }
 
@@ -70,6 +72,7 @@ internal sealed class CallIndex
                     break;
                 case Call { Target: not null } call:
                     calls.Add(call);
+                    dereferenced.AddRange(call.Operands.Skip(1).Where(argument => argument is Copy or Cast or Phi or Call));
                     break;
                 case Compare { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } } test:
                     tested.Add(test.Left);

@@ -62,7 +62,8 @@ public static class CallOrder
                 {
                     used.Add(callee);
                 }
-                else if (symbol is Global { Initializer.Patches: { Count: > 0 } patches } table && (table.IsConstant || table.IsNeverWritten))
+                else if (symbol is Global { Initializer.Patches: { Count: > 0 } patches } table
+                    && (table.IsConstant || table.IsNeverWritten))
                 {
                     if (!tables.TryGetValue(table, out List<Function>? entries))
                     {

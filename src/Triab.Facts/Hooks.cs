@@ -63,6 +63,20 @@ public sealed class Hooks
             allocatorTables.UnionWith(SourceOf(call.Callee) is FieldName { Struct: string table } ? [table] : []);
         }
 
+        // A wrapper that falls back on the heap where its user has set no allocator calls an allocator where one is set.
+        foreach (Function wrapper in program.Functions.Where(function =>
+            function is { ReturnType.Kind: TypeKind.Pointer, DefinitionCount: <= LargestWrapper }))
+        {
+            List<Call> calls =
+                [.. wrapper.Blocks.SelectMany(block => block.Body).OfType<Call>().Where(call => call.Type.Kind == TypeKind.Pointer)];
+            if (calls.Find(call => call is { Target: null, Arguments: [{ Type.Kind: TypeKind.Integer }] }) is Call hook
+                && calls.Exists(call => call.Target is Function target && managesMemory(target))
+                && wrapper.Module.Functions.Find(function => function.Name == "malloc" && managesMemory(function)) is Function heap)
+            {
+                _targets.TryAdd(hook, [heap]);
+            }
+        }
+
         // An allocator's other methods, such as the size of a block, go with it.
         foreach (Call call in indirect.Where(call =>
             SourceOf(call.Callee) is FieldName { Struct: string table } && allocatorTables.Contains(table)))

@@ -72,7 +72,9 @@ public sealed class Global(Module module, string name, Linkage linkage) : Symbol
 
     public bool IsConstant { get; set; }
 
-    /// <summary>A static variable that keeps its first value, although it is not declared constant. Set by an analysis of its module.</summary>
+    /// <summary>
+    /// A static variable that keeps its first value, although it is not declared constant. Set by an analysis of its module.
+    /// </summary>
     public bool IsNeverWritten { get; set; }
 
     public bool IsThreadLocal { get; set; }

@@ -81,7 +81,9 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
         for (int index = 0; index < flow.Steps.Count; index++)
         {
             TraceStep step = flow.Steps[index];
-            Terminator? test = step.Kind == StepKind.Branches ? Branches.At(root, step.Location).ElementAtOrDefault(step.Way.Ordinal) : null;
+            Terminator? test = step.Kind == StepKind.Branches
+                ? Branches.At(root, step.Location).ElementAtOrDefault(step.Way.Ordinal)
+                : null;
             calls = [.. calls.Take(step.Depth), new Place(step.Function, step.Location, test)];
 
             // A declaration is no instruction, and a path that waited for it would miss the step after it.

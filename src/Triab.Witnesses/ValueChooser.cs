@@ -193,7 +193,8 @@ internal sealed class ValueChooser
             return [initial.Constant];
         }
 
-        bool IsWithin(Content text) => text.Address.Symbolic == content.Address.Symbolic && content.Address.Constant >= text.Address.Constant
+        bool IsWithin(Content text) =>
+            text.Address.Symbolic == content.Address.Symbolic && content.Address.Constant >= text.Address.Constant
             && content.Address.Constant - text.Address.Constant < ValuesOf(text).Min;
         bool isLetter = content.Bytes == 1 && Leaves.Any(other => other is Content { Bytes: 0 } text && IsWithin(text));
 

@@ -112,7 +112,8 @@ public sealed class WitnessMaker
             obstacle += isSecondCall ? " in a second call with the same arguments" : "";
             obstacle += finder.IsExhausted && policy.OtherFault is Fault other
                 ? $"; one ends earlier, in {other.Rule.Name()} at {PlaceOf(other.Site.Innermost.At.Location)}"
-                : finder.Unpassed is Place place ? $"; none gets past the step at {PlaceOf(place.Location)} ({MessageAt(goal, place)})" : "";
+                : finder.Unpassed is Place place ? $"; none gets past the step at {PlaceOf(place.Location)} ({MessageAt(goal, place)})"
+                : "";
         }
 
         return best is null ? null : Extend(best);

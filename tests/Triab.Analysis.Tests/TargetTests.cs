@@ -24,10 +24,6 @@ public class TargetTests
             string[] targets = name.Split(Path.DirectorySeparatorChar)[0] switch
             {
                 "targets" => [.. WithCppLibrary, .. WithCLibrary, .. WithNoLibrary],
-
-                // A dangling pointer in a result is reported at the return only where the result is in a register, as a pointer.
-                "cpp" when name.EndsWith("dispatch.cpp", StringComparison.Ordinal) => [],
-                "cpp" when name.EndsWith("string.cpp", StringComparison.Ordinal) => [Arm64],
                 "cpp" => WithCppLibrary,
                 _ => [.. WithCppLibrary, .. WithCLibrary],
             };

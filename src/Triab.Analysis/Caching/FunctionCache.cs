@@ -90,7 +90,8 @@ internal sealed class FunctionCache
             {
                 List<(long Name, byte[]? Bytes)> entries = [.. functions.SelectMany(function =>
                     new[] { (_prints.NameOf(function), _saved[function].Entry), (FindingsNameOf(function), _saved[function].Findings) })];
-                _store.Write(pack.Key, BinaryFormat.Encode(output => output.WriteAll(entries.FindAll(each => each.Bytes is not null), each =>
+                entries.RemoveAll(each => each.Bytes is null);
+                _store.Write(pack.Key, BinaryFormat.Encode(output => output.WriteAll(entries, each =>
                 {
                     output.Write(each.Name);
                     output.WriteBlob(each.Bytes);
@@ -237,7 +238,8 @@ internal sealed class FunctionCache
             return null;
         }
 
-        IEnumerable<Function> quoted = questions.Where(question => question.Topic == Topic.Wording).Select(question => question.Symbol).OfType<Function>();
+        IEnumerable<Function> quoted = questions.Where(question => question.Topic == Topic.Wording).Select(question => question.Symbol)
+            .OfType<Function>();
         var codec = new MovableFindingCodec([.. quoted.Select(_prints.BodyOf)]);
         return [.. input.ReadAll(() => new CausedFinding(codec.ReadFinding(input), codec.ReadLocation(input), input.ReadBoolean()))];
     }

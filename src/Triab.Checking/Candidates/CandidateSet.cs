@@ -61,7 +61,7 @@ public sealed class CandidateSet(
         // A fault that can be neither shown nor passed to callers is not worth a path.
         bool isGuessed = (state.Doubts & Doubts.Guessed) != 0;
         bool isHidden = LinkedProgram.IsSystemCode(function);
-        if (isGuessed && (isHidden || (!context.Options.ReportLatent && RankTable.IsLatentOnAnyPath(context.Program, _flow.Value, fault))))
+        if (isGuessed && (isHidden || (!context.Options.ReportLatent && CalleeCases.AreAlwaysNeeded(context.Program, _flow.Value, fault))))
         {
             return Certainty.Latent;
         }

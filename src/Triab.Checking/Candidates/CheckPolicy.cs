@@ -137,6 +137,7 @@ public sealed class CheckPolicy : Policy
         }
 
         _endedPaths |= !summary.IsComplete;
+        ExamineAsNull(site, summary);
         var call = new SummaryCall(_executor, _obligations, site, summary);
         call.NoteCountersAndFlags();
         if ((call.PassesKnownFunction() && CanInline(site.Callee!, LargestInlined))
@@ -188,7 +189,8 @@ public sealed class CheckPolicy : Policy
 
         bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
         var parameter = (pointer as Variable)?.Meaning as Parameter;
-        if (isFirst && (_testedPointers.Contains(pointer) || (parameter is not null && _nullTests.Tests(parameter) && use.At is Load or Store)))
+        if (isFirst && (_testedPointers.Contains(pointer)
+            || (parameter is not null && _nullTests.Tests(parameter) && use.At is Load or Store)))
         {
             ExamineAsNull(state, pointer, parameter, use);
         }
@@ -225,6 +227,15 @@ public sealed class CheckPolicy : Policy
         if (value is Member { Subject: Content { Address.Symbolic: Variable } content } && _obligations.Wants(content, content))
         {
             _obligations.Add(state, content, content, content, null, use, isExact: true);
+        }
+    }
+
+    public override void ReadUnlessNull(State state, Term pointer, in Use use)
+    {
+        if (_obligations.Wants(pointer, pointer) && state.Fork() is var reading
+            && _executor.Assume(reading, _executor.Terms.IsNonZero(pointer), use.At))
+        {
+            _obligations.Add(reading, pointer, pointer, pointer, _executor.Terms.Zero, use, isExact: true);
         }
     }
 
@@ -276,7 +287,8 @@ public sealed class CheckPolicy : Policy
     private void SetNullResultsApart(List<Exit> exits)
     {
         // An argument that is merely handed back keeps what its caller knows of it.
-        bool searches = exits.Exists(exit => exit.Result is not (null or Variable { Role: VariableKind.Parameter }) && _testedPointers.Contains(exit.Result));
+        bool searches = exits.Exists(exit =>
+            exit.Result is not (null or Variable { Role: VariableKind.Parameter }) && _testedPointers.Contains(exit.Result));
         for (int index = searches ? exits.Count - 1 : -1; index >= 0; index--)
         {
             if (exits[index] is not { Result: Term result } exit || !_testedPointers.Contains(result))
@@ -319,10 +331,24 @@ public sealed class CheckPolicy : Policy
         if (_executor.Current.Caller is null && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), use.At))
         {
             Event site = _executor.EventOf(isNull, use);
-            Event? origin = parameter is not null && _nullTests.Tests(parameter) && _nullTests.TestAfter(parameter, use.At) is Instruction test
+            Event? origin = parameter is not null && _nullTests.Tests(parameter)
+                && _nullTests.TestAfter(parameter, use.At) is Instruction test
                 ? new Event(EventKind.NullTested, _function, test, site.Time)
                 : null;
             _candidates.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
+        }
+    }
+
+    // The same for an argument, which the callee may use.
+    private void ExamineAsNull(CallSite site, Summary summary)
+    {
+        foreach (Term argument in _executor.Current.Caller is null && summary.Requirements.Length > 0 ? site.Arguments : [])
+        {
+            if (argument.Symbolic is Term pointer && _testedPointers.Contains(pointer) && !_executor.IsNull(site.State, pointer)
+                && site.State.Fork() is var isNull && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), site.Call))
+            {
+                new SummaryCall(_executor, new Obligations(_executor), site with { State = isNull }, summary).CheckErrors();
+            }
         }
     }
 

@@ -1,7 +1,7 @@
-using Triab.Checking.Ranking;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Engine.Models;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -13,22 +13,23 @@ internal static class ExitFaults
     /// <summary>A result that points at a local, or into a container that has been destroyed.</summary>
     public static IEnumerable<Fault> InResult(Executor executor, Exit exit)
     {
-        (State state, Function function) = (exit.State, executor.Current.Function);
-        if (exit.Result is Term result && function.ReturnType.Kind == TypeKind.Pointer
-            && executor.Memory.Resolve(state, result).Base is Variable local && executor.Current.StackBlocks.Contains(local))
+        State state = exit.State;
+        foreach (Term pointer in PointersReturned(executor, exit))
         {
-            yield return new Fault(Rule.UseAfterScope, Leaving(executor, state, exit.At), local) { Block = executor.Memory.ObjectAt(state, local) };
-        }
-        else if (exit.Result is Term stale && function.ReturnType.Kind == TypeKind.Pointer
-            && executor.Memory.Resolve(state, stale).Base is Variable { Role: VariableKind.Stack } ended
-            && executor.Memory.ObjectAt(state, ended) is { Lifetime: Lifetime.OutOfScope } block)
-        {
-            yield return new Fault(Rule.UseAfterScope, Leaving(executor, state, exit.At), ended) { Block = block };
-        }
+            if (executor.Memory.Resolve(state, pointer).Base is not { IsPointer: true } start)
+            {
+                continue;
+            }
 
-        if (function.Module.Language == SourceLanguage.Cpp && CppFaults.DestroyedStorageIn(executor, exit) is MemoryObject storage)
-        {
-            yield return new Fault(Rule.UseAfterFree, Leaving(executor, state, exit.At), storage.Base) { Block = storage, Origin = storage.Ended };
+            MemoryObject block = executor.Memory.ObjectAt(state, start);
+            if (block.IsStack && (block.Lifetime == Lifetime.OutOfScope || executor.Current.StackBlocks.Contains(start)))
+            {
+                yield return new Fault(Rule.UseAfterScope, Leaving(executor, state, exit.At), start) { Block = block };
+            }
+            else if (block.Lifetime == Lifetime.Freed && CppEvents.MemberOf(block.Ended) is { IsDestructor: true })
+            {
+                yield return new Fault(Rule.UseAfterFree, Leaving(executor, state, exit.At), start) { Block = block, Origin = block.Ended };
+            }
         }
     }
 
@@ -37,9 +38,10 @@ internal static class ExitFaults
     {
         Activation leaving = executor.Current;
         IEnumerable<Term> kept = leaving.Function.Name == "main" ? exit.FinalValues : [];
-        IEnumerable<MemoryObject> callersLocals = leaving.Caller?.StackBlocks.Select(local => executor.Memory.ObjectAt(exit.State, local)) ?? [];
-        return Reachability.Leaks(
-            exit.State, [.. kept, .. new[] { exit.Result, exit.State.Exception }.OfType<Term>(), .. callersLocals.SelectMany(Memory.ValuesIn)]);
+        IEnumerable<Term> results = new[] { exit.Result, exit.State.Exception }.OfType<Term>();
+        IEnumerable<Term> heldByCaller = (leaving.Caller?.StackBlocks ?? [])
+            .SelectMany(local => Memory.ValuesIn(executor.Memory.ObjectAt(exit.State, local)));
+        return Reachability.Leaks(exit.State, [.. kept, .. results, .. heldByCaller]);
     }
 
     public static Fault LeakOf(Executor executor, State state, Instruction at, MemoryObject block) =>
@@ -64,6 +66,27 @@ internal static class ExitFaults
         && executor.Memory.ObjectAt(state, holder).Lifetime == Lifetime.Live
             ? executor.Memory.Read(state, address, field.Bytes)
             : null;
+
+    // Targets return a small struct in a register, in several, or through memory that the caller gives.
+    private static IEnumerable<Term> PointersReturned(Executor executor, Exit exit)
+    {
+        Function function = executor.Current.Function;
+        if (exit.Result is Bundle bundle)
+        {
+            return bundle.Parts.ToArray().Select(part => part.Value);
+        }
+
+        if (exit.Result is Term result)
+        {
+            return function.ReturnType.Kind == TypeKind.Pointer || function.SourceReturnType?.Kind == SourceTypeKind.Struct ? [result] : [];
+        }
+
+        return exit.State.Exception is not null || executor.Current.Caller is not null
+            ? []
+            : exit.State.ObjectsTagged(MemoryObject.NearTag)
+            .Where(block => block.Base is Variable { Meaning: Parameter place } && place.Traits.HasFlag(ParameterTraits.Result))
+            .SelectMany(block => block.Cells.Where(cell => !cell.IsSpan).Select(cell => cell.Value));
+    }
 
     private static Event Leaving(Executor executor, State state, Instruction at) =>
         executor.EventOf(state, new Use(state.Exception is null ? EventKind.Returned : EventKind.Raised, at, null));

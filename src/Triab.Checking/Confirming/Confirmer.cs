@@ -19,13 +19,16 @@ namespace Triab.Checking.Confirming;
 public sealed class Confirmer(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
 {
     private const int StepsPerInstruction = 8;
-    private const int StepsInLongLoops = 40_000;
+    private const int StepsWithoutFork = 500;
+    private const int StepsInLongLoops = 60_000;
+    private const int FullSearches = 4;
     private const int MostArrivals = 4;
     private const int MostRefinements = 3;
     private const int MostCallersTried = 4;
 
     private readonly ControlFlow _flow = new(function);
     private readonly Distances _distances = new(context.Program, context.Hooks, looksIntoCallees: false);
+    private long _steps;
 
     public List<CausedFinding> Confirm(IEnumerable<Candidate> candidates)
     {
@@ -37,7 +40,8 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         {
             // One cause is one finding, so its other uses need no search.
             if (!reported.Contains((draft.Finding.Rule, draft.Cause)) && Settle(candidate) is Candidate settled
-                && (settled.Reason is null || context.Options.ReportLatent) && Write(settled) is var report && IsInUsersCode(report.Finding))
+                && (settled.Reason is null || context.Options.ReportLatent) && Write(settled) is var report
+                && IsInUsersCode(report.Finding))
             {
                 findings.Add(report);
                 reported.UnionWith(settled.Reason is null ? [(report.Finding.Rule, report.Cause)] : []);
@@ -47,41 +51,51 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         return findings;
     }
 
-    /// <summary>Gives the path's fault what the summaries knew of it: which cases are guesses, and which null is a failure passed on.</summary>
+    /// <summary>Gives the path's fault what the summaries knew of it: which cases are guesses, and how its block came out.</summary>
     private static Fault Annotated(Fault found, Fault candidate, SinglePath path)
     {
-        Event? origin = found.Origin;
-        if (origin is not null && origin.At == candidate.Origin?.At)
-        {
-            // That any allocation can fail says nothing of the callee's other reasons for giving null.
-            bool isFailure = candidate.Origin.Innermost.Kind == EventKind.AllocationFailed;
-            origin = isFailure && path.NeedsAllocationFailure
-                ? candidate.Origin with { Time = origin.Time }
-                : origin with { IsSpeculative = candidate.Origin.IsSpeculative || isFailure, IsIndirectResult = candidate.Origin.IsIndirectResult };
-        }
-        else if (origin is null && candidate.Origin is { Inner: not null } returned
-            && path.Steps.Find(step => step is Decision test && test.At == returned.At) is Step first)
-        {
-            // The callee returns a pointer that it found to be null.
-            origin = returned with { Time = first.Time - 1 };
-        }
-        else if (origin is { Inner: not null })
-        {
-            origin = origin with { IsSpeculative = path.Steps.Exists(step => step is Decision { IsStated: true } test && test.At == origin.At) };
-        }
-
         Event site = found.Rule == candidate.Rule ? found.Site : candidate.Site with { Time = found.Site.Time };
         MemoryObject? block = found.Block is { Created: Event created } && created.At == candidate.Block?.Created?.At
             ? found.Block with { Created = created with { IsIndirectResult = candidate.Block.Created.IsIndirectResult } }
             : found.Block;
-        return found with { Rule = candidate.Rule, Origin = origin, Block = block, Site = site with { IsSpeculative = candidate.Site.IsSpeculative } };
+        return found with
+        {
+            Rule = candidate.Rule,
+            Origin = AnnotatedOrigin(found.Origin, candidate.Origin, path),
+            Block = block,
+            Site = site with { IsSpeculative = candidate.Site.IsSpeculative },
+        };
     }
 
-    private static Candidate Latent(Candidate candidate, LatentReason reason) => candidate with { Certainty = Certainty.Latent, Reason = reason };
+    private static Event? AnnotatedOrigin(Event? found, Event? expected, SinglePath path)
+    {
+        if (found is null)
+        {
+            // The callee returns a pointer that it found to be null.
+            Step? first = expected?.Inner is null ? null : path.Steps.Find(step => step is Decision test && test.At == expected.At);
+            return first is null ? null : expected! with { Time = first.Time - 1 };
+        }
+
+        if (found.At != expected?.At)
+        {
+            bool IsAssumedWithin(Step step) => step is Decision { IsStated: true } test && test.At == found.At;
+            return found.Inner is null ? found : found with { IsSpeculative = path.Steps.Exists(IsAssumedWithin) };
+        }
+
+        // That any allocation can fail says nothing of the callee's other reasons for giving null.
+        bool isFailure = expected.Innermost.Kind == EventKind.AllocationFailed;
+        return isFailure && path.NeedsAllocationFailure
+            ? expected with { Time = found.Time }
+            : found with { IsSpeculative = expected.IsSpeculative || isFailure, IsIndirectResult = expected.IsIndirectResult };
+    }
+
+    private static Candidate Latent(Candidate candidate, LatentReason reason) =>
+        candidate with { Certainty = Certainty.Latent, Reason = reason };
 
     private CausedFinding Write(Candidate candidate) => new ReportWriter(_flow, candidate).Write();
 
-    private bool IsInUsersCode(Finding finding) => finding.Location is { IsKnown: true, File.IsSystem: false } || !function.Location.IsKnown;
+    private bool IsInUsersCode(Finding finding) =>
+        finding.Location is { IsKnown: true, File.IsSystem: false } || !function.Location.IsKnown;
 
     /// <summary>Null if the fault cannot happen.</summary>
     private Candidate? Settle(Candidate candidate)
@@ -131,13 +145,15 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
 
     /// <summary>True if two callees each fetch a pointer that even this path lost track of, and it is taken to be the same.</summary>
     private static bool RestsOnLostPointer(Fault fault) =>
-        fault is { Site: { Inner: not null, Subject: null }, Origin.Inner: not null, Value: Term pointer } && pointer.Sources.HasFlag(Sources.Forgotten);
+        fault is { Site: { Inner: not null, Subject: null }, Origin.Inner: not null, Value: Term pointer }
+            && pointer.Sources.HasFlag(Sources.Forgotten);
 
     // A merged outcome may hide that only a failed allocation leads to it.
     private Search SearchWithFewestFailures(ref Target target)
     {
         Search search = Run(target);
-        if (search.Found is not null || target.AllocationsCanFail || target.Entered.Count == 0 || (search.IsExhausted && !context.Options.AllocationsCanFail)
+        if (search.Found is not null || target.AllocationsCanFail || target.Entered.Count == 0
+            || (search.IsExhausted && !context.Options.AllocationsCanFail)
             || Run(target with { AllocationsCanFail = true }) is not { Found: Candidate found } failing)
         {
             return search;
@@ -156,7 +172,9 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
     private Candidate? FromCallers(Target target, Candidate found)
     {
         Usage usage = context.Program.UsageOf(function);
-        if (!usage.AreAllInSight || usage.Callers.Count > MostCallersTried)
+        // In a caller, the place for a result that comes back through memory is a local like any other.
+        bool isInResult = target.IsAtExit && function.Parameters.Exists(parameter => parameter.Traits.HasFlag(ParameterTraits.Result));
+        if (isInResult || !usage.AreAllInSight || usage.Callers.Count > MostCallersTried)
         {
             return found;
         }
@@ -182,13 +200,18 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         var policy = new ConfirmingPolicy(context, target, summaryOf);
         var finder = new PathFinder(policy, target.RouteBy(_distances), context.Cancellation)
         {
+            LongRun = StepsWithoutFork,
             FreeStepsInLongRuns = StepsInLongLoops,
             ExtraStepsPerDive = target.Root.DefinitionCount,
         };
         finder.Add(policy.Start());
         long limit = (context.Options.Budgets.StepsPerFunction / 2) + ((long)StepsPerInstruction * target.Root.DefinitionCount);
+
+        // A function with many hard candidates gives each less, so that its cost stays in proportion to its size.
+        limit /= 1 + (_steps / (FullSearches * Math.Max(1, limit)));
         var search = new Search();
-        for (int arrivals = 0; arrivals < MostArrivals && search.Found is not { Reason: null } && finder.Next(limit) is Arrival arrival; arrivals++)
+        int arrivals = 0;
+        while (arrivals++ < MostArrivals && search.Found is not { Reason: null } && finder.Next(limit) is Arrival arrival)
         {
             search = search with { HasArrived = true };
             if (target.From is not null)
@@ -201,6 +224,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
                 : search;
         }
 
+        _steps += policy.Executor.Steps;
         return search with { IsExhausted = finder.IsExhausted && !search.HasArrived, HasReachedFunction = policy.HasReachedFunction };
     }
 
@@ -216,7 +240,13 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             return null;
         }
 
-        Evidence evidence = EvidenceOf(solver, candidate, Annotated(fault, candidate.Fault, path), path, Journal.DoubtsAbout(arrival.State, fault));
+        var evidence = new Evidence(solver, _flow, Annotated(fault, candidate.Fault, path), path)
+        {
+            Program = context.Program,
+            SummaryOf = summaryOf,
+            AllocatorRecordsFailures = candidate.AllocatorRecordsFailures,
+            Doubts = Journal.DoubtsAbout(arrival.State, fault),
+        };
         Candidate found = candidate with { Fault = evidence.Fault, Path = path };
         List<Call> writers = [.. Journal.VagueWriters(arrival.State, fault, evidence.Cause).Where(call => !target.Entered.Contains(call))];
         IEnumerable<Call> sources = Journal.VagueSources(arrival.State, fault, path).Where(call => !target.Entered.Contains(call));
@@ -228,14 +258,6 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             MayHaveMissedWrite = writers.Count > 0 || fault.Rule == Rule.OutOfBounds,
         };
     }
-
-    private Evidence EvidenceOf(Solver solver, Candidate candidate, Fault fault, SinglePath path, PathDoubts doubts) => new(solver, _flow, fault, path)
-    {
-        Program = context.Program,
-        SummaryOf = summaryOf,
-        AllocatorRecordsFailures = candidate.AllocatorRecordsFailures,
-        Doubts = doubts,
-    };
 
     /// <summary>What one search gave.</summary>
     private sealed record Search

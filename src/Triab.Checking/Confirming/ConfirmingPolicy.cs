@@ -12,7 +12,9 @@ using Triab.Logic.Pure;
 
 namespace Triab.Checking.Confirming;
 
-/// <summary>Runs single paths towards one candidate. It enters the callees that the fault depends on, and takes the summaries of the rest.</summary>
+/// <summary>
+/// Runs single paths towards one candidate. It enters the callees that the fault depends on, and takes the summaries of the rest.
+/// </summary>
 internal sealed class ConfirmingPolicy : SteppingPolicy
 {
     private const int LargestTerm = 60;
@@ -30,7 +32,9 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         : base(context.Program, context.Models, target.Root, LargestTerm, context.Cancellation)
     {
         (_context, _target, _summaryOf) = (context, target, summaryOf);
-        _custody = target.Function.Module.Language == SourceLanguage.Tri ? null : new Custody(Executor, target.Function, summaryOf, context.Hooks);
+        _custody = target.Function.Module.Language == SourceLanguage.Tri
+            ? null
+            : new Custody(Executor, target.Function, summaryOf, context.Hooks);
     }
 
     public override bool AllocationsCanFail => _target.AllocationsCanFail;
@@ -44,7 +48,9 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
     {
         bool givesPointer = before.Instruction is Call { Type.Kind: TypeKind.Pointer } && ReferenceEquals(before.Frame, after.Frame);
         int register = givesPointer ? after.Frame.Activation.Layout.RegisterOf(before.Instruction) : FunctionLayout.NoRegister;
-        return register == FunctionLayout.NoRegister || after.State.Exception is not null ? null : Executor.IsNull(after.State, after.State[register]);
+        return register == FunctionLayout.NoRegister || after.State.Exception is not null
+            ? null
+            : Executor.IsNull(after.State, after.State[register]);
     }
 
     public override void Fail(State state, Fault fault)
@@ -68,7 +74,8 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         MemoryObject block = Executor.Memory.ObjectAt(state, address.Base!);
         if (LateTestOf(sought) is Event test && Executor.Assume(faulty, Terms.IsZero(address.Base!), use.At))
         {
-            Fail(faulty, new Fault(Rule.NullDereference, Executor.EventOf(faulty, use), address.Base) { Origin = test with { Time = Engine.Heaps.Step.TimeOf(faulty.History) } });
+            Event site = Executor.EventOf(faulty, use);
+            Fail(faulty, new Fault(Rule.NullDereference, site, address.Base) { Origin = test with { Time = site.Time } });
         }
         else if (sought.Rule == Rule.OutOfBounds && block.Size is not null
             && Executor.Assume(faulty, Terms.In(Executor.Excess(block, address, bytes), ValueSet.Between(1, long.MaxValue)), use.At))
@@ -169,7 +176,9 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
             return lost is null ? null : ExitFaults.LeakOf(Executor, state, exit.At, lost);
         }
 
-        IEnumerable<Fault> faults = sought.Rule == Rule.DoubleFree ? ExitFaults.DanglingFields(Executor, exit) : ExitFaults.InResult(Executor, exit);
+        IEnumerable<Fault> faults = sought.Rule == Rule.DoubleFree
+            ? ExitFaults.DanglingFields(Executor, exit)
+            : ExitFaults.InResult(Executor, exit);
         return faults.FirstOrDefault(fault => fault.Rule == sought.Rule && _target.Within(fault.Origin)?.At == sought.Origin?.At);
     }
 
@@ -183,7 +192,8 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
         // A throw that only serves to reach a handler makes no finding.
         _results.RemoveAll(thrown => thrown.History is Passage { Event.IsSpeculative: true });
-        if (site.Callee is null && _context.HookTargetOf(call, _summaryOf) is Function hook && !Executor.IsNull(site.State, Executor.ValueOf(site.State, call.Callee)))
+        if (site.Callee is null && _context.HookTargetOf(call, _summaryOf) is Function hook
+            && !Executor.IsNull(site.State, Executor.ValueOf(site.State, call.Callee)))
         {
             site = site with { Callee = hook };
         }
@@ -277,11 +287,12 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
         foreach (State state in _results.Skip(first).Where(state => mayBeVague && (state.Doubts & Vague) != 0))
         {
-            Journal.Add(state, new VagueCall(site.Call, time, reached, (firstTerm, Terms.Count)));
+            Journal.Add(state, new VagueCall(site.Call, site.Arguments, time, reached, (firstTerm, Terms.Count)));
         }
     }
 
     // A local that nothing has written has no object yet, and so nothing that leads to its unset bytes.
     private IEnumerable<Term> UnsetIn(CallSite site) => site.Arguments.Select(Memory.BaseOf)
-        .OfType<Variable>().Where(start => start.Role == VariableKind.Stack).Select(start => Executor.Memory.ObjectAt(site.State, start).Backing);
+        .OfType<Variable>().Where(start => start.Role == VariableKind.Stack)
+        .Select(start => Executor.Memory.ObjectAt(site.State, start).Backing);
 }

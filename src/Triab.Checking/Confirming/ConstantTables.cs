@@ -29,9 +29,11 @@ internal sealed class ConstantTables(Executor executor, SinglePath path)
     private static List<Entry> EntriesOf(TermFactory terms, SinglePath path)
     {
         List<Entry> entries = [];
-        foreach (Content read in Evidence.LeavesOf(path.Conditions).OfType<Content>().Where(read => read.Bytes > 0).OrderBy(read => read.Id))
+        foreach (Content read in Evidence.LeavesOf(path.Conditions).OfType<Content>().Where(read => read.Bytes > 0)
+            .OrderBy(read => read.Id))
         {
-            if (Memory.BaseOf(read.Address) is Term start && Contents.ConstantAt(start) is { Bytes: > 0 } table && entries.Count < MostEntries)
+            if (Memory.BaseOf(read.Address) is Term start && Contents.ConstantAt(start) is { Bytes: > 0 } table
+                && entries.Count < MostEntries)
             {
                 entries.Add(new Entry(read, table, terms.Subtract(read.Address, start)));
             }
@@ -48,7 +50,8 @@ internal sealed class ConstantTables(Executor executor, SinglePath path)
             || executor.Solver.Assume(ref condition, executor.Terms.Equal(entry.Value, value));
 
         return Fix(chosen, offset) && executor.Solver.Assume(ref condition, executor.Terms.In(chosen.Offset, ValueSet.Of(offset)))
-            && _entries.TrueForAll(entry => executor.Solver.ValuesOf(condition, entry.Offset) is not { IsSingle: true } known || Fix(entry, known.Min));
+            && _entries.TrueForAll(entry =>
+                executor.Solver.ValuesOf(condition, entry.Offset) is not { IsSingle: true } known || Fix(entry, known.Min));
     }
 
     private sealed record Entry(Content Value, Global Table, Term Offset);

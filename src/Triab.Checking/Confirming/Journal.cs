@@ -56,19 +56,27 @@ internal abstract record Journal
     public static IEnumerable<Call> VagueWriters(State state, Fault fault, Event? cause)
     {
         List<Journal> entries = InOrder(state);
-        HashSet<Term> holders = [.. entries.OfType<PointerAccess>().Where(access => access.Holds(fault)).Select(access => access.Address.Base!)];
+        HashSet<Term> holders =
+            [.. entries.OfType<PointerAccess>().Where(access => access.Holds(fault)).Select(access => access.Address.Base!)];
         bool isInOwnMemory = holders.Count == 0 && fault.Rule == Rule.NullDereference
             && (fault.Site.Inner is not null || Operands.WebOf(fault.Site.Subject).Exists(source => source is Load));
         bool MayHaveTouched(VagueCall call) => call.Time >= (cause?.Time ?? 0) && fault.Rule switch
         {
             Rule.MemoryLeak => call.Reached.Contains(fault.Value!),
             Rule.UninitializedRead => fault.Undefined is Variable unset && call.Reached.Contains(unset),
+            Rule.UseAfterFree or Rule.DoubleFree when fault.Value is Variable { IsAddress: true } block && call.Reached.Contains(block) =>
+                true,
+            Rule.NullDereference when Array.Exists(call.Arguments, argument => IsFaulty(argument, fault)) => true,
             _ => holders.Any(holder => call.Reached.Contains(holder) || Memory.IsReadFrom(holder, call.Reached))
                 || (isInOwnMemory && call.Reached.Any(block => block is Variable { Sources: Sources.FreshAddress })),
         };
 
         return entries.OfType<VagueCall>().Where(MayHaveTouched).Select(call => call.Call).Distinct();
     }
+
+    protected static bool IsFaulty(Term value, Fault fault) => value is Number number
+        ? number.Origin is not null && ReferenceEquals(number.Origin, fault.Origin)
+        : value.Symbolic == fault.Value;
 
     protected virtual PathDoubts DoubtOn(PointerAccess held) => PathDoubts.None;
 
@@ -88,9 +96,7 @@ internal abstract record Journal
 /// <summary>A load or store of a pointer, in memory that existed before the function was called.</summary>
 internal sealed record PointerAccess(Instruction At, Address Address, Term Value) : Journal
 {
-    public bool Holds(Fault fault) => Value is Number number
-        ? number.Origin is not null && ReferenceEquals(number.Origin, fault.Origin)
-        : Value.Symbolic == fault.Value;
+    public bool Holds(Fault fault) => IsFaulty(Value, fault);
 
     protected override PathDoubts DoubtOn(PointerAccess held)
     {
@@ -113,7 +119,8 @@ internal sealed record PointerAccess(Instruction At, Address Address, Term Value
 
     // A back link is read from memory. A result argument is not taken to point into another argument's struct.
     private bool MayGoAnywhere(PointerAccess held) =>
-        Address is { Base: not Variable { Role: VariableKind.Global }, Index: null } && (Address.Base is Content || FieldOf(held.At) is null)
+        Address is { Base: not Variable { Role: VariableKind.Global }, Index: null }
+            && (Address.Base is Content || FieldOf(held.At) is null)
         && (PointeeOf(At) is not long own || PointeeOf(held.At) is not long other || own == other);
 
     /// <summary>The size of what the pointer that is moved points at, which tells most types apart. Null for <c>void</c>.</summary>
@@ -125,13 +132,15 @@ internal sealed record PointerAccess(Instruction At, Address Address, Term Value
 internal sealed record UnknownCall(bool MayCallBack) : Journal
 {
     protected override PathDoubts DoubtOn(PointerAccess held) =>
-        held.Address.Base is Variable { Meaning: Global global } && (MayCallBack || !global.IsDefined) ? PathDoubts.GlobalMayBeSet : PathDoubts.None;
+        held.Address.Base is Variable { Meaning: Global global } && (MayCallBack || !global.IsDefined)
+            ? PathDoubts.GlobalMayBeSet
+            : PathDoubts.None;
 }
 
 /// <summary>A call that took an inexact outcome of a summary.</summary>
 /// <param name="Reached">What its arguments lead to.</param>
 /// <param name="Terms">The ids of the terms that it made.</param>
-internal sealed record VagueCall(Call Call, int Time, HashSet<Term> Reached, (int First, int End) Terms) : Journal
+internal sealed record VagueCall(Call Call, Term[] Arguments, int Time, HashSet<Term> Reached, (int First, int End) Terms) : Journal
 {
     public bool Made(Term leaf)
     {

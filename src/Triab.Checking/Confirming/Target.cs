@@ -45,7 +45,8 @@ internal sealed record Target(Function Function, Candidate Candidate)
 
     public Route RouteBy(Distances distances)
     {
-        List<Event> events = [.. EventsOf(Candidate).Where(happened => happened != Fault.Site).OrderBy(happened => happened.Time), Fault.Site];
+        List<Event> events =
+            [.. EventsOf(Candidate).Where(happened => happened != Fault.Site).OrderBy(happened => happened.Time), Fault.Site];
         Place[] prefix = From is (Function caller, Call call) ? [new Place(caller.SourceName, call.Location, call)] : [];
         List<Waypoint> waypoints = events.ConvertAll(happened =>
         {
@@ -56,7 +57,8 @@ internal sealed record Target(Function Function, Candidate Candidate)
         });
 
         // The merged path is often real, so its ways are tried first.
-        Dictionary<Instruction, Block> hints = Candidate.Path.Steps.OfType<Decision>().Where(test => test is { IsStated: true, At: Branch or Switch })
+        Dictionary<Instruction, Block> hints = Candidate.Path.Steps.OfType<Decision>()
+            .Where(test => test is { IsStated: true, At: Branch or Switch })
             .GroupBy(test => test.At, test => ((Terminator)test.At).Targets[test.Target])
             .Where(ways => ways.All(way => way == ways.First()))
             .ToDictionary(ways => ways.Key, ways => ways.First());
@@ -68,12 +70,15 @@ internal sealed record Target(Function Function, Candidate Candidate)
     {
         Fault fault = candidate.Fault;
         List<Passage> passages = [.. candidate.Path.Steps.OfType<Passage>()];
-        Event? failure = fault.Origin?.Innermost.Kind == EventKind.AllocationFailed ? null : passages.FindLast(SinglePath.IsAllocationFailure)?.Event;
+        Event? failure = fault.Origin?.Innermost.Kind == EventKind.AllocationFailed
+            ? null
+            : passages.FindLast(SinglePath.IsAllocationFailure)?.Event;
         Event? statement = fault.Site.At is Return ? passages.FindLast(step => step.Event.Kind == EventKind.Returned)?.Event : null;
         Event? created = fault.Rule is Rule.MemoryLeak or Rule.InvalidFree or Rule.OutOfBounds ? fault.Block?.Created : null;
 
         // A test that shows a parameter can be null may come after its use.
         Event? origin = fault.Origin is { Kind: EventKind.NullTested or EventKind.Call, Inner: null } ? null : fault.Origin;
-        return new[] { created, origin, failure, statement, fault.Site }.OfType<Event>().Where(each => each.Innermost.Kind != EventKind.Declared);
+        return new[] { created, origin, failure, statement, fault.Site }.OfType<Event>()
+            .Where(each => each.Innermost.Kind != EventKind.Declared);
     }
 }

@@ -90,7 +90,8 @@ public sealed class ControlFlow
 
     public bool IsTestedForNull(Instruction call) =>
         TestsOf(call).Exists(test => test is Compare { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } } compare
-            && PointerFates.SourcesOf([compare.Left]).All(source => source is Call or Constant or Load));
+            && PointerFates.SourcesOf([compare.Left])
+                .All(source => source is Call or Constant || (source is Load && compare.Left == source)));
 
     /// <summary>True if the instruction lies on a way of the branch that was not taken, before the ways meet.</summary>
     public bool Bypasses(Decision decision, Instruction instruction) => Decides(decision, instruction) && !IsBehind(decision, instruction);
@@ -126,7 +127,8 @@ public sealed class ControlFlow
 
         (Block from, Block block) = (BlockOf(decision.At), BlockOf(instruction));
         return block != from && _dominators.Dominates(from.Index, block.Index)
-            && !(MeetingOf(from) is Block meeting && _dominators.Dominates(meeting.Index, block.Index) && _dominators.Dominates(from.Index, meeting.Index));
+            && !(MeetingOf(from) is Block meeting && _dominators.Dominates(meeting.Index, block.Index)
+                && _dominators.Dominates(from.Index, meeting.Index));
     }
 
     private bool IsBehind(Decision decision, Instruction instruction)
@@ -140,9 +142,13 @@ public sealed class ControlFlow
         if (!_tests.TryGetValue(call, out List<Value>? tests))
         {
             List<Value> places = [.. Uses.UsersOf(call).OfType<Store>().Select(store => store.Address)];
-            bool IsResult(Value value) => value == call || (value is Load load && places.Exists(place => Operands.AreSpeltAlike(place, load.Address)));
-            IEnumerable<Block> branches = Uses.UsersOf(call).Count == 0 ? [] : Function.Blocks.Where(block => block.Terminator is Branch or Switch);
-            _tests[call] = tests = [.. branches.Where(block => Operands.WebOf(block.Terminator.Operands[0]).Exists(IsResult) && !NullTests.IsInMacro(block))
+            bool IsResult(Value value) =>
+                value == call || (value is Load load && places.Exists(place => Operands.AreSpeltAlike(place, load.Address)));
+            IEnumerable<Block> branches = Uses.UsersOf(call).Count == 0
+                ? []
+                : Function.Blocks.Where(block => block.Terminator is Branch or Switch);
+            _tests[call] = tests =
+                [.. branches.Where(block => Operands.WebOf(block.Terminator.Operands[0]).Exists(IsResult) && !NullTests.IsInMacro(block))
                 .Select(block => block.Terminator.Operands[0])];
         }
 

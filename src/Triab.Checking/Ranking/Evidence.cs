@@ -80,6 +80,11 @@ public sealed class Evidence
     /// <summary>What the path assumes within one of the function's calls.</summary>
     public List<Decision> TestsWithin(Event call) => Tests.FindAll(test => test.At == call.At && test.At is Call);
 
+    public Summary? SummaryAt(Instruction call) =>
+        call is Call { Target: Function target } && Program.Resolve(target) is Function { IsDefined: true } callee
+            ? SummaryOf(callee)
+            : null;
+
     public bool GuardsSite(Decision test) => Flow.Guards(test, Fault.Site.At);
 
     /// <summary>The calls and stores that could set the memory from which the bad value is read.</summary>
@@ -95,7 +100,11 @@ public sealed class Evidence
                 _ => [],
             });
         List<Value> places = [.. addresses];
-        places.AddRange(Fault is { Rule: Rule.UninitializedRead, Site: { At: Call, Subject: { Type.Kind: TypeKind.Pointer } passed } } ? [passed] : []);
+        if (Fault is { Rule: Rule.UninitializedRead, Site: { At: Call, Subject: { Type.Kind: TypeKind.Pointer } passed } })
+        {
+            places.Add(passed);
+        }
+
         HashSet<Value?> holders = [.. places.Select(Operands.StemOf).Where(holder => holder is not (Constant or SymbolAddress))];
 
         bool Writes(Instruction instruction) => instruction switch
@@ -145,7 +154,8 @@ public sealed class Evidence
             if (Solver.ValuesOf(condition, pointer) == ValueSet.Of(0))
             {
                 EventKind kind = IsTestOf(decision, pointer) ? EventKind.NullTested : EventKind.Call;
-                return fault with { Origin = new Event(kind, Flow.Function, decision.At, decision.Time) { IsSpeculative = kind == EventKind.Call } };
+                var test = new Event(kind, Flow.Function, decision.At, decision.Time) { IsSpeculative = kind == EventKind.Call };
+                return fault with { Origin = test };
             }
         }
 

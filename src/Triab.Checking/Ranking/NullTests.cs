@@ -38,15 +38,26 @@ public sealed class NullTests
         _dominators ??= new ControlFlowGraph(_function).Dominators();
         Block test = _tests[parameter];
         Block? user = _function.Blocks.Find(block => block.Body.Contains(use));
-
-        // `p && p->flag` only guards its own use, out of habit.
-        bool isGuard = test.Successors[0].Terminator is Branch or Jump && test.Successors[0].Successors.Contains(test.Successors[1])
-            && !test.Successors[0].Body.Exists(instruction => instruction is Store or Call)
-            && test.Terminator.Operands[0] is Compare { Comparison: Comparison.NotEqual };
-        return !isGuard && user is not null && _dominators.Dominates(user.Index, test.Index)
+        return !IsHabitual(test) && user is not null && _dominators.Dominates(user.Index, test.Index)
             && use.Location.Line < test.Terminator.Location.Line
             ? test.Terminator
             : null;
+    }
+
+    /// <summary>
+    /// True for the first half of <c>p &amp;&amp; p->flag</c> or <c>!p || p->flag</c>, which only guards its own use, out of habit.
+    /// </summary>
+    public static bool IsHabitual(Block test)
+    {
+        if (test.Terminator is not Branch { Condition: Compare { Comparison: var comparison } })
+        {
+            return false;
+        }
+
+        int whenThere = comparison == Comparison.NotEqual ? 0 : 1;
+        (Block rest, Block after) = (test.Successors[whenThere], test.Successors[1 - whenThere]);
+        return rest.Successors.Contains(after) && !rest.Body.Exists(instruction => instruction is Store)
+            && (rest.Terminator is Branch || after.Phis.Exists(phi => phi.Type == IrType.Bool));
     }
 
     private static bool IsAssertion(Block arm) => arm.Terminator is Unreachable;

@@ -22,7 +22,9 @@ internal static class Operands
         return value;
     }
 
-    /// <summary>The values that flow into one without going through memory or a call: its assignments, loads and calls among them.</summary>
+    /// <summary>
+    /// The values that flow into one without going through memory or a call: its assignments, loads and calls among them.
+    /// </summary>
     public static List<Value> WebOf(Value? value) => Closure(value, instruction => instruction switch
     {
         Load or Call or StackSlot => [],
@@ -31,7 +33,8 @@ internal static class Operands
     });
 
     /// <summary>The indices that are applied to a pointer on the way to an address.</summary>
-    public static IEnumerable<Value> IndicesOf(Value? address) => WebOf(address).OfType<Offset>().SelectMany(offset => offset.Operands[1..]);
+    public static IEnumerable<Value> IndicesOf(Value? address) =>
+        WebOf(address).OfType<Offset>().SelectMany(offset => offset.Operands[1..]);
 
     /// <summary>The parameters, locals in memory and globals that a value is read or computed from.</summary>
     public static HashSet<object> RootsOf(Value? value)

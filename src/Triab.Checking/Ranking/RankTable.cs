@@ -1,4 +1,3 @@
-using Triab.Checking.Summaries;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
@@ -17,12 +16,9 @@ namespace Triab.Checking.Ranking;
 /// </summary>
 public static class RankTable
 {
-    /// <summary>So many callers must test a result before the one that does not is the odd one out.</summary>
-    private const int FewestTestingCallers = 4;
-
     private static readonly (LatentReason Reason, Predicate<Evidence> Holds)[] Rows =
     [
-        (LatentReason.CalleeCase, NeedsCalleeCase),
+        (LatentReason.CalleeCase, CalleeCases.AreNeeded),
         (LatentReason.Defensive, NeedsDefenceToFire),
         (LatentReason.NoMatch, NeedsNothingToMatch),
         (LatentReason.TiedConditions, NeedsTiedConditions),
@@ -37,89 +33,22 @@ public static class RankTable
     public static LatentReason? ReasonFor(Evidence evidence) =>
         Array.FindIndex(Rows, row => row.Holds(evidence)) is >= 0 and int index ? Rows[index].Reason : null;
 
-    /// <summary>True if the first row holds on every path, so that none need be sought.</summary>
-    public static bool IsLatentOnAnyPath(LinkedProgram program, ControlFlow flow, Fault fault) =>
-        (fault.Origin is { IsSpeculative: true } ? !IsExpectedNull(program, flow, fault) : fault.Site.IsSpeculative && DependsOnUse(fault))
-        && (fault.Rule != Rule.NullDereference || program.UsageOf(flow.Function).Callers.Count > 0);
-
     /// <summary>
-    /// <c>find(list, 7)->key</c>. A callee's branch is possible for some caller, but this one may know that it is not taken here.
-    /// </summary>
-    private static bool NeedsCalleeCase(Evidence evidence)
-    {
-        Fault fault = evidence.Fault;
-
-        // Where nobody in the program calls the function, any value of a number that it passes on is to be expected.
-        bool IsOpenToAnyCaller(Event call) => fault.Rule == Rule.NullDereference && evidence.TestsWithin(call) is [_, ..] tests
-            && LeavesOf(tests.Select(test => test.Condition)).All(leaf => leaf is Variable { Role: VariableKind.Parameter, IsPointer: false })
-            && !evidence.HasCallers;
-        bool PicksUse(Decision test) => Guesses.IsSpecialCase(test.Condition) && evidence.Flow.GuardsWithin(test, fault.Site);
-
-        bool isOriginGuessed = fault.Origin is { IsSpeculative: true } origin && !IsOpenToAnyCaller(origin)
-            && (!IsExpectedNull(evidence.Program, evidence.Flow, fault) || MayKnowResult(evidence, origin));
-        bool isUseGuessed = DependsOnUse(fault) && (fault.Site.IsSpeculative || evidence.Tests.Exists(PicksUse)) && !IsOpenToAnyCaller(fault.Site);
-        bool isIndexGuessed = fault.Rule == Rule.OutOfBounds && Operands.IndicesOf(fault.Site.Subject)
-            .Any(index => Operands.WebOf(index).Exists(source => source is Call && evidence.Tests.Exists(test => test.At == source)));
-        bool isThrowGuessed = evidence.Path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } });
-        return isOriginGuessed || isUseGuessed || isIndexGuessed || isThrowGuessed
-            || CppFaults.GuessesLastOwner(fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence);
-    }
-
-    // Whoever passes on a freed block, or the result of a failed call, has not thought about the cases in which the callee uses it.
-    private static bool DependsOnUse(Fault fault) => fault.Rule is not (Rule.UseAfterFree or Rule.DoubleFree or Rule.MemoryLeak or Rule.Error)
-        && !(fault.Rule == Rule.NullDereference && fault.Origin?.Innermost.Kind is EventKind.AllocationFailed or EventKind.Failed)
-        && !(fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && !fault.Site.IsSpeculative);
-
-    // The program speaks: a result that this function tests elsewhere, or that all the other callers test, is one that can be null.
-    private static bool IsExpectedNull(LinkedProgram program, ControlFlow flow, Fault fault) =>
-        fault is { Rule: Rule.NullDereference, Origin: { IsIndirectResult: false, Callee: Function callee } origin }
-        && (flow.IsTestedForNull(origin.At) || (origin.Inner is not null && !LinkedProgram.IsSystemCode(callee)
-            && program.UsageOf(callee) is { TrustedResults: <= 1, TestedResults: >= FewestTestingCallers }));
-
-    // A caller that has just looked at what it passes may know more than the others.
-    private static bool MayKnowResult(Evidence evidence, Event call) => !evidence.Flow.IsTestedForNull(call.At)
-        && Operands.RootsOf(call.At) is var passed && evidence.Tests.Exists(test => test.Time <= call.Time
-            && Operands.RootsOf(test.At is Call ? test.At : test.At.Operands.FirstOrDefault()).Overlaps(passed) && Guesses.IsSpecialCase(test.Condition));
-
-    // A wrapper that handles failures itself may still give null for a size of zero.
-    private static bool NeedsEmptyRequest(Evidence evidence) =>
-        evidence.Fault is { Rule: Rule.NullDereference, Origin: { Innermost.Kind: EventKind.AllocationFailed } failure }
-        && evidence.TestsWithin(failure).Exists(test =>
-            test.Condition is Member { Subject.IsPointer: false, Values: { Min: 0, Max: 0 } } && test.Time > failure.Time);
-
-    // A callee fills a result argument in some cases only, and the function does not or cannot ask which case it got.
-    private static bool IsLeftUnsetByCallee(Evidence evidence)
-    {
-        if (evidence.Fault.Rule is not (Rule.NullDereference or Rule.UninitializedRead) || evidence.Path.NeedsAllocationFailure)
-        {
-            return false;
-        }
-
-        List<Decision> tests = evidence.Tests.FindAll(test => test.At is Call && test.Time > (evidence.Cause?.Time ?? 0)
-            && test.At != evidence.Cause?.At);
-        List<Instruction> writers = tests.Count == 0 ? [] : evidence.WritersOfValue();
-
-        bool IsUnasked(Decision test) => !evidence.Flow.IsTested(test.At) && (evidence.Fault.Rule == Rule.NullDereference || evidence.HasCallers);
-        Summary? SummaryOf(Decision test) =>
-            ((Call)test.At).Target is Function target ? evidence.SummaryOf((Function)evidence.Program.Resolve(target)) : null;
-        return tests.Exists(test => writers.Contains(test.At) && SummaryOf(test) is Summary summary
-            && (test.Condition is Member { Subject.IsPointer: true, Values: { Min: 0, Max: 0 } } || IsUnasked(test) || summary.SkipsWriteSilently));
-    }
-
-    /// <summary>
-    /// <c>ENSURE(n > 0)</c>, or a null test inside <c>TRACE(p)</c>. An assertion that returns, and a macro that serves many users,
-    /// test for what the author does not expect here.
+    /// <c>ENSURE(n > 0)</c>, or a null test inside <c>TRACE(p)</c>. An assertion that returns, a macro that serves many users,
+    /// and the <c>p &amp;&amp;</c> before one use of an argument all test for what the author does not expect here.
     /// </summary>
     private static bool NeedsDefenceToFire(Evidence evidence)
     {
-        bool isMacrosNull = evidence.Fault.Origin switch
+        bool isIdleTest = evidence.Fault.Origin switch
         {
-            { Kind: EventKind.NullTested } tested => NullTests.IsInMacro(evidence.Flow.BlockOf(tested.At)),
+            { Kind: EventKind.NullTested } tested when evidence.Flow.BlockOf(tested.At) is var test => NullTests.IsInMacro(test)
+                || (evidence.Fault.Value is Variable { Role: VariableKind.Parameter } && NullTests.IsHabitual(test)
+                    && (evidence.HasCallers || evidence.Flow.Function.Linkage == Linkage.Internal)),
             { Kind: EventKind.NullAssigned, At: Jump arm } => evidence.Flow.BlockOf(arm).Predecessors
                 .Exists(test => test.Terminator is Branch && NullTests.IsInMacro(test)),
             _ => false,
         };
-        return isMacrosNull || evidence.Tests.Exists(Assertions.IsFailed);
+        return isIdleTest || evidence.Tests.Exists(Assertions.IsFailed);
     }
 
     /// <summary>
@@ -143,9 +72,19 @@ public static class RankTable
             return false;
         }
 
+        // A new array is indexed by a count of the elements set so far.
+        bool isOfNewBlock = evidence.Fault.Origin?.Innermost.Kind == EventKind.Allocated
+            || evidence.Fault.Undefined?.Meaning is Event { Inner: not null };
+        if (isOfNewBlock && Operands.StemOf(evidence.Fault.Site.Subject) is Load { Address: Offset { SelectsField: false } element }
+            && (element.Strides.Count > 0 || evidence.Fault.Origin is not { Inner: null }))
+        {
+            return true;
+        }
+
         bool EndsSearch(Decision test) => evidence.Flow.LoopLeftBy(test) is Loop loop
             && (evidence.Cause?.Kind != EventKind.NullTested || evidence.Flow.HasOtherExit(loop, test));
-        IEnumerable<Term> excluded = evidence.CauseTests.Where(test => test.At is Branch { Condition: Compare { Left.Type.Kind: TypeKind.Integer } })
+        IEnumerable<Term> excluded =
+            evidence.CauseTests.Where(test => test.At is Branch { Condition: Compare { Left.Type.Kind: TypeKind.Integer } })
             .Select(test => test.Condition).OfType<Member>()
             .Where(test => test.Subject.Range.Except(test.Values).IsSingle).Select(test => test.Subject);
         return evidence.CauseTests.Exists(test => EndsSearch(test) || test is { At: Switch { Cases.Count: > 1 }, Target: 0 })
@@ -159,7 +98,8 @@ public static class RankTable
     private static bool NeedsTiedConditions(Evidence evidence)
     {
         // A constant table's empty entry goes with the tests that lead to it, as both follow from how the program was configured.
-        if (evidence.Fault is { Rule: Rule.NullDereference, Origin: null, Value: Number } && evidence.Tests.Exists(test => test.At is Call || evidence.GuardsSite(test))
+        if (evidence.Fault is { Rule: Rule.NullDereference, Origin: null, Value: Number }
+            && evidence.Tests.Exists(test => test.At is Call || evidence.GuardsSite(test))
             && Operands.WebOf(evidence.Fault.Site.Subject).Exists(source => source is Load))
         {
             return true;
@@ -179,7 +119,8 @@ public static class RankTable
         // What a library returns goes with the variables that it sets.
         bool isLibrarys = Operands.StemOf(Tested(first)) is Load { Address: SymbolAddress { Symbol: Global global } }
             && !evidence.Program.Resolve(global).IsDefined;
-        bool IsTied(Decision use) => Operands.RootsOf(Tested(use)).Overlaps(causeRoots) || (isLibrarys && Operands.StemOf(Tested(use)) is Call)
+        bool IsTied(Decision use) =>
+            Operands.RootsOf(Tested(use)).Overlaps(causeRoots) || (isLibrarys && Operands.StemOf(Tested(use)) is Call)
             || (ReadsInput(use) && evidence.CauseTests.Exists(ReadsInput) && evidence.HasCallers);
 
         // Nothing keeps a loop from going round once more after the round that made the value bad.
@@ -202,7 +143,11 @@ public static class RankTable
             && (later.Condition.Sources & (Sources.Unknown | Sources.Forgotten)) != 0 && !ValuesOf(later).Overlaps(ValuesOf(earlier))
             && Operands.AreSpeltAlike(later.At.Operands[0], earlier.At.Operands[0]);
 
+        // A leak's way out is often a test of whether the call in between has failed.
+        IEnumerable<Decision> guards = evidence.Fault.Rule == Rule.MemoryLeak ? [] : evidence.Tests.Where(test =>
+            test.Condition.Sources.HasFlag(Sources.Unknown) && evidence.GuardsSite(test) && Operands.StemOf(test.At.Operands[0]) is Load);
         return evidence.Doubts.HasFlag(PathDoubts.GlobalMayBeSet)
+            || guards.Any(later => evidence.Tests.Exists(earlier => !evidence.GuardsSite(earlier) && Contradicts(later, earlier)))
             || evidence.CauseTests.Exists(earlier => evidence.Tests.Exists(later => Contradicts(later, earlier)));
     }
 
@@ -215,16 +160,25 @@ public static class RankTable
         static bool EqualsNewBlock(Decision test) => test.Condition is Member { Values.IsSingle: true, Subject: Sum sum }
             && sum.Sources.HasFlag(Sources.FreshAddress) && (sum.Sources & (Sources.Forgotten | Sources.Unknown)) != 0;
 
+        // A callee allows for two of its inputs being one, as an assignment operator does. That is no sign that they are here.
+        bool JoinsInputs(Decision test) =>
+            test is { At: Call, Condition: Member { Values.IsSingle: true, Subject: Sum { Sources: Sources.Input } sum } }
+            && LeavesOf(sum).Count(leaf => leaf.IsPointer) == 2 && evidence.Fault.Rule != Rule.MemoryLeak
+            && LeavesOf(sum).Any(leaf => leaf == evidence.Fault.Value || leaf is Variable);
+
         // A loop that fetches an element again after a callee has freed it expects that callee to have unlinked it.
-        bool drains = evidence.Fault is { Origin: { Inner: not null, Innermost.Kind: EventKind.Freed } freed, Site: Event site, Value: not Variable { IsAddress: true } }
-            && evidence.Flow.LoopOf(freed.At) is Loop loop && site.At.Id <= freed.At.Id
+        Event site = evidence.Fault.Site;
+        bool drains = evidence.Fault.Origin is { Inner: not null, Innermost.Kind: EventKind.Freed } freed
+            && evidence.Fault.Value is not Variable { IsAddress: true }
+            && evidence.Flow.LoopOf(freed.At) is Loop loop && site.At.Id <= freed.At.Id && site.Time > freed.Time
             && Operands.StemOf(site.Subject) switch
             {
                 Instruction fetch and (Load or Call) => evidence.Flow.Holds(loop, fetch),
                 var other => other is null,
             };
         return evidence.Doubts.HasFlag(PathDoubts.StoreThroughAlias) || drains
-            || (evidence.Fault.Rule is Rule.MemoryLeak or Rule.UseAfterFree or Rule.DoubleFree && evidence.Tests.Exists(EqualsNewBlock));
+            || (evidence.Fault.Rule is Rule.MemoryLeak or Rule.UseAfterFree or Rule.DoubleFree
+                && evidence.Tests.Exists(test => EqualsNewBlock(test) || JoinsInputs(test)));
     }
 
     /// <summary>
@@ -256,7 +210,8 @@ public static class RankTable
 
         // An index that is the same in every round does not depend on how long the loop runs.
         HashSet<Term> extent = LeavesOf(offset, bytes, size);
-        bool moves = Operands.WebOf(fault.Site.Subject).Exists(value => value is Phi or Load or Offset { Strides.Count: > 0 }) || fault.Site.At is Call;
+        bool moves = Operands.WebOf(fault.Site.Subject).Exists(value => value is Phi or Load or Offset { Strides.Count: > 0 })
+            || fault.Site.At is Call;
         bool MayStopFirst(Decision test) => !LeavesOf(test.Condition).Overlaps(extent)
             && (test.At == fault.Site.At ? test.At is Call : test.At is Terminator && IsInOwnLoop(test) && evidence.GuardsSite(test));
         return mayFit || hasWrapped || (moves && evidence.Tests.Exists(MayStopFirst));
@@ -284,10 +239,13 @@ public static class RankTable
         }
 
         return !evidence.Flow.AlwaysLeadsTo(failure.At, evidence.Fault.Site.At)
-            || evidence.Path.Steps.Exists(step => step is Decision { At: Call or Branch } test && test.Time > failure.Time && test.At != failure.At);
+            || evidence.Path.Steps.Exists(step =>
+                step is Decision { At: Call or Branch } test && test.Time > failure.Time && test.At != failure.At);
     }
 
-    /// <summary><c>s = malloc(n); return 2;</c> in <c>main</c>. The block is held until the program ends, as it is by <c>exit</c>.</summary>
+    /// <summary>
+    /// <c>s = malloc(n); return 2;</c> in <c>main</c>. The block is held until the program ends, as it is by <c>exit</c>.
+    /// </summary>
     private static bool IsLostWithProgram(Evidence evidence)
     {
         ControlFlow flow = evidence.Flow;
@@ -302,7 +260,8 @@ public static class RankTable
             && copy.Id > created.At.Id && flow.AlwaysLeadsTo(created.At, copy);
         bool isDropped = !created.IsIndirectResult && flow.Uses.UsersOf(created.At).Count == 0;
         bool outlivesRound = flow.LoopOf(created.At) is not Loop loop
-            || flow.Function.Blocks.SelectMany(block => block.Phis).Any(phi => phi.Variable == holder && holder is not null && !flow.Holds(loop, phi));
+            || flow.Function.Blocks.SelectMany(block => block.Phis)
+                .Any(phi => phi.Variable == holder && holder is not null && !flow.Holds(loop, phi));
         return created.Function == flow.Function && outlivesRound && !isDropped
             && (holder is null || !flow.Function.Blocks.SelectMany(block => block.Body).Any(Replaces));
     }

@@ -58,7 +58,8 @@ public sealed record SinglePath(List<Step> Steps, List<Term> Conditions, PathCon
         }
 
         bool Bind(Junction junction, bool left) =>
-            Array.TrueForAll(junction.Bindings, binding => Assume(solver.Terms.Equal(binding.Variable, left ? binding.Left : binding.Right)));
+            Array.TrueForAll(junction.Bindings, binding =>
+                Assume(solver.Terms.Equal(binding.Variable, left ? binding.Left : binding.Right)));
 
         for (int deadEnds = 0; step is not null;)
         {

@@ -12,7 +12,8 @@ public static class Guesses
         && (fact.Subject is Operation { Operator: Operator.And, Right: Number } masked ? masked.Left : fact.Subject)
             is { IsLeaf: true, IsPointer: false, Sources: not Sources.None };
 
-    public static bool IsAboutArgument(Fact fact) => fact is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } };
+    public static bool IsAboutArgument(Fact fact) =>
+        fact is { IsStated: true, Subject: Variable { Role: VariableKind.Parameter, IsPointer: false } };
 
     /// <summary>True for a condition on the inputs, other than that a pointer is there.</summary>
     public static bool IsSpecialCase(Term condition) => (condition.Sources & (Sources.Input | Sources.Forgotten)) != 0
@@ -33,10 +34,13 @@ public static class Guesses
             && (unmet.Exists(IsSpecialArgument) || (isSpecial && (ignoresResult || !DifferInResult(outcome, other)))));
     }
 
-    /// <summary>True if unknown code gets the block and answers whether it is freed, as a count of references that is kept there does.</summary>
+    /// <summary>
+    /// True if unknown code gets the block and answers whether it is freed, as a count of references that is kept there does.
+    /// </summary>
     public static bool IsDecidedOutside(Summary summary, Outcome outcome, Term block) =>
         outcome.Doubts.HasFlag(Doubts.UnknownResult) && Array.Exists(summary.Outcomes, other => !DifferInResult(outcome, other)
-            && Array.Exists(other.Effects, kept => kept.Base == block && kept is { Lifetime: Lifetime.Live, Exposure: Exposure.Overwritten }));
+            && Array.Exists(other.Effects, kept =>
+                kept.Base == block && kept is { Lifetime: Lifetime.Live, Exposure: Exposure.Overwritten }));
 
     public static bool DifferInResult(Outcome first, Outcome second) => !ResultsOf(first).Overlaps(ResultsOf(second));
 

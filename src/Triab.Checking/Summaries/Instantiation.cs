@@ -56,6 +56,8 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
     public bool IsFamilyDoubtful(MemoryObject freed) => !IsProven && summary.Outcomes.SelectMany(outcome => outcome.Effects)
         .Any(block => block.Base == freed.Base && block.Lifetime == Lifetime.Freed && block.Family != freed.Family);
 
+    public bool IsAlwaysFreed(MemoryObject freed) => Array.TrueForAll(summary.Outcomes, outcome => outcome.Frees(freed.Base));
+
     public Term ConditionOf(Fact fact) => Terms.In(Map(fact.Subject), fact.Values);
 
     protected override Term? Recall(Term term) => _mapped[term.Id];
@@ -80,7 +82,8 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
         bool isGuess = IsSpeculative;
         if (origin.Innermost.Kind == EventKind.AllocationFailed)
         {
-            bool mayBeCached = Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
+            bool mayBeCached =
+                Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
             isGuess = !IsProven && (origin.IsSpeculative || (mayBeCached && IsSpeculative));
         }
 
@@ -110,7 +113,8 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
         Term value = content.Bytes == 0
             ? executor.Memory.StringLength(state, address)
             : executor.Memory.Read(state, address, content.Bytes);
-        if (!state.Interference.IsAssumedAway && (value is not Content || value.Id < known) && address.Base is not null && summary.MayInterfere)
+        if (!state.Interference.IsAssumedAway && (value is not Content || value.Id < known) && address.Base is not null
+            && summary.MayInterfere)
         {
             state.Interference = state.Interference.AfterKnownRead(address.Base, hasRunUnknownCode: true);
         }

@@ -52,7 +52,7 @@ public sealed class OutcomeEffects
             if (!change.IsNew && change.Callee is { Lifetime: Lifetime.Freed, Ended: Event freed } block)
             {
                 bool isDoubtful = (freed.IsSpeculative && !_view.IsProven) || isGuess(block.Base)
-                    || (_view.IsSpeculative && CannotBeFreed(state, change));
+                    || (_view.IsSpeculative && !_view.IsAlwaysFreed(block) && CannotBeFreed(state, change));
                 Use use = _view.Within(freed, block.Base) with { IsSpeculative = isDoubtful };
                 if (isDoubtful && freed is { IsSpeculative: true, Inner.IsSpeculative: true } && !_view.DependsOnArgument)
                 {

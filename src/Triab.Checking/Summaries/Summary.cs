@@ -44,10 +44,23 @@ public sealed record Summary
     public required int TermCount { get; init; }
 
     /// <summary>True if nothing was merged or forgotten on the way to any outcome.</summary>
-    public bool IsExact => IsComplete && Array.TrueForAll(Outcomes, outcome => (outcome.Doubts & (Doubts.Widened | Doubts.Approximate)) == 0);
+    public bool IsExact =>
+        IsComplete && Array.TrueForAll(Outcomes, outcome => (outcome.Doubts & (Doubts.Widened | Doubts.Approximate)) == 0);
 
-    /// <summary>It runs unknown code, or writes one block and reads another, so what it reads may not be what its caller left there.</summary>
+    /// <summary>
+    /// It runs unknown code, or writes one block and reads another, so what it reads may not be what its caller left there.
+    /// </summary>
     public bool MayInterfere => Footprints.Length > 0 || Array.Exists(Outcomes, outcome => outcome.Doubts.HasFlag(Doubts.UnknownCode));
+
+    /// <summary>Some outcome gives a block that is not new, and that the caller does not come to own.</summary>
+    public bool MayLendResult =>
+        Array.Exists(Outcomes, outcome => outcome.Result?.Symbolic is { IsPointer: true } && !outcome.ReturnsNewBlock);
+
+    /// <summary>Some outcome gives a new block that is kept elsewhere too.</summary>
+    public bool MayKeepResult => Array.Exists(Outcomes, outcome => outcome.ReturnsNewBlock && Array.Exists(outcome.Effects, holder =>
+        holder.Base == outcome.Result!.Symbolic
+            ? holder.Exposure >= Exposure.Escaped
+            : holder.Base.Sources == Sources.Input && Array.Exists(holder.Cells, cell => cell.Value.Symbolic == outcome.Result.Symbolic)));
 
     /// <summary>Some outcome writes through an argument, and another that may give the same result does not.</summary>
     public bool SkipsWriteSilently => Array.Exists(Outcomes, writing => Array.Exists(writing.Effects, block =>

@@ -158,10 +158,13 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
         return fitted;
     }
 
-    private bool RestsOnStoredData(Outcome outcome) => Array.Exists(outcome.Facts, fact => fact.IsStated && _view.ConditionOf(fact) is not Number);
+    private bool RestsOnStoredData(Outcome outcome) =>
+        Array.Exists(outcome.Facts, fact => fact.IsStated && _view.ConditionOf(fact) is not Number);
 
     /// <summary>True if known values, such as a null argument, rule out all the other outcomes.</summary>
-    private bool IsOnlyOneLeft(Outcome outcome) => summary.Outcomes.Length > 1 && Array.TrueForAll(summary.Outcomes, other =>
+    /// <remarks>Unknown code on the way to null is often a handler that does not return.</remarks>
+    private bool IsOnlyOneLeft(Outcome outcome) => summary.Outcomes.Length > 1 && !outcome.Doubts.HasFlag(Doubts.UnknownCode)
+        && Array.TrueForAll(summary.Outcomes, other =>
         other == outcome || Array.Exists(other.Facts, fact => _view.ConditionOf(fact) == executor.Terms.Zero));
 
     private bool IsKnownOutside(Term block) =>
@@ -268,7 +271,8 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
         return !(established && requirement.IsExact) || executor.NoteDereferenced(_state, pointer, site.Call);
     }
 
-    private bool IsReadThroughNull(Term pointer) => Memory.BaseOf(pointer) is Content content && _view.Map(content.Address).Symbolic is null;
+    private bool IsReadThroughNull(Term pointer) =>
+        Memory.BaseOf(pointer) is Content content && _view.Map(content.Address).Symbolic is null;
 
     // A deallocator that looks at the block before freeing it is still freeing it twice.
     private Fault AsDoubleFree(Fault fault, Term pointer)

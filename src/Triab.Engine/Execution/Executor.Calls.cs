@@ -141,7 +141,7 @@ public sealed partial class Executor
         }
         else if (isOnlyRead)
         {
-            return true;
+            NoteOptionalRead(state, argument, site.UseOf(index, EventKind.Used));
         }
         else if (!traits.HasFlag(FunctionTraits.ReadOnly))
         {

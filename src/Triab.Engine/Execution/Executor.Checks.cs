@@ -36,6 +36,17 @@ public sealed partial class Executor
             && NoteNotBeforeStart(state, address, use.At);
     }
 
+    /// <summary>
+    /// Tells the policy of a read that null is spared, such as printing a string, so that a caller must still not pass a freed block.
+    /// </summary>
+    public void NoteOptionalRead(State state, Term pointer, in Use use)
+    {
+        if (pointer is Variable { Role: VariableKind.Parameter } && state.Condition.About(pointer) is not { IsDereferenced: true })
+        {
+            _policy.ReadUnlessNull(state, pointer, use);
+        }
+    }
+
     /// <summary>The fault that an access has for all values on the path, if any.</summary>
     public Fault? FaultOf(State state, Term pointer, Address address, Term bytes, in Use use)
     {

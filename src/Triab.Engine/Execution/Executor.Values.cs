@@ -168,7 +168,8 @@ public sealed partial class Executor
 
     // Moving a valid pointer never makes it null.
     private Term ForNullTest(State state, Term pointer) =>
-        pointer.Symbolic is Sum && Memory.BaseOf(pointer) is { IsPointer: true } start && !Solver.ValuesOf(state.Condition, start).Contains(0)
+        pointer.Symbolic is Sum && Memory.BaseOf(pointer) is { IsPointer: true } start
+            && !Solver.ValuesOf(state.Condition, start).Contains(0)
             ? start
             : pointer;
 
@@ -300,7 +301,8 @@ public sealed partial class Executor
         }
 
         Term value = Assigned(state, store.Stored, store);
-        if ((value is Operation { Operator: Operator.Wrap } wrap ? wrap.Left : value) is Shifted { Constant: -1, Symbolic: Content counter })
+        Term unwrapped = value is Operation { Operator: Operator.Wrap } wrap ? wrap.Left : value;
+        if (unwrapped is Shifted { Constant: -1, Symbolic: Content counter })
         {
             Counters.Add(counter);
         }

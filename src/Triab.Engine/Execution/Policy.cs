@@ -89,6 +89,11 @@ public abstract class Policy
     {
     }
 
+    /// <summary>An argument of the function is read if it is not null.</summary>
+    public virtual void ReadUnlessNull(State state, Term pointer, in Use use)
+    {
+    }
+
     /// <summary>A value is an operand of a sum, product or quotient. False ends the path.</summary>
     public virtual bool Calculate(State state, Term operand, in Use use) => true;
 

@@ -26,7 +26,9 @@ public sealed class Contents(TermFactory terms, Symbols symbols, bool isBigEndia
     public static bool IsUniform(Term source) => source is Number or Variable { Role: VariableKind.Undefined };
 
     public static Global? ConstantAt(Term? address) =>
-        address is Variable { Meaning: Global { Initializer: not null } global } && (global.IsConstant || global.IsNeverWritten) ? global : null;
+        address is Variable { Meaning: Global { Initializer: not null } global } && (global.IsConstant || global.IsNeverWritten)
+            ? global
+            : null;
 
     public Term Advance(Term source, long bytes) => IsUniform(source) ? source : terms.Add(source, bytes);
 

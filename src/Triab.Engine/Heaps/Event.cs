@@ -42,7 +42,9 @@ public sealed record Event(EventKind Kind, Function Function, Instruction At, in
     /// <summary>The callee does this only for inputs or unknown results that the caller did not establish.</summary>
     public bool IsSpeculative { get; init; }
 
-    /// <summary>For a block or a null pointer that is made within a call: it comes out through memory, and is not the call's result.</summary>
+    /// <summary>
+    /// For a block or a null pointer that is made within a call: it comes out through memory, and is not the call's result.
+    /// </summary>
     public bool IsIndirectResult { get; init; }
 
     public Event Innermost

@@ -164,12 +164,23 @@ public sealed class StateReducer(Executor executor, StateJoiner joiner)
             }
         }
 
+        foreach (Term freed in FreedInLocals(state))
+        {
+            Mix(-freed.Id);
+        }
+
         return hash;
     }
+
+    /// <summary>The freed blocks that a local in memory still points at, as one does that a callee filled.</summary>
+    private static IEnumerable<Term> FreedInLocals(State state) => state.ObjectsTagged(MemoryObject.NearTag)
+        .Where(local => local is { IsStack: true, Cells.Length: 1 }).Select(local => local.Cells[0].Value.Symbolic).OfType<Term>()
+        .Where(pointer => pointer.IsPointer && state.Objects.Find(pointer) is { Lifetime: Lifetime.Freed });
 
     /// <summary>How much a state has that can still go wrong. Above all that is a freed block that a live value points at.</summary>
     private static int Interest(State state, LiveValue[] live) =>
         state.ObjectsTagged(MemoryObject.ResourceTag).Count(block => IsUnsettled(state, block))
+        + (4 * FreedInLocals(state).Count())
         + (4 * live.Count(value =>
             BlockOf(state, state[value.Register]) is Term start && state.Objects.Find(start) is { Lifetime: Lifetime.Freed }));
 

@@ -152,8 +152,11 @@ public static partial class Effects
         PrintFormat.Conversions(LiteralAt(call, format) ?? "", format + 1, call.Site.Arguments.Length);
 
     // The GNU library prints a null string.
-    private static bool PrintString(ModelCall call, int argument) =>
-        IsLiveOrNull(call, argument) && UnlessNull(argument, ReadsString(argument))(call);
+    private static bool PrintString(ModelCall call, int argument)
+    {
+        call.Executor.NoteOptionalRead(call.State, call[argument], call.Site.UseOf(argument, EventKind.Read));
+        return IsLiveOrNull(call, argument) && UnlessNull(argument, ReadsString(argument))(call);
+    }
 
     private static long TargetBytes(ModelCall call, int argument) =>
         call.Site.Call.Arguments[argument] is Offset { SelectsField: true, TargetBytes: > 0 } field ? field.TargetBytes : Cell.Endless;

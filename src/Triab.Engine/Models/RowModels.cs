@@ -1,5 +1,7 @@
 using Triab.Engine.Heaps;
+using Triab.Facts;
 using Triab.Facts.Library;
+using Triab.Ir;
 using Triab.Logic.Pure;
 using static Triab.Engine.Models.Effects;
 using static Triab.Facts.Library.LibraryEffect;
@@ -101,10 +103,18 @@ internal static class RowModels
     private static string? FamilyOf(ModelCall call, string family) =>
         family is Families.New or Families.NewArray && call.Executor.Models.ReplacesOperators(call.Executor.Program) ? null : family;
 
-    // The second return comes after code that this path has not run.
+    // The second return comes after code that this path has not run, and that may have written what the function's arguments reach.
     private static bool MayReturnAgain(ModelCall call)
     {
         call.State.Doubts |= Doubts.Approximate;
+        foreach (LiveValue live in call.Executor.Current.Layout.LiveAfter(call.Site.Call))
+        {
+            if (UseIndex.Original(live.Definition) is Parameter { Type.Kind: TypeKind.Pointer })
+            {
+                call.Memory.Overwrite(call.State, call.State[live.Register]);
+            }
+        }
+
         return true;
     }
 }

@@ -19,9 +19,6 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
     private const int Detour = 8;
     private const int MostWaiting = 60_000;
 
-    /// <summary>A path that runs so long with no fork is in a loop with a known bound, which no other path avoids.</summary>
-    private const int LongRun = 4_000;
-
     private readonly PriorityQueue<Waiting, Rank> _waiting = new();
     private readonly Dictionary<Side, int> _tries = [];
     private readonly HashSet<Step> _abandoned = [];
@@ -29,6 +26,9 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
     private int _serial;
     private int _stepsSinceFork;
     private int _stepsInLongRuns;
+
+    /// <summary>A path that runs so long with no fork is in a loop with a known bound, which no other path avoids.</summary>
+    public int LongRun { get; init; } = 4_000;
 
     /// <summary>The steps in such loops that do not count against the limit.</summary>
     public int FreeStepsInLongRuns { get; init; }

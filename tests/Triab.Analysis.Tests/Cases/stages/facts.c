@@ -98,3 +98,11 @@ int child_taken_off_first_ok(struct tree *tree) {
     fell(tree);
     return left->key;
 }
+
+// Whatever a user puts in place of malloc is an allocator.
+static void *(*user_allocator)(size_t);
+void use_allocator(void *(*allocator)(size_t)) { user_allocator = allocator; }
+static void *allocate(size_t size) { return user_allocator ? user_allocator(size) : malloc(size); }
+void user_allocator_bad(void) {
+    if (user_allocator) allocate(8);
+} // expect: memory-leak

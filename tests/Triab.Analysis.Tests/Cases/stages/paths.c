@@ -117,3 +117,17 @@ char second_user(struct label *label) {
     name_label(label);
     return label->name[1];
 }
+
+void log_name(const char *name);
+static void announce(const char *name) { log_name(name); }
+void announced_late_bad(char *name) {
+    free(name);
+    announce(name); // expect: use-after-free
+}
+void announced_nothing_ok(void) { announce(NULL); }
+
+static int x_of(struct point *point) { return point->x; }
+int tested_then_passed_bad(struct point *point) {
+    if (point) work(1);
+    return x_of(point); // expect: null-dereference
+}

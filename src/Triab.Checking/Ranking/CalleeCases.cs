@@ -1,0 +1,142 @@
+using Triab.Checking.Summaries;
+using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
+using Triab.Facts;
+using Triab.Ir;
+using Triab.Logic.Pure;
+using static Triab.Checking.Ranking.Evidence;
+
+namespace Triab.Checking.Ranking;
+
+/// <summary>
+/// The first row of the <see cref="RankTable"/>, as in <c>find(list, 7)->key</c>. A callee's branch is possible for some caller, but this
+/// one may know that it is not taken here.
+/// </summary>
+internal static class CalleeCases
+{
+    /// <summary>So many callers must test a result before the one that does not is the odd one out.</summary>
+    private const int FewestTestingCallers = 4;
+
+    public static bool AreNeeded(Evidence evidence) =>
+        IsOriginGuessed(evidence) || IsUseGuessed(evidence) || IsOwnershipGuessed(evidence) || IsIndexGuessed(evidence)
+        || IsThrowGuessed(evidence) || FollowsFromEarlierCase(evidence) || FreesYetGivesNull(evidence)
+        || CppFaults.GuessesLastOwner(evidence.Fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence);
+
+    /// <summary>True if one is needed on every path, so that none need be sought.</summary>
+    public static bool AreAlwaysNeeded(LinkedProgram program, ControlFlow flow, Fault fault) =>
+        (fault.Origin is { IsSpeculative: true } ? !IsExpectedNull(program, flow, fault) : fault.Site.IsSpeculative && DependsOnUse(fault))
+        && (fault.Rule != Rule.NullDereference || program.UsageOf(flow.Function).Callers.Count > 0);
+
+    // The callee gives null, or frees the block, in a case that the caller has not established.
+    private static bool IsOriginGuessed(Evidence evidence) =>
+        evidence.Fault.Origin is { IsSpeculative: true } origin && !IsOpenToAnyCaller(evidence, origin)
+        && (!IsExpectedNull(evidence.Program, evidence.Flow, evidence.Fault) || MayKnowResult(evidence, origin));
+
+    // The callee uses its bad argument in some cases only.
+    private static bool IsUseGuessed(Evidence evidence)
+    {
+        Event site = evidence.Fault.Site;
+        bool PicksUse(Decision test) => Guesses.IsSpecialCase(test.Condition) && evidence.Flow.GuardsWithin(test, site);
+        return DependsOnUse(evidence.Fault) && (site.IsSpeculative || evidence.Tests.Exists(PicksUse))
+            && !IsOpenToAnyCaller(evidence, site);
+    }
+
+    // The caller comes to own the result in some cases only.
+    private static bool IsOwnershipGuessed(Evidence evidence)
+    {
+        if (evidence.Fault is not { Rule: Rule.MemoryLeak, Block.Created: { Inner: not null, IsIndirectResult: false } made }
+            || evidence.SummaryAt(made.At) is not Summary maker)
+        {
+            return false;
+        }
+
+        bool PicksOwner(Decision test) => maker.MayKeepResult || (maker.MayLendResult && evidence.Flow.GuardsWithin(test, made));
+        return evidence.TestsWithin(made)
+            .Exists(test => test.Condition.Sources == Sources.Input && Guesses.IsSpecialCase(test.Condition) && PicksOwner(test));
+    }
+
+    // The index is what a callee returns in one of its cases, such as a failure.
+    private static bool IsIndexGuessed(Evidence evidence) => evidence.Fault.Rule == Rule.OutOfBounds
+        && Operands.IndicesOf(evidence.Fault.Site.Subject).SelectMany(Operands.WebOf)
+            .Any(source => source is Call && evidence.Tests.Exists(test => test.At == source));
+
+    private static bool IsThrowGuessed(Evidence evidence) =>
+        evidence.Path.Steps.Exists(step => step is Passage { Event: { IsSpeculative: true, Innermost.Kind: EventKind.Raised } });
+
+    // Where nobody in the program calls the function, any value of a number that it passes on is to be expected.
+    private static bool IsOpenToAnyCaller(Evidence evidence, Event call) =>
+        evidence.Fault.Rule == Rule.NullDereference && evidence.TestsWithin(call) is [_, ..] tests
+        && LeavesOf(tests.Select(test => test.Condition)).All(leaf => leaf is Variable { Role: VariableKind.Parameter, IsPointer: false })
+        && !evidence.HasCallers;
+
+    // Whoever passes on a freed block, or the result of a failed call, has not thought about the cases in which the callee uses it.
+    private static bool DependsOnUse(Fault fault) =>
+        fault.Rule is not (Rule.UseAfterFree or Rule.DoubleFree or Rule.MemoryLeak or Rule.Error)
+        && !(fault.Rule == Rule.NullDereference && fault.Origin?.Innermost.Kind is EventKind.AllocationFailed or EventKind.Failed)
+        && !(fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && !fault.Site.IsSpeculative);
+
+    // The program speaks: a result that this function tests elsewhere, or that all the other callers test, is one that can be null.
+    private static bool IsExpectedNull(LinkedProgram program, ControlFlow flow, Fault fault) =>
+        fault is { Rule: Rule.NullDereference, Origin: { IsIndirectResult: false, Callee: Function callee } origin }
+        && (origin.Inner is not null || !callee.IsDefined)
+        && (flow.IsTestedForNull(origin.At) || (origin.Inner is not null && !LinkedProgram.IsSystemCode(callee)
+            && program.UsageOf(callee) is { TrustedResults: <= 1, TestedResults: >= FewestTestingCallers }));
+
+    // A caller that has just looked at what it passes may know more than the others.
+    private static bool MayKnowResult(Evidence evidence, Event call) => !evidence.Flow.IsTestedForNull(call.At)
+        && Operands.RootsOf(call.At) is var passed && evidence.Tests.Exists(test => test.Time <= call.Time
+            && Operands.RootsOf(test.At is Call ? test.At : test.At.Operands.FirstOrDefault()).Overlaps(passed)
+            && Guesses.IsSpecialCase(test.Condition));
+
+    // A callee that takes a block over and gives its contents back gives null only if those happen to be, which its caller takes
+    // for failure.
+    private static bool FreesYetGivesNull(Evidence evidence) =>
+        evidence.Fault.Origin is { Inner: not null, Innermost.Kind: EventKind.Freed, At.Type.Kind: TypeKind.Pointer } freed
+        && evidence.Flow.IsTestedForNull(freed.At) && !evidence.Flow.AlwaysLeadsTo(freed.At, evidence.Fault.Site.At)
+        && evidence.Tests.Exists(test =>
+            test.Time > freed.Time && test.Condition is Member { Subject.IsPointer: true, Values: { Min: 0, Max: 0 } } isNull
+            && !isNull.Sources.HasFlag(Sources.Unknown) && !evidence.Path.NeedsAllocationFailure);
+
+    // A lookup finds nothing because an earlier call took one of its ways, such as failing to fill the container.
+    private static bool FollowsFromEarlierCase(Evidence evidence)
+    {
+        if (evidence.Fault is not { Rule: Rule.NullDereference, Origin: { Inner: not null, Innermost.Kind: EventKind.NullAssigned } origin }
+            || origin.At == evidence.Fault.Site.At || evidence.Flow.IsTestedForNull(origin.At))
+        {
+            return false;
+        }
+
+        HashSet<object> passed = Operands.RootsOf(origin.At);
+        bool MayHaveFilled(Call earlier) => earlier.Id < origin.At.Id && evidence.SummaryAt(earlier) is Summary summary
+            && (summary.Outcomes.Length > 1 || !summary.IsExact) && Array.Exists(summary.Outcomes, outcome => outcome.Effects.Length > 0)
+            && earlier.Operands.Skip(1)
+                .Any(argument => argument.Type.Kind == TypeKind.Pointer && Operands.RootsOf(argument).Overlaps(passed));
+        return !origin.IsIndirectResult && evidence.Flow.Function.Blocks.SelectMany(block => block.Body).OfType<Call>().Any(MayHaveFilled);
+    }
+
+    // A wrapper that handles failures itself may still give null for a size of zero.
+    private static bool NeedsEmptyRequest(Evidence evidence) =>
+        evidence.Fault is { Rule: Rule.NullDereference, Origin: { Innermost.Kind: EventKind.AllocationFailed } failure }
+        && evidence.TestsWithin(failure).Exists(test =>
+            test.Condition is Member { Subject.IsPointer: false, Values: { Min: 0, Max: 0 } } && test.Time > failure.Time);
+
+    // A callee fills a result argument in some cases only, and the function does not or cannot ask which case it got.
+    private static bool IsLeftUnsetByCallee(Evidence evidence)
+    {
+        if (evidence.Fault.Rule is not (Rule.NullDereference or Rule.UninitializedRead) || evidence.Path.NeedsAllocationFailure)
+        {
+            return false;
+        }
+
+        List<Decision> tests = evidence.Tests.FindAll(test => test.At is Call && test.Time > (evidence.Cause?.Time ?? 0)
+            && test.At != evidence.Cause?.At);
+        List<Instruction> writers = tests.Count == 0 ? [] : evidence.WritersOfValue();
+
+        bool IsUnasked(Decision test) =>
+            !evidence.Flow.IsTested(test.At) && (evidence.Fault.Rule == Rule.NullDereference || evidence.HasCallers);
+        return tests.Exists(test => writers.Contains(test.At) && evidence.SummaryAt(test.At) is Summary summary
+            && (test.Condition is Member { Subject.IsPointer: true, Values: { Min: 0, Max: 0 } } || IsUnasked(test)
+                || summary.SkipsWriteSilently));
+    }
+}
