@@ -162,7 +162,8 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
         {
             entries.Add(
                 (-1, 0, null, new TraceStep(variable.Location, flow.Function.SourceName, 0,
-                    $"`{variable.Name}` is declared without a value") { Kind = StepKind.Declares }));
+                    $"`{variable.Name}` is declared without a value")
+                { Kind = StepKind.Declares }));
         }
 
         foreach (Decision branch in branches.Where(branch => branch.At.Location.IsKnown && branch.At != _fault.Origin?.At))
