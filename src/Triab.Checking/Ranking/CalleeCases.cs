@@ -21,7 +21,8 @@ internal static class CalleeCases
     public static bool AreNeeded(Evidence evidence) =>
         IsOriginGuessed(evidence) || IsUseGuessed(evidence) || IsOwnershipGuessed(evidence) || IsIndexGuessed(evidence)
         || IsThrowGuessed(evidence) || FollowsFromEarlierCase(evidence) || FreesYetGivesNull(evidence)
-        || CppFaults.GuessesLastOwner(evidence.Fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence);
+        || CppFaults.GuessesLastOwner(evidence.Fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence)
+        || IsHeaderGuessed(evidence);
 
     /// <summary>True if one is needed on every path, so that none need be sought.</summary>
     public static bool AreAlwaysNeeded(LinkedProgram program, ControlFlow flow, Fault fault) =>
@@ -55,6 +56,12 @@ internal static class CalleeCases
         return evidence.TestsWithin(made)
             .Exists(test => test.Condition.Sources == Sources.Input && Guesses.IsSpecialCase(test.Condition) && PicksOwner(test));
     }
+
+    // An allocator puts a header before its result in some cases only, which the caller has not established.
+    private static bool IsHeaderGuessed(Evidence evidence) =>
+        evidence.Fault is { Rule: Rule.InvalidFree, Block.Created: { Inner: not null } made, Offset: not null }
+        && evidence.TestsWithin(made).Exists(test =>
+            !test.Condition.Sources.HasFlag(Sources.FreshAddress) && LeavesOf(test.Condition).Any(leaf => leaf is Content));
 
     // The index is what a callee returns in one of its cases, such as a failure.
     private static bool IsIndexGuessed(Evidence evidence) => evidence.Fault.Rule == Rule.OutOfBounds

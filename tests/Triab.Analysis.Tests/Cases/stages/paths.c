@@ -131,3 +131,15 @@ int tested_then_passed_bad(struct point *point) {
     if (point) work(1);
     return x_of(point); // expect: null-dereference
 }
+
+struct request { long serial; struct queue pending; };
+static struct queue *queue_init(struct queue *queue) {
+    if (!queue) queue = calloc(1, sizeof *queue);
+    if (!queue) abort();
+    queue->waiting = 0;
+    return queue;
+}
+void member_is_never_null_ok(struct request *request) { queue_init(&request->pending); }
+void null_makes_a_queue_bad(void) {
+    queue_init(NULL);
+} // expect: memory-leak

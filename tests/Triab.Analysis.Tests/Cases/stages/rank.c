@@ -131,6 +131,25 @@ int unconfirmed_ok(int rounds) {
     return value;
 }
 
+struct account { long limit; };
+static char *take(struct account *account, size_t size) {
+    if (account->limit > 0) {
+        char *header = malloc(size + 16);
+        return header ? header + 16 : NULL;
+    }
+    return malloc(size);
+}
+void header_if_limited_ok(struct account *account) {
+    free(take(account, 8)); // latent: callee-case
+}
+static char *take_with_header(size_t size) {
+    char *header = malloc(size + 16);
+    return header ? header + 16 : NULL;
+}
+void header_always_bad(void) {
+    free(take_with_header(8)); // expect: invalid-free
+}
+
 int main(void) {
     char *settings = calloc(8, 1);
     if (!settings) return 1;
