@@ -132,6 +132,12 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
             Journal.Add(state, new PointerAccess(instruction, address, Executor.Memory.Read(state, address, Executor.PointerBytes)));
         }
 
+        // Unknown code renews only the blocks that the state lists, and one that is merely read would not be among them.
+        if (address.Base is Content && state.Objects.Find(address.Base) is null)
+        {
+            state.Put(Executor.Memory.Untouched(address.Base));
+        }
+
         Successors.Add(walk.Next(state));
     }
 

@@ -224,8 +224,10 @@ public static class RankTable
     private static bool PassesTestOfRecordedFailure(Evidence evidence)
     {
         // Such an allocator gives nothing while its flag is set, and everything while it is clear.
-        if (evidence.Fault.Rule == Rule.MemoryLeak && evidence.Tests.Exists(test =>
-            test.Condition is Member { Subject: Term flag } && test.At is Branch && evidence.FailureFlags.Contains(flag)))
+        bool TestsFlag(Decision test) =>
+            test is { At: Branch, Condition: Member { Subject: Term flag } } && evidence.FailureFlags.Contains(flag);
+        if (evidence.Fault is { Rule: Rule.MemoryLeak, Block.Created: Event made }
+            && evidence.SummaryAt(made.At) is { FailureFlags.Length: > 0 } && evidence.Tests.Exists(TestsFlag))
         {
             return true;
         }

@@ -47,7 +47,8 @@ internal static class TextRows
         Row("strncmp", ReadsUpTo(0, Arg(2)), ReadsUpTo(1, Arg(2))),
         Row("strncasecmp", ReadsUpTo(0, Arg(2)), ReadsUpTo(1, Arg(2)), Consults(Locale)),
         Row("strspn strcspn", ReadsString(0), ReadsString(1), ReturnsUpTo(0, LengthOf(0))),
-        Searching("strchr strrchr index rindex", ReadsString(0)),
+        Row("strchr strrchr index rindex", ReadsString(0))
+            .Outcome(ByChance, ReturnsInside(0)).Outcome(When(1, isZero: false), FindsNothing),
         Searching("strstr strpbrk", ReadsString(0), ReadsString(1)),
         Searching("strcasestr", ReadsString(0), ReadsString(1), Consults(Locale)),
         Row("strchrnul", ReadsString(0), ReturnsInside(0)),

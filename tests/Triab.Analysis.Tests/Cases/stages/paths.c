@@ -1,5 +1,6 @@
 // Faults that unrelated code must not hide, and merged paths that no exact path bears out.
 #include <stdlib.h>
+#include <string.h>
 
 struct queue { int waiting; };
 struct point { int x, y; };
@@ -143,3 +144,27 @@ void member_is_never_null_ok(struct request *request) { queue_init(&request->pen
 void null_makes_a_queue_bad(void) {
     queue_init(NULL);
 } // expect: memory-leak
+
+char after_terminator_ok(const char *pair) {
+    const char *end = strchr(pair, '\0');
+    if (end) work(1);
+    return end[1];
+}
+char after_colon_bad(const char *pair) {
+    const char *colon = strchr(pair, ':');
+    if (colon) work(1);
+    return colon[1]; // expect: null-dereference
+}
+
+struct codec { int *table; };
+struct stream { struct codec *codec; void (*set_up)(struct stream *); };
+void set_up_through_parent_ok(struct stream *stream) {
+    struct codec *codec = stream->codec;
+    if (!codec->table) stream->set_up(stream);
+    codec->table[0] = 1;
+}
+void set_up_another_bad(struct stream *stream, struct stream *other) {
+    struct codec *codec = stream->codec;
+    if (!codec->table) other->set_up(other);
+    codec->table[0] = 1; // expect: null-dereference
+}

@@ -112,6 +112,17 @@ int *failure_flag_ok(struct context *context) {
         *number = 1; // latent: failure-flag
     return number;
 }
+int own_error_flag_bad(struct context *context) {
+    if (context->failed) return 0;
+    char *line = malloc(80);
+    if (!line) {
+        context->failed = 1;
+        return 0;
+    }
+    if (more()) return 0; // expect: memory-leak
+    free(line);
+    return 1;
+}
 int *failure_flag_bad(struct context *context) {
     int *number = allocate(context, sizeof *number);
     *number = 1; // expect: null-dereference
