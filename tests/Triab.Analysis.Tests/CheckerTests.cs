@@ -81,9 +81,10 @@ public class CheckerTests
         Module module = Compiled.Prepared(CaseTests.FilesOf("c/freed.c")[0], Clang);
         int sound = Checker.Check([module], new CheckOptions(), null, default).Findings.Count;
 
-        // A load from a value that is never defined breaks the IR's invariants, as a fault in a pass would.
+        // A load from another function's value breaks the IR's invariants, as a fault in a pass would.
         Function broken = module.Function("twice_bad");
-        broken.Blocks[0].Body.Insert(0, new Load(IrType.Integer(8), new Parameter(IrType.Pointer(64), "stray")));
+        Instruction stray = module.Functions.SelectMany(each => each.Blocks).SelectMany(block => block.Body).MaxBy(each => each.Id);
+        broken.Blocks[0].Body.Insert(0, new Load(IrType.Integer(8), stray));
         broken.Renumber();
         CheckResult result = Checker.Check([module], new CheckOptions(), null, default);
 

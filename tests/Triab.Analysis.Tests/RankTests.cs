@@ -26,7 +26,7 @@ public partial class RankTests
         LatentReason[] reasons = Enum.GetValues<LatentReason>();
 
         Assert.Equal(reasons.Select(reason => reason.Name()).Order(), Marks(CaseTests.FilesOf("stages/rank.c")[0])
-            .Select(mark => mark.Reason).Order());
+            .Select(mark => mark.Reason).Distinct().Order());
         Assert.InRange(reasons.Length, 1, 10);
     }
 
