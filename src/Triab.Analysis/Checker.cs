@@ -25,12 +25,12 @@ public static class Checker
         IByteStore? store = null)
     {
         var context = CheckContext.Of(modules, options, cancellation);
-        (LinkedProgram program, ModelTable models, Hooks hooks) = (context.Program, context.Models, context.Hooks);
+        (LinkedProgram program, ModelTable models, IndirectCalls calls) = (context.Program, context.Models, context.Calls);
 
         // Header code is analysed only if the user's code needs it.
         List<Function> own = [.. program.Functions.Where(function => !LinkedProgram.IsSystemCode(function))];
         FunctionCache? cache = store is null ? null : new FunctionCache(context, store);
-        var schedule = new Schedule(context, CallOrder.Of(program, own, function => models.Find(function) is not null, hooks), cache);
+        var schedule = new Schedule(context, CallOrder.Of(program, own, function => models.Find(function) is not null, calls), cache);
         schedule.Run(progress);
         cache?.Flush();
 

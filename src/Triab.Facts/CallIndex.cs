@@ -16,6 +16,9 @@ public sealed class Usage
     /// </summary>
     public bool AreAllInSight { get; internal set; }
 
+    /// <summary>It may be called through a pointer.</summary>
+    internal bool IsAddressTaken { get; set; }
+
     /// <summary>The calls whose result is compared with null.</summary>
     public int TestedResults { get; internal set; }
 
@@ -29,6 +32,7 @@ internal sealed class CallIndex
     private static readonly Usage Unused = new();
 
     private readonly Dictionary<Symbol, Usage> _usages = [];
+    private readonly HashSet<Symbol> _recursive = [];
     private readonly Func<Symbol, Symbol> _resolve;
 
     public CallIndex(IReadOnlyList<Module> modules, IReadOnlyList<Function> functions, Func<Symbol, Symbol> resolve)
@@ -41,9 +45,12 @@ internal sealed class CallIndex
             Index(function, taken);
         }
 
+        taken = [.. taken.Select(resolve)];
         foreach ((Symbol callee, Usage usage) in _usages)
         {
-            usage.AreAllInSight = callee.Linkage == Linkage.Internal && !taken.Contains(callee) && callee.Module.Faults.Count == 0;
+            usage.IsAddressTaken = taken.Contains(callee);
+            usage.AreAllInSight = callee.Linkage == Linkage.Internal && !usage.IsAddressTaken && !_recursive.Contains(callee)
+                && callee.Module.Faults.Count == 0;
         }
     }
 
@@ -68,7 +75,7 @@ internal sealed class CallIndex
             {
                 case Call { Target: Function target } call when target == function:
                     // A path through such a call starts in no other function.
-                    taken.Add(target);
+                    _recursive.Add(target);
                     break;
                 case Call { Target: not null } call:
                     calls.Add(call);

@@ -10,30 +10,32 @@ namespace Triab.Facts;
 public static class CallOrder
 {
     /// <summary>The roots and all that they use, callees first.</summary>
-    public static List<Function> Of(LinkedProgram program, IEnumerable<Function> roots, Func<Function, bool> isModelled, Hooks hooks)
+    public static List<Function> Of(
+        LinkedProgram program, IEnumerable<Function> roots, Func<Function, bool> isModelled, IndirectCalls calls)
     {
         List<Function> functions = [.. roots];
         Dictionary<Function, int> indices = functions.Select((function, index) => (function, index)).ToDictionary();
         List<(int From, int To)> edges = [];
+        List<(int From, int To)> possible = [];
         var tables = new Dictionary<Global, List<Function>>();
-        for (int caller = 0; caller < functions.Count; caller++)
+        int IndexOf(Function function)
         {
-            foreach (Function callee in UsedBy(program, functions[caller], hooks, tables))
-            {
-                if (!callee.IsDefined || isModelled(callee))
-                {
-                    continue;
-                }
-
-                if (indices.TryAdd(callee, functions.Count))
-                {
-                    functions.Add(callee);
-                }
-
-                edges.Add((caller, indices[callee]));
-            }
+            functions.AddRange(indices.TryAdd(function, functions.Count) ? [function] : []);
+            return indices[function];
         }
 
+        for (int caller = 0; caller < functions.Count; caller++)
+        {
+            IEnumerable<(int, int)> EdgesTo(IEnumerable<Function> callees) =>
+                callees.Where(callee => callee.IsDefined && !isModelled(callee)).Select(callee => (caller, IndexOf(callee)));
+            edges.AddRange(EdgesTo(UsedBy(program, functions[caller], calls, tables)));
+            possible.AddRange(EdgesTo(functions[caller].Blocks.SelectMany(block => block.Body).OfType<Call>()
+                .Where(call => call.Target is null).SelectMany(call => calls.TargetsOf(call).Functions)));
+        }
+
+        // Callbacks would tie most of a program into one cycle, in which direct calls too would lose their summaries.
+        var cycles = new StrongComponents(new Digraph(functions.Count, [.. edges, .. possible]));
+        edges.AddRange(possible.Where(edge => cycles.ComponentOf(edge.From) != cycles.ComponentOf(edge.To)));
         var graph = new Digraph(functions.Count, edges);
         var levels = new int[functions.Count];
         foreach (int function in BreakCycles(graph))
@@ -45,14 +47,15 @@ public static class CallOrder
         return [.. Enumerable.Range(0, functions.Count).OrderBy(function => levels[function]).Select(function => functions[function])];
     }
 
-    private static List<Function> UsedBy(LinkedProgram program, Function function, Hooks hooks, Dictionary<Global, List<Function>> tables)
+    private static List<Function> UsedBy(
+        LinkedProgram program, Function function, IndirectCalls calls, Dictionary<Global, List<Function>> tables)
     {
         List<Function> used = [];
         foreach (Instruction instruction in function.Blocks.SelectMany(block => block.Instructions))
         {
             if (instruction is Call { Target: null } call)
             {
-                used.AddRange(hooks.TargetsOf(call));
+                used.AddRange(calls.AllocatorsOf(call));
             }
 
             foreach (Value operand in instruction.Operands)

@@ -11,8 +11,12 @@ public sealed record FieldName(string Struct, string Name)
     public static FieldName Of(SourceType holder, SourceField field) => new($"{holder.Bytes} {holder.Fields[0].Name}", field.Name);
 
     /// <summary>The innermost named field at an offset, if there is one, and the type of what lies there.</summary>
-    public static (FieldName? Field, SourceType? Type) At(SourceType? type, long offset)
+    public static (FieldName? Field, SourceType? Type) At(SourceType? type, long offset) => At(type, offset, out _);
+
+    /// <param name="holder">The struct that declares the field.</param>
+    internal static (FieldName? Field, SourceType? Type) At(SourceType? type, long offset, out SourceType? holder)
     {
+        holder = null;
         FieldName? found = null;
         for (int depth = 0; depth < DeepestNesting && type is not null; depth++)
         {
@@ -24,7 +28,7 @@ public sealed record FieldName(string Struct, string Name)
             else if (type.Fields.FirstOrDefault(field =>
                 field.BitOffset <= offset * 8 && offset * 8 < field.BitOffset + field.Bits) is { } field)
             {
-                found = Of(type, field);
+                (found, holder) = (Of(type, field), type);
                 offset -= field.BitOffset / 8;
                 type = field.Type;
             }

@@ -14,9 +14,9 @@ public sealed class OwningFields
     private readonly PointerFates _fates;
     private readonly Dictionary<FieldName, (Function Maker, Call Allocation)> _owning = [];
 
-    public OwningFields(LinkedProgram program, Hooks hooks, Func<Function, LibraryRole?> roleOf)
+    public OwningFields(LinkedProgram program, IndirectCalls calls, Func<Function, LibraryRole?> roleOf)
     {
-        _fates = new PointerFates(program, hooks, roleOf);
+        _fates = new PointerFates(program, calls, roleOf);
         List<Function> functions = [.. program.Functions.Where(function => function.Module.Language == SourceLanguage.C)];
         foreach (Function function in functions)
         {

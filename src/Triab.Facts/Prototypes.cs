@@ -23,6 +23,29 @@ public static class Prototypes
                 && pointer.Spelling?.StartsWith("const void", StringComparison.Ordinal) == true;
     }
 
+    /// <summary>
+    /// The member of a struct that an argument points at, if the callee has no business with the rest of that struct: the member is passed
+    /// as constant, or by reference. In C, any other pointer to a member may lead back to its container.
+    /// </summary>
+    public static Offset? MemberPassed(Call call, int argument, SourceLanguage language)
+    {
+        if (UseIndex.Original(call.Arguments[argument]) is not Offset { SelectsField: true, TargetBytes: > 0 } member)
+        {
+            return null;
+        }
+
+        if (language != SourceLanguage.Cpp)
+        {
+            return ParametersOf(call).ElementAtOrDefault(argument)?.Element is { IsConst: true } ? member : null;
+        }
+
+        // Clang describes no prototype here. The object of a method that is not constant may call back into its owner.
+        bool Has(int index, ParameterTraits trait) => call.ArgumentTraits.ElementAtOrDefault(index).HasFlag(trait);
+        bool mayBeChangedObject = argument == (Has(0, ParameterTraits.Result) ? 1 : 0)
+            && call.Target?.Name is null or ['_', 'Z', 'N', not 'K', ..] or ['?', ..];
+        return Has(argument, ParameterTraits.NonNull) && !mayBeChangedObject ? member : null;
+    }
+
     /// <summary>None if the prototype is not known, or a struct makes its parameters differ from the call's arguments.</summary>
     private static IReadOnlyList<SourceType?> ParametersOf(Call call)
     {

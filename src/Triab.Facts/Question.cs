@@ -4,7 +4,7 @@ namespace Triab.Facts;
 
 public enum Topic : byte
 {
-    /// <summary>A function's instructions, with the declarations that they name and the targets of its hooks.</summary>
+    /// <summary>A function's instructions, with the declarations that they name and the targets of its indirect calls.</summary>
     Body,
 
     /// <summary>The symbol that a name leads to, with its traits or initial value.</summary>

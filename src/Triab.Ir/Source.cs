@@ -36,6 +36,14 @@ public enum SourceTypeKind : byte
     Function,
 }
 
+/// <summary>Where a struct or class is defined, which says who else can make one or derive from it.</summary>
+public enum TypeHome : byte
+{
+    Header,
+    MainFile,
+    SystemHeader,
+}
+
 /// <summary>A declared type, seen through typedefs and qualifiers. Readers decode it on demand, from any thread.</summary>
 public abstract class SourceType
 {
@@ -56,6 +64,14 @@ public abstract class SourceType
 
     /// <summary>A function's named parameters.</summary>
     public virtual IReadOnlyList<SourceType?> Parameters => [];
+
+    /// <summary>A struct's own name, beneath typedefs and qualifiers. Null for any other type.</summary>
+    public virtual string? ClassName => null;
+
+    public virtual TypeHome Home => TypeHome.Header;
+
+    /// <summary>These have no fixed offset, so they are not among the fields.</summary>
+    public virtual IReadOnlyList<SourceType> VirtualBases => [];
 }
 
 public sealed record SourceField(string Name, long BitOffset, long Bits, SourceType? Type);

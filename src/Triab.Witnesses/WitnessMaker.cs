@@ -123,7 +123,7 @@ public sealed class WitnessMaker
 
     private PathFinder FinderFor(WitnessPolicy policy, Goal goal, Walk start, bool toExit = false)
     {
-        Route route = goal.RouteBy(new Distances(_context.Program, _context.Hooks, looksIntoCallees: true), toExit);
+        Route route = goal.RouteBy(new Distances(_context.Program, _context.Calls, looksIntoCallees: true), toExit);
         var finder = new PathFinder(policy, route, _context.Cancellation) { FreeStepsInLongRuns = StepsInLongLoops };
         finder.Add(start);
         return finder;

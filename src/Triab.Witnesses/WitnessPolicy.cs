@@ -26,7 +26,7 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
     /// <summary>A number that is put together from its bytes must stay exact, or no stub could say what those are.</summary>
     private const int LargestExactTerm = 200;
 
-    private readonly Hooks _hooks;
+    private readonly IndirectCalls _calls;
     private readonly Surroundings _surroundings;
     private Goal _goal;
     private Term[] _fatalNulls = [];
@@ -34,9 +34,9 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
     public WitnessPolicy(CheckContext context, Goal goal)
         : base(context.Program, context.Models, goal.Root, LargestExactTerm, context.Cancellation)
     {
-        (_goal, _hooks) = (goal, context.Hooks);
+        (_goal, _calls) = (goal, context.Calls);
         Control = new Control();
-        _surroundings = new Surroundings(Executor, Control, goal, new Custody(Executor, goal.Root, _ => null, _hooks));
+        _surroundings = new Surroundings(Executor, Control, goal, new Custody(Executor, goal.Root, _ => null, _calls));
     }
 
     public Control Control { get; }
@@ -291,7 +291,7 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
                 Trail.AddGuess(state);
             }
 
-            target = _hooks.UsualTargetOf(site.Call);
+            target = _calls.UsualTargetOf(site.Call);
             state.Notes = Trail.Of(state) with { Targets = Trail.Of(state).Targets.Add(pointer, target) };
         }
 

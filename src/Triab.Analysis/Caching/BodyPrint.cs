@@ -1,3 +1,4 @@
+using Triab.Engine.Models;
 using Triab.Facts;
 using Triab.Ir;
 
@@ -14,12 +15,12 @@ internal sealed class BodyPrint
     private readonly long[] _names;
     private readonly List<long> _variableNames = [];
 
-    public BodyPrint(Function function, Fingerprints prints, Hooks hooks)
+    public BodyPrint(Function function, Fingerprints prints, IndirectCalls calls)
     {
         _prints = prints;
         _definitions = new Definition[function.DefinitionCount];
         _names = new long[function.DefinitionCount];
-        Hash = new Walk(this, function, hooks).Run();
+        Hash = new Walk(this, function, calls).Run();
     }
 
     public long Hash { get; }
@@ -59,7 +60,7 @@ internal sealed class BodyPrint
     public Instruction? UserOf(Value literal) =>
         _definitions.OfType<Instruction>().FirstOrDefault(instruction => Array.IndexOf(instruction.Operands, literal) >= 0);
 
-    private sealed class Walk(BodyPrint print, Function function, Hooks hooks)
+    private sealed class Walk(BodyPrint print, Function function, IndirectCalls calls)
     {
         private readonly Fingerprints _prints = print._prints;
         private readonly Digest _digest = new();
@@ -133,14 +134,9 @@ internal sealed class BodyPrint
                 Add(final);
             }
 
-            foreach (Function target in instruction is Call { Target: null } call ? hooks.TargetsOf(call) : [])
+            if (instruction is Call call)
             {
-                _digest.Add(_prints.HeadOf(target), target.DefinitionCount);
-            }
-
-            for (int index = 0; instruction is Call any && index < any.Arguments.Length; index++)
-            {
-                _digest.Add(Digest.Of(any.Arguments[index].Type.Kind == TypeKind.Pointer && Prototypes.OnlyReads(any, index)));
+                AddFactsOf(call);
             }
 
             // The first operand is the address or the callee, which is what tells most instructions apart.
@@ -150,6 +146,28 @@ internal sealed class BodyPrint
                 [SymbolAddress first, ..] => _prints.NameOf(first.Symbol),
                 _ => 0,
             }));
+        }
+
+        /// <summary>What the rest of the program, and types that the body does not name, say of a call.</summary>
+        private void AddFactsOf(Call call)
+        {
+            if (call.Target is null)
+            {
+                PossibleTargets targets = calls.TargetsOf(call);
+                _digest.Add(targets.Functions.Count, Digest.Of(targets.IsClosed));
+                _digest.Add(calls.UsualTargetOf(call) is Function usual ? _prints.NameOf(usual) : 0);
+                _digest.Add([.. targets.Functions.Concat(calls.AllocatorsOf(call)).Select(_prints.HeadOf)]);
+            }
+
+            for (int index = 0; index < call.Arguments.Length; index++)
+            {
+                bool isPointer = call.Arguments[index].Type.Kind == TypeKind.Pointer;
+                _digest.Add(Digest.Of(isPointer && Prototypes.OnlyReads(call, index)));
+                if (isPointer && Prototypes.MemberPassed(call, index, function.Module.Language) is Offset member)
+                {
+                    _digest.Add([-1, .. CppTypes.PointerOffsets(member)]);
+                }
+            }
         }
 
         private void Name(Definition definition, long look)

@@ -8,7 +8,7 @@ namespace Triab.Analysis.Caching;
 internal sealed class Fingerprints
 {
     private readonly LinkedProgram _program;
-    private readonly Hooks _hooks;
+    private readonly IndirectCalls _calls;
     private readonly OwningFields _owning;
     private readonly Dictionary<Module, long> _modules = [];
     private readonly Dictionary<Symbol, long> _names = [];
@@ -18,9 +18,9 @@ internal sealed class Fingerprints
     private readonly ConcurrentDictionary<Function, BodyPrint> _bodies = new();
     private readonly ConcurrentDictionary<Function, long> _wordings = new();
 
-    public Fingerprints(LinkedProgram program, Hooks hooks, OwningFields owning)
+    public Fingerprints(LinkedProgram program, IndirectCalls calls, OwningFields owning)
     {
-        (_program, _hooks, _owning) = (program, hooks, owning);
+        (_program, _calls, _owning) = (program, calls, owning);
         var namer = new UniqueNames();
         foreach (Module module in program.Modules)
         {
@@ -45,7 +45,7 @@ internal sealed class Fingerprints
     public long HeadOf(Symbol symbol) => _heads.GetOrAdd(symbol, static (key, self) => self.HashHead(key), this);
 
     public BodyPrint BodyOf(Function function) =>
-        _bodies.GetOrAdd(function, static (key, self) => new BodyPrint(key, self, self._hooks), this);
+        _bodies.GetOrAdd(function, static (key, self) => new BodyPrint(key, self, self._calls), this);
 
     /// <summary>The answer to any question but <see cref="Topic.Summary"/>.</summary>
     public long Answer(Question question) => (question.Topic, question.Symbol) switch

@@ -25,7 +25,7 @@ internal sealed class FunctionCache
     public FunctionCache(CheckContext context, IByteStore store)
     {
         (_context, _store) = (context, store);
-        _prints = new Fingerprints(context.Program, context.Hooks, context.Owning);
+        _prints = new Fingerprints(context.Program, context.Calls, context.Owning);
         string options = ResultCodec.KeyOf(context.Options);
         _packs = context.Program.Modules.ToDictionary(module => module, module =>
             new Pack($"functions\0{_prints.NameOf(module)}\0{options}", store));

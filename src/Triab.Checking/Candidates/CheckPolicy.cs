@@ -65,7 +65,7 @@ public sealed class CheckPolicy : Policy
         _candidates = new CandidateSet(context, _executor, function, _obligations, summaryOf);
         _exits = new ExitReview(_executor, function, _candidates, new FieldLeaks(_executor, function, context.Owning));
         _nullTests = new NullTests(function);
-        _custody = function.Module.Language == SourceLanguage.Tri ? null : new Custody(_executor, function, summaryOf, context.Hooks);
+        _custody = function.Module.Language == SourceLanguage.Tri ? null : new Custody(_executor, function, summaryOf, context.Calls);
         _isStatus = StatusOf(function);
         _budget = context.Options.Budgets.StepsPerFunction + ((long)StepsPerInstruction * function.DefinitionCount);
     }
@@ -168,14 +168,13 @@ public sealed class CheckPolicy : Policy
     public override void CallUnresolved(CallSite site, Term target, List<State> results)
     {
         _obligations.AddCalledPointer(target);
-        if (_context.HookTargetOf(site.Call, _summaryOf) is Function usual)
+        if (IndirectCall.SoleTarget(_context, site, _summaryOf) is Function sole)
         {
-            site.State.Doubts |= Doubts.Hook;
-            _executor.Call(site with { Callee = usual }, results);
+            _executor.Call(site with { Callee = sole }, results);
         }
         else
         {
-            _executor.CallUnknown(site, results);
+            IndirectCall.Make(_context, _executor, site, _summaryOf, results);
         }
     }
 

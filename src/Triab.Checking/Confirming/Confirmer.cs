@@ -27,7 +27,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
     private const int MostCallersTried = 4;
 
     private readonly ControlFlow _flow = new(function);
-    private readonly Distances _distances = new(context.Program, context.Hooks, looksIntoCallees: false);
+    private readonly Distances _distances = new(context.Program, context.Calls, looksIntoCallees: false);
     private long _steps;
 
     public List<CausedFinding> Confirm(IEnumerable<Candidate> candidates)

@@ -34,7 +34,7 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         (_context, _target, _summaryOf) = (context, target, summaryOf);
         _custody = target.Function.Module.Language == SourceLanguage.Tri
             ? null
-            : new Custody(Executor, target.Function, summaryOf, context.Hooks);
+            : new Custody(Executor, target.Function, summaryOf, context.Calls);
     }
 
     public override bool AllocationsCanFail => _target.AllocationsCanFail;
@@ -108,7 +108,8 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         }
     }
 
-    public override void CallUnresolved(CallSite site, Term target, List<State> results) => Executor.CallUnknown(site, results);
+    public override void CallUnresolved(CallSite site, Term target, List<State> results) =>
+        IndirectCall.Make(_context, Executor, site, _summaryOf, results);
 
     protected override void Perform(Walk walk, bool isWaypoint)
     {
@@ -198,10 +199,9 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
         // A throw that only serves to reach a handler makes no finding.
         _results.RemoveAll(thrown => thrown.History is Passage { Event.IsSpeculative: true });
-        if (site.Callee is null && _context.HookTargetOf(call, _summaryOf) is Function hook
-            && !Executor.IsNull(site.State, Executor.ValueOf(site.State, call.Callee)))
+        if (site.Callee is null && !CallsBadPointer(site))
         {
-            site = site with { Callee = hook };
+            site = site with { Callee = IndirectCall.SoleTarget(_context, site, _summaryOf) };
         }
 
         Summary? summary = null;
@@ -232,6 +232,13 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
                 Continue(walk with { State = state });
             }
         }
+    }
+
+    private bool CallsBadPointer(CallSite site)
+    {
+        Term pointer = Executor.ValueOf(site.State, site.Call.Callee);
+        Address address = Executor.Memory.Resolve(site.State, pointer);
+        return Executor.FaultOf(site.State, pointer, address, Terms.Zero, site.UseOf(-1, EventKind.Used)) is not null;
     }
 
     private bool Enters(Walk walk, CallSite site, Summary? summary)

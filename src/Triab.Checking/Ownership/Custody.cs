@@ -14,13 +14,13 @@ public sealed partial class Custody
 {
     private readonly Executor _executor;
     private readonly Func<Function, Summary?> _summaryOf;
-    private readonly Hooks _hooks;
+    private readonly IndirectCalls _calls;
     private readonly Temporaries _temporaries;
     private readonly Dictionary<Term, StackSlot> _assumedIn = [];
 
-    public Custody(Executor executor, Function function, Func<Function, Summary?> summaryOf, Hooks hooks)
+    public Custody(Executor executor, Function function, Func<Function, Summary?> summaryOf, IndirectCalls calls)
     {
-        (_executor, _summaryOf, _hooks) = (executor, summaryOf, hooks);
+        (_executor, _summaryOf, _calls) = (executor, summaryOf, calls);
         _temporaries = new Temporaries(function, ReleasesOf, AccessOf);
     }
 
@@ -80,7 +80,7 @@ public sealed partial class Custody
 
     private IEnumerable<Release> ReleasesOf(Call call)
     {
-        Function? target = call.Target ?? _hooks.UsualTargetOf(call);
+        Function? target = call.Target ?? _calls.UsualTargetOf(call);
         if (target is null || !Array.Exists(call.Operands[1..], argument => argument.Type.Kind == TypeKind.Pointer))
         {
             return [];

@@ -24,7 +24,7 @@ public sealed partial class Executor
         {
             int first = results.Count;
             _policy.CallUnresolved(site, target, results);
-            if (IsVirtualDelete(call))
+            if (VirtualCalls.IsDelete(CurrentBlock, call))
             {
                 results.RemoveAll(result => results.IndexOf(result) >= first && !FreeObject(result, site));
             }
@@ -143,6 +143,11 @@ public sealed partial class Executor
         {
             NoteOptionalRead(state, argument, site.UseOf(index, EventKind.Used));
         }
+        else if (!traits.HasFlag(FunctionTraits.ReadOnly) && address is { Base: not null, Index: null }
+            && Prototypes.MemberPassed(site.Call, index, Current.Function.Module.Language) is Offset member)
+        {
+            OverwriteMember(state, address, member);
+        }
         else if (!traits.HasFlag(FunctionTraits.ReadOnly))
         {
             Memory.Overwrite(state, argument);
@@ -153,6 +158,26 @@ public sealed partial class Executor
         }
 
         return true;
+    }
+
+    /// <summary>The member and what it points at get unknown contents. The struct round it is only no leak.</summary>
+    private void OverwriteMember(State state, Address address, Offset member)
+    {
+        List<Term> held = [.. Memory.ObjectAt(state, address.Base!).Cells
+            .Where(cell => !cell.IsSpan && cell.End > address.Offset && cell.Offset < address.Offset + member.TargetBytes)
+            .Select(cell => cell.Value)];
+        foreach (long offset in CppTypes.PointerOffsets(member))
+        {
+            held.Add(Memory.Read(state, address with { Offset = address.Offset + offset }, PointerBytes));
+            held[^1].IsPointer |= held[^1] is Content;
+        }
+
+        // A short string or an empty list points into itself.
+        bool IsWithin(Address target) =>
+            target.Base == address.Base && target.Offset >= address.Offset && target.Offset <= address.Offset + member.TargetBytes;
+        held.FindAll(value => !IsWithin(Memory.Resolve(state, value))).ForEach(value => Memory.Overwrite(state, value));
+        Memory.Forget(state, address, member.TargetBytes);
+        Memory.Expose(state, address.Base!, Exposure.Escaped);
     }
 
     private List<State> RunCall(Block block, Call call, List<State> states)
@@ -225,12 +250,6 @@ public sealed partial class Executor
         GuessException(site, thrown);
         return true;
     }
-
-    // Clang compiles `delete p` of a polymorphic class to one virtual call, of a destructor that also frees.
-    private bool IsVirtualDelete(Call call) =>
-        call.Arguments.Length == 1 && CurrentBlock is var block
-        && block.Name.StartsWith("delete.notnull", StringComparison.Ordinal) && block.Terminator is Jump
-        && block.Body.Count(instruction => instruction is Call) == 1;
 
     /// <summary>Frees the whole block, as a pointer to a base class may point into it.</summary>
     private bool FreeObject(State state, CallSite site) =>

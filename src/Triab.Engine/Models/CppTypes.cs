@@ -96,5 +96,9 @@ public static class CppTypes
         return offsets;
     }
 
+    /// <summary>The same for a member of a struct.</summary>
+    public static List<long> PointerOffsets(Offset member) =>
+        SourceNames.TypeOf(member)?.Element is SourceType type ? PointerOffsets(type, member.TargetBytes, member.Type.Bytes) : [];
+
     private static bool IsPointer(Global descriptor) => descriptor.Name is ['_', 'Z', 'T', 'I', 'P', ..] or "_ZTIDn";
 }

@@ -5,7 +5,7 @@ namespace Triab.Engine.Search;
 
 /// <summary>Estimates the work from each block of a function to some of its instructions, with a call at its callee's cheapest.</summary>
 /// <param name="looksIntoCallees">False counts every call alike, for a search that enters few of them.</param>
-public sealed class Distances(LinkedProgram program, Hooks hooks, bool looksIntoCallees)
+public sealed class Distances(LinkedProgram program, IndirectCalls calls, bool looksIntoCallees)
 {
     public const int Never = int.MaxValue / 256;
     private const int DeepestCall = 24;
@@ -84,7 +84,7 @@ public sealed class Distances(LinkedProgram program, Hooks hooks, bool looksInto
     }
 
     private IEnumerable<Function> CalleesOf(Call call) =>
-        call.Target is null ? hooks.TargetsOf(call) : program.Resolve(call.Target) is Function callee ? [callee] : [];
+        (call.Target is null ? calls.UsualTargetOf(call) : program.Resolve(call.Target)) is Function callee ? [callee] : [];
 
     private int CostOf(Block block) => (int)Math.Min(Never, 1 + block.Body.OfType<Call>().Sum(call => (long)CostOf(call)));
 

@@ -21,7 +21,7 @@ public readonly record struct LibraryRole(bool Allocates, int? Frees);
 
 /// <summary>Follows pointers through the uses of their values and through a few levels of calls, with no symbolic execution.</summary>
 /// <remarks>This asks who owns a block, so the address of a field is not followed. <see cref="Escapes"/> gives the sound answer.</remarks>
-public sealed class PointerFates(LinkedProgram program, Hooks hooks, Func<Function, LibraryRole?> roleOf)
+public sealed class PointerFates(LinkedProgram program, IndirectCalls calls, Func<Function, LibraryRole?> roleOf)
 {
     private const int DeepestCall = 5;
 
@@ -67,7 +67,7 @@ public sealed class PointerFates(LinkedProgram program, Hooks hooks, Func<Functi
         _indexes.TryGetValue(function, out UseIndex? index) ? index : _indexes[function] = new UseIndex(function);
 
     private Function? CalleeOf(Call call) =>
-        call.Target is Function target ? (Function)program.Resolve(target) : hooks.UsualTargetOf(call);
+        call.Target is Function target ? (Function)program.Resolve(target) : calls.UsualTargetOf(call);
 
     private bool MakesBlock(Call call, int depth)
     {

@@ -102,6 +102,20 @@ public class FunctionCacheTests
         Assert.Equal("drop", Assert.Single(CheckText(Source).Findings).Function);
     }
 
+    [Theory]
+    [InlineData("/* more */", "void stop(void) { reader = ignore; }")]
+    [InlineData("/* more */", "void set(int (*function)(int *)) { reader = function; }")]
+    [InlineData("return p[1];", "return 0;")]
+    public void AnEditThatChangesTargetsIsSeenByTheCall(string before, string after) => AssertEditClearsFinding(before, after, """
+        static int first(int *p) { return p[0]; }
+        static int second(int *p) { return p[1]; }
+        int ignore(int *p) { return 0; }
+        static int (*reader)(int *) = first;
+        void choose(void) { reader = second; }
+        int use(void) { return reader(0); }
+        /* more */
+        """);
+
     /// <summary>This damage is behind the checksum, so it may change what is read. It must not crash the reader.</summary>
     [Fact]
     public void MutatedEntriesAreReadOrRefused()
@@ -164,6 +178,18 @@ public class FunctionCacheTests
     [InlineData(typeof(FunctionResult), 5)]
     public void EveryFieldIsSaved(Type type, int saved) =>
         Assert.Equal(saved, type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length);
+
+    private static void AssertEditClearsFinding(string before, string after, string source)
+    {
+        using var scratch = new Scratch();
+        var store = new MemoryStore();
+        IEnumerable<Finding> Shown(string text) => Check([Compiled.Prepared(scratch.Write("a.c", text), "clang-22")], store).Findings
+            .Where(finding => finding.Certainty != Certainty.Latent);
+
+        Assert.Single(Shown(source));
+        Assert.Empty(Shown(source.Replace(before, after)));
+        Assert.Single(Shown(source));
+    }
 
     private static CheckResult Check(Module[] modules, IByteStore? store) => Checker.Check(modules, Options, null, default, store);
 

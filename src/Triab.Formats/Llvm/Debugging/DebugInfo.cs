@@ -23,20 +23,21 @@ internal sealed class DebugInfo
     public DebugInfo(MetadataTable nodes, int compileUnit, Module module)
     {
         _nodes = nodes;
+        SourceFile? main = null;
         if (compileUnit != MetadataNode.NoId)
         {
             MetadataNode unit = nodes[compileUnit];
             bool isCpp = unit.Field("language"u8).IndexOf("plus_plus"u8) >= 0
                 || unit.Field("sourceLanguageName"u8).IndexOf("plus_plus"u8) >= 0;
             Language = isCpp ? SourceLanguage.Cpp : SourceLanguage.C;
-            ReadFile(nodes[unit.Reference("file"u8)], isMain: true);
+            main = ReadFile(nodes[unit.Reference("file"u8)], isMain: true);
         }
         else if (module.Name.EndsWith(".ll", StringComparison.OrdinalIgnoreCase))
         {
             _input = _files.Get(Directory.GetCurrentDirectory(), module.Name, isMain: true);
         }
 
-        _types = new DebugTypes(nodes, Language == SourceLanguage.Cpp, module.PointerBits / 8);
+        _types = new DebugTypes(nodes, Language == SourceLanguage.Cpp, module.PointerBits / 8, main);
     }
 
     public SourceLanguage? Language { get; }

@@ -3,7 +3,7 @@ using Triab.Ir;
 namespace Triab.Formats.Llvm.Debugging;
 
 /// <summary>A module's declared types. Each is decoded when first asked about, on whichever thread asks.</summary>
-internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerBytes)
+internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerBytes, SourceFile? mainFile)
 {
     /// <summary>Bounds recursion through pointers, arrays and typedefs.</summary>
     private const int MaxDepth = 64;
@@ -113,6 +113,23 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
         return [.. fields.OrderBy(field => field.BitOffset)];
     }
 
+    private SourceType[] ReadVirtualBases(int id) =>
+    [
+        .. _nodes[Underlying(id, out _, out _).Reference("elements"u8)].Items()
+            .Where(member => TagOf(_nodes[member]) == Tag.Member && _nodes[member].HasFlag("DIFlagVirtual"u8))
+            .Select(member => Get(_nodes[member].Reference("baseType"u8))).OfType<SourceType>(),
+    ];
+
+    private TypeHome HomeOf(int id)
+    {
+        MetadataNode node = _nodes[Underlying(id, out _, out _).Reference("file"u8)];
+        SourceFile? file = node.Text("filename"u8) is { } name ? new SourceFiles().Get(node.Text("directory"u8), name, false) : null;
+        return file is null ? TypeHome.Header
+            : file.Path == mainFile?.Path ? TypeHome.MainFile
+            : file.IsSystem ? TypeHome.SystemHeader
+            : TypeHome.Header;
+    }
+
     private SourceType?[] ReadParameters(int id) =>
         [.. _nodes[Underlying(id, out _, out _).Reference("types"u8)].Items().Skip(1).Where(item => item != MetadataNode.NoId).Select(Get)];
 
@@ -209,6 +226,7 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
         private Decoded? _decoded;
         private SourceField[]? _fields;
         private SourceType?[]? _parameters;
+        private string? _className;
 
         public override SourceTypeKind Kind => Core.Kind;
 
@@ -232,6 +250,13 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
 
         public override IReadOnlyList<SourceType?> Parameters =>
             Kind == SourceTypeKind.Function ? _parameters ?? Publish(ref _parameters, types.ReadParameters(id)) : [];
+
+        public override string? ClassName =>
+            Kind == SourceTypeKind.Struct ? _className ??= types.NameOf(types.Underlying(id, out _, out _), Tag.Struct) : null;
+
+        public override TypeHome Home => types.HomeOf(id);
+
+        public override IReadOnlyList<SourceType> VirtualBases => Kind == SourceTypeKind.Struct ? types.ReadVirtualBases(id) : [];
 
         private Decoded Core => _decoded ?? Publish(ref _decoded, types.Decode(id, dimension));
 

@@ -26,7 +26,7 @@ internal sealed class MetadataTable(byte[] text)
         for (int id = 0; id < _ranges.Length; id++)
         {
             MetadataNode node = this[id];
-            if (node.IsTuple || node.IsType || node.Is("DISubrange"u8) || node.Is("DINamespace"u8))
+            if (node.IsTuple || node.IsType || node.Is("DISubrange"u8) || node.Is("DINamespace"u8) || node.Is("DIFile"u8))
             {
                 kept.Add(id);
                 length += _ranges[id].Length;
