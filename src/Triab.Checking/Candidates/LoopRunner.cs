@@ -60,19 +60,22 @@ public sealed class LoopRunner(Executor executor, Policy policy, Widening wideni
     private void RunWidened(Activation activation, Loop loop, List<State> states)
     {
         Block header = activation.Layout.Order.Blocks[loop.Start];
+        var rounds = new RoundCount(executor, loop);
         foreach (State state in states)
         {
             if (OwnEntry(state, loop) is LoopEntry entry)
             {
-                widening.Widen(state, entry.State, header, activation.Layout);
+                widening.Widen(state, entry.State, header, activation.Layout, rounds);
             }
         }
 
         // Leaving only after the body has run once more lets it write, free or read "any element".
         policy.Reduce(states, activation.Layout.LiveAt(header));
+        executor.Symbols.BeginVisit();
+        states.ForEach(rounds.Enter);
         bool testsFirst = header.Successors.Any(next => next != header && loop.Holds(activation.Layout.Order.PositionOf(next)));
         List<State> again = RunRound(activation, loop, states.ConvertAll(state => state.Fork()), testsFirst ? Edges.IntoLoop : Edges.All);
-        RunExitTest(activation, loop, again.Count > 0 ? again : states);
+        RunExitTest(activation, loop, again.Count > 0 ? again.FindAll(rounds.Finish) : states);
     }
 
     private void RunExitTest(Activation activation, Loop loop, List<State> states)

@@ -16,7 +16,7 @@ public sealed class Widening(Executor executor, StateJoiner joiner)
     private readonly List<(Term Before, Term After, Term Widened)> _done = [];
 
     /// <param name="before">The same path at the header, one round earlier.</param>
-    public void Widen(State state, State before, Block header, FunctionLayout layout)
+    public void Widen(State state, State before, Block header, FunctionLayout layout, RoundCount rounds)
     {
         _lost.Clear();
         _done.Clear();
@@ -25,7 +25,8 @@ public sealed class Widening(Executor executor, StateJoiner joiner)
         {
             if (layout.RegisterOf(phi) is int register and not FunctionLayout.NoRegister)
             {
-                state[register] = WidenValue(state, before[register], state[register], phi.Type.Bits, header);
+                state[register] = WidenCounter(state, before[register], state[register], phi, rounds)
+                    ?? WidenValue(state, before[register], state[register], phi.Type.Bits, header);
             }
         }
 
@@ -73,13 +74,27 @@ public sealed class Widening(Executor executor, StateJoiner joiner)
         return now with { Cells = cells, Backing = fills ? _terms.Fresh(VariableKind.Forgotten, ValueSet.All) : now.Backing };
     }
 
+    private static bool IsReportable(State state, Term value) =>
+        value is Number { Origin: not null, Constant: 0 } or Bundle || value.UndefinedBits != 0
+        || (Memory.BaseOf(value) is Term start && state.Objects.Find(start) is { Lifetime: not Lifetime.Live });
+
+    private Term? WidenCounter(State state, Term before, Term after, Phi phi, RoundCount rounds)
+    {
+        if (IsReportable(state, after) || rounds.Advanced(phi, after) is not Term widened)
+        {
+            return null;
+        }
+
+        // A copy of it in memory stays equal to it.
+        _done.Add((before, after, widened));
+        return widened;
+    }
+
     private Term WidenValue(State state, Term before, Term after, int bits, Block header)
     {
         Term? start = Memory.BaseOf(after);
         bool firstAssigned = before.UndefinedBits != 0 || (before is Number { Constant: 0 } && start is { IsPointer: true });
-        bool isReportable = after is Number { Origin: not null, Constant: 0 } or Bundle || after.UndefinedBits != 0
-            || (start is not null && state.Objects.Find(start) is { Lifetime: not Lifetime.Live });
-        if (before.SameAs(after) || firstAssigned || isReportable)
+        if (before.SameAs(after) || firstAssigned || IsReportable(state, after))
         {
             return after;
         }
