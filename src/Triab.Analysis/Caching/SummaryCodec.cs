@@ -42,7 +42,8 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.WriteAll(outcome.Effects, Write);
         references.WriteAll(outcome.Result, outcome.Exception);
         output.WriteNumber((long)outcome.Doubts);
-        references.Write(outcome.AllocationFailure);
+        references.WriteAll(outcome.AllocationFailure, outcome.CauseOfNulls);
+        output.Write(outcome.IsRefusal);
         output.Write(outcome.Interference.WroteSeveral);
         output.Write(outcome.Interference.HasPublished);
         output.Write(outcome.Interference.IsAssumedAway);
@@ -142,6 +143,8 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
         new(input.ReadAll(ReadFact), input.ReadAll(ReadBlock), Optional<Term>(), Optional<Term>(), (Doubts)input.ReadNumber())
         {
             AllocationFailure = Optional<Event>(),
+            CauseOfNulls = Optional<Event>(),
+            IsRefusal = input.ReadBoolean(),
             Interference = new Interference(null, input.ReadBoolean(), input.ReadBoolean(), input.ReadBoolean()),
         };
 

@@ -39,8 +39,7 @@ public static class Guesses
     /// </summary>
     public static bool IsDecidedOutside(Summary summary, Outcome outcome, Term block) =>
         outcome.Doubts.HasFlag(Doubts.UnknownResult) && Array.Exists(summary.Outcomes, other => !DifferInResult(outcome, other)
-            && Array.Exists(other.Effects, kept =>
-                kept.Base == block && kept is { Lifetime: Lifetime.Live, Exposure: Exposure.Overwritten }));
+            && other.Transfers.Of(block) == Transfer.Stored && other.Doubts.HasFlag(Doubts.UnknownCode));
 
     public static bool DifferInResult(Outcome first, Outcome second) => !ResultsOf(first).Overlaps(ResultsOf(second));
 
@@ -55,7 +54,7 @@ public static class Guesses
         return step == pointer;
     }
 
-    // That a success returns no failure's result is often only assumed, which is too weak to blame a caller with.
+    // A bound that merely follows from the absence of faults is too weak to blame a caller with.
     private static ValueSet ResultsOf(Outcome outcome) =>
         Array.Find(outcome.Facts, fact => fact.Subject == outcome.Result && (fact.IsStated || fact.Values.Max < int.MaxValue))?.Values
         ?? outcome.Result?.Range ?? ValueSet.All;

@@ -22,21 +22,9 @@ public sealed class Handover(Executor executor, CallSite site, Summary summary, 
                 continue;
             }
 
-            foreach (MemoryObject block in other.Effects)
+            foreach ((Term pointer, Transfer transfer) in other.Transfers.Inputs)
             {
-                if (block.Base.Sources == Sources.Input && (block.Lifetime == Lifetime.Freed || block.Exposure != Exposure.None))
-                {
-                    bool onlyContents = block is { Lifetime: Lifetime.Live, Exposure: Exposure.ContentsEscaped };
-                    handed.Add((view.Map(block.Base), onlyContents ? Exposure.ContentsEscaped : Exposure.Escaped));
-                }
-
-                foreach (Cell cell in block.Cells)
-                {
-                    if (cell.Value.Symbolic is Variable { Role: VariableKind.Parameter } stored && stored != block.Base && !cell.IsSpan)
-                    {
-                        handed.Add((view.Map(stored), Exposure.Escaped));
-                    }
-                }
+                handed.Add((view.Map(pointer), transfer == Transfer.ContentsStored ? Exposure.ContentsEscaped : Exposure.Escaped));
             }
         }
 

@@ -22,8 +22,8 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
     /// <summary>The outcome has an exact condition, and the caller meets it.</summary>
     public bool IsProven { get; set; }
 
-    /// <summary>The result of the outcome being applied, in the callee's terms.</summary>
-    public Term? Result { get; set; }
+    /// <summary>The outcome being applied.</summary>
+    public Outcome? Outcome { get; set; }
 
     /// <summary>True if a caller can settle whether the outcome happens by what it passes.</summary>
     public bool DependsOnArgument { get; set; }
@@ -85,6 +85,8 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
             return Terms.Number(number.Constant);
         }
 
+        origin = Failures.IsOwnNull(number) ? Outcome?.CauseOfNulls ?? origin : origin;
+
         // Any allocation can fail. Only a function that may as well return what it already has gives its caller a way to know better.
         bool isGuess = IsSpeculative;
         if (origin.Innermost.Kind == EventKind.AllocationFailed)
@@ -94,7 +96,7 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
             isGuess = !IsProven && (origin.IsSpeculative || (mayBeCached && IsSpeculative));
         }
 
-        return Terms.Number(number.Constant, Lift(origin, isGuess)! with { IsIndirectResult = number != Result });
+        return Terms.Number(number.Constant, Lift(origin, isGuess)! with { IsIndirectResult = number != Outcome?.Result });
     }
 
     protected override Term MapVariable(Variable variable) => variable switch

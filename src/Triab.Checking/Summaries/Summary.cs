@@ -53,14 +53,10 @@ public sealed record Summary
     public bool MayInterfere => Footprints.Length > 0 || Array.Exists(Outcomes, outcome => outcome.Doubts.HasFlag(Doubts.UnknownCode));
 
     /// <summary>Some outcome gives a block that is not new, and that the caller does not come to own.</summary>
-    public bool MayLendResult =>
-        Array.Exists(Outcomes, outcome => outcome.Result?.Symbolic is { IsPointer: true } && !outcome.ReturnsNewBlock);
+    public bool MayLendResult => Array.Exists(Outcomes, outcome => outcome.Transfers.Result == Transfer.Borrowed);
 
     /// <summary>Some outcome gives a new block that is kept elsewhere too.</summary>
-    public bool MayKeepResult => Array.Exists(Outcomes, outcome => outcome.ReturnsNewBlock && Array.Exists(outcome.Effects, holder =>
-        holder.Base == outcome.Result!.Symbolic
-            ? holder.Exposure >= Exposure.Escaped
-            : holder.Base.Sources == Sources.Input && Array.Exists(holder.Cells, cell => cell.Value.Symbolic == outcome.Result.Symbolic)));
+    public bool MayKeepResult => Array.Exists(Outcomes, outcome => outcome.Transfers.Result == Transfer.Stored);
 
     /// <summary>Some outcome writes through an argument, and another that may give the same result does not.</summary>
     public bool SkipsWriteSilently => Array.Exists(Outcomes, writing => Array.Exists(writing.Effects, block =>
@@ -68,27 +64,34 @@ public sealed record Summary
         && Array.Exists(Outcomes, other => other.Ignores(block.Base) && !Guesses.DifferInResult(writing, other))));
 
     /// <summary>It returns a new block, or frees an argument, on some path.</summary>
-    public bool ManagesMemory => Array.Exists(Outcomes, outcome =>
-        outcome.ReturnsNewBlock
-        || Array.Exists(outcome.Effects, block => block is { Lifetime: Lifetime.Freed, Base: Variable { Role: VariableKind.Parameter } }));
+    public bool ManagesMemory =>
+        Array.Exists(Outcomes, outcome => outcome.ReturnsNewBlock || outcome.Transfers.Consumed.Any(pointer => pointer is Variable));
 }
 
 /// <param name="Facts">Those over inputs are its precondition; the others describe what it made.</param>
 /// <param name="Effects">The blocks that it changed or made, as they are on return.</param>
 public sealed record Outcome(Fact[] Facts, MemoryObject[] Effects, Term? Result, Term? Exception, Doubts Doubts)
 {
+    public Transfers Transfers { get; } = new(Effects, Result);
+
     public Event? AllocationFailure { get; init; }
+
+    /// <summary>The failed allocation that makes the function give up. The nulls that it then writes pass that failure on.</summary>
+    public Event? CauseOfNulls { get; init; }
+
+    /// <summary>It returns null because of what it was given, and not because of what the world answered.</summary>
+    public bool IsRefusal { get; init; }
 
     /// <summary>Which block was written is left out, as <see cref="Effects"/> says that.</summary>
     public Interference Interference { get; init; }
 
-    public bool ReturnsNewBlock => Result?.Symbolic is Variable { Role: VariableKind.Allocation };
+    public bool ReturnsNewBlock => Transfers.Result is Transfer.Fresh or Transfer.Stored;
 
     /// <summary>True if it returns and leaves a block as it was, although the pointer need not be null.</summary>
     public bool Ignores(Term pointer) => Exception is null && !Array.Exists(Effects, block => block.Base == pointer)
         && !Array.Exists(Facts, fact => fact.Subject == pointer && fact.Values == ValueSet.Of(0));
 
-    public bool Frees(Term? pointer) => Array.Exists(Effects, block => block.Base == pointer && block.Lifetime == Lifetime.Freed);
+    public bool Frees(Term? pointer) => Transfers.Of(pointer) == Transfer.Consumed;
 }
 
 /// <summary>Under the conditions, <paramref name="Value"/> must point at valid bytes; or, with no bytes, be defined.</summary>

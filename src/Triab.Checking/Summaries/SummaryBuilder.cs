@@ -27,19 +27,22 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         Function function = activation.Function;
         LiveValue[] live = [new LiveValue(0, new Parameter(function.ReturnType, "result"))];
         List<Outcome> outcomes = [];
-        foreach (bool threw in (ReadOnlySpan<bool>)[false, true])
+        List<(Ending Ending, List<State> States)> groups = [.. activation.Exits.Select(Leave).GroupBy(Failures.EndingOf)
+            .OrderBy(group => group.Key).Select(group => (group.Key, group.ToList()))];
+        foreach ((_, List<State> states) in groups)
         {
-            List<State> states = [.. activation.Exits.Where(exit => exit.State.Exception is not null == threw).Select(Leave)];
-            Failures.KeepResultsApart(executor, states, function.ReturnType.Kind == TypeKind.Pointer);
             reducer.Reduce(states, live, PathLimits.Of(4 * limit), _ => true);
             states.ForEach(HideLocals);
+        }
 
-            // Every call pays for every outcome, so only light ones stay apart without a reason.
-            bool isLight = !threw && states.Sum(WeightOf) <= LightSummary;
-            int kept = isLight ? limit : 1;
+        // Every call pays for every outcome, so only light ones stay apart without a reason.
+        bool isLight = groups.Where(group => group.Ending != Ending.Exception).Sum(group => group.States.Sum(WeightOf)) <= LightSummary;
+        foreach ((Ending ending, List<State> states) in groups)
+        {
+            int kept = isLight && ending != Ending.Exception ? limit : 1;
             reducer.Reduce(states, live, new PathLimits(kept, kept, limit, limit), _ => true);
             states.ForEach(HideLocals);
-            outcomes.AddRange(states.Select(state => OutcomeOf(state, function.ReturnType.Kind != TypeKind.Void)));
+            outcomes.AddRange(states.Select(state => OutcomeOf(state, function.ReturnType.Kind != TypeKind.Void, ending)));
         }
 
         if (outcomes is [Outcome only] && isComplete)
@@ -71,7 +74,6 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     {
         State state = exit.State.WithRegisters(1);
         state[0] = exit.Result ?? executor.Terms.Zero;
-        Failures.Attribute(executor, state);
         HideBlocks(state);
         NameResult(state);
         return state;
@@ -242,7 +244,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         }
     }
 
-    private Outcome OutcomeOf(State state, bool hasResult)
+    private Outcome OutcomeOf(State state, bool hasResult, Ending ending)
     {
         foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag).Where(block => block.Cells.Length > MostCellsPerEffect))
         {
@@ -252,15 +254,15 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
 
         MemoryObject[] effects = [.. state.ObjectsTagged(MemoryObject.AnyTag).Select(Copy)];
         Term? exception = state.Exception is null ? null : _export.Map(state.Exception);
+        Event? cause = ending == Ending.OutOfMemory ? Failures.CauseOfNulls(state) : null;
         return new Outcome(Copy(state.Condition.All()), effects, hasResult ? _export.Map(state[0]) : null, exception, state.Doubts)
         {
-            AllocationFailure = state.AllocationFailed ? Failures.Last(state.History) : FailureIn(state[0]),
+            AllocationFailure = state.AllocationFailed ? Failures.Last(state.History) : state[0] is Number { Constant: 0 } ? cause : null,
+            CauseOfNulls = cause,
+            IsRefusal = ending == Ending.Refusal,
             Interference = state.Interference with { SoleWritten = null },
         };
     }
-
-    private static Event? FailureIn(Term result) =>
-        result is Number { Origin: Event { Innermost.Kind: EventKind.AllocationFailed } failure } ? failure : null;
 
     private Requirement RequirementOf(Obligations.Need need)
     {

@@ -113,7 +113,7 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
             _view.IsSpeculative =
                 !established || (summary.Outcomes.Length > 1 && (outcome.Doubts & Doubts.Inexact) != 0 && !IsFailedConstruction(outcome));
             _view.IsEstablished = established;
-            _view.Result = outcome.Result;
+            _view.Outcome = outcome;
             _view.DependsOnArgument = Array.Exists(outcome.Facts, Guesses.IsAboutArgument);
             _view.IsProven = established && outcome.Facts.Length > 0 && (outcome.Doubts & Doubts.Inexact) == 0;
             if (outcome.Result is Number { Origin: not null })
@@ -172,7 +172,7 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
 
     // A function that makes a block returns null when the world fails it, which every caller must expect. A lookup does not.
     private bool IsFailedConstruction(Outcome outcome) =>
-        outcome.Result is Number { Constant: 0, Origin: not Event { IsSpeculative: true } }
+        outcome is { IsRefusal: false, Result: Number { Constant: 0, Origin: not Event { IsSpeculative: true } } }
         && Array.TrueForAll(summary.Outcomes, other => other.Result is Number { Constant: 0 } || other.ReturnsNewBlock)
         && Array.Exists(summary.Outcomes, other => other.ReturnsNewBlock);
 
@@ -309,7 +309,7 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
         }
 
         Term? Map(Term? term) => term is null ? null : _view.Map(term);
-        _view.IsSpeculative = false;
+        _view.IsSpeculative = pending.Fault.Rule == Rule.NullDereference && RestsOnEarlierCall(pending.Conditions);
         Fault inner = pending.Fault;
         Fault fault = inner with
         {

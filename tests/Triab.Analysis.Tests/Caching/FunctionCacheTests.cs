@@ -160,7 +160,7 @@ public class FunctionCacheTests
     /// <summary>When this fails, save the new field in SummaryCodec.cs, FindingCodec.cs or TermCodec.cs, then correct the count.</summary>
     [Theory]
     [InlineData(typeof(Summary), 11)]
-    [InlineData(typeof(Outcome), 7)]
+    [InlineData(typeof(Outcome), 10)]
     [InlineData(typeof(Requirement), 5)]
     [InlineData(typeof(PendingFault), 2)]
     [InlineData(typeof(Footprint), 4)]
