@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Triab.Checking.Summaries;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
@@ -10,7 +9,7 @@ using Triab.Logic.Pure;
 namespace Triab.Checking.Ownership;
 
 /// <summary>Keeps a function's <see cref="Temporaries"/> in sight across the calls that would make a path lose track of them.</summary>
-public sealed partial class Custody
+public sealed class Custody
 {
     private readonly Executor _executor;
     private readonly Func<Function, Summary?> _summaryOf;
@@ -53,24 +52,41 @@ public sealed partial class Custody
             }
         }
 
-        if (_temporaries.IsSource(site.Call) && _executor.IsUsed(site.Call) && LooksNew(site))
+        if (_executor.IsUsed(site.Call) && GivesOwnedBlock(site))
         {
             returned.ForEach(state => AssumeNewResult(site, state, results));
         }
     }
 
-    [GeneratedRegex("(?<![a-z])(free|destroy)(?![a-z])|(Free|Destroy)(?![a-z])")]
-    private static partial Regex ReleasingName();
-
-    [GeneratedRegex("(?<![a-z])(new|create)(?![a-z])|(New|Create)(?![a-z])|[Aa]lloc(?![a-z])|[Dd]up(?![a-z])")]
-    private static partial Regex MakingName();
-
     private static bool IsOutOfSight(Term value) => value is { IsLeaf: true, Sources: Sources.Unknown or Sources.Forgotten };
 
     // A function that looks an element up, and later unlinks and frees it, does not own it in between.
-    private static bool LooksNew(CallSite site) => site.Callee is Function callee
-        && (callee.Traits.HasFlag(FunctionTraits.ReturnsFresh) || MakingName().IsMatch(callee.SourceName)
-            || callee.SourceReturnType?.Element is { Bytes: 1, IsConst: false, Kind: not SourceTypeKind.Struct });
+    private bool GivesOwnedBlock(CallSite site)
+    {
+        Care care = _temporaries.CareOf(site.Call);
+        if (care == Care.None || site.Callee is not Function callee)
+        {
+            return false;
+        }
+
+        if (callee.Traits.HasFlag(FunctionTraits.ReturnsFresh) || callee.AllocationSize is not null
+            || callee.SourceReturnType?.Element is { Bytes: 1, IsConst: false, Kind: not SourceTypeKind.Struct })
+        {
+            return true;
+        }
+
+        if (callee.IsDefined && _summaryOf(callee) is Summary summary)
+        {
+            // What it has told through a local would no longer go with its result.
+            return !summary.MayKeepResult && !Array.Exists(site.Call.Operands, argument => PointerFates.Strip(argument) is StackSlot)
+                && Array.Exists(summary.Outcomes, outcome => outcome.Transfers.Result == Transfer.Fresh);
+        }
+
+        // Where both ends are out of sight, the callee must have been given nothing to look the block up in.
+        bool MayBeSearched(int argument) =>
+            site.Call.Arguments[argument].Type.Kind == TypeKind.Pointer && !Prototypes.OnlyReads(site.Call, argument);
+        return care == Care.OnOtherExitsToo || (care == Care.Presumed && !Enumerable.Range(0, site.Arguments.Length).Any(MayBeSearched));
+    }
 
     /// <summary>False if the callee's result may tell the function that the block has been taken over.</summary>
     private bool IsOnlyBorrowed(CallSite site, Term start, List<State> returned) =>
@@ -94,18 +110,17 @@ public sealed partial class Custody
 
         if (callee.IsDefined && _summaryOf(callee) is Summary { Counters: [] } summary && call.Type.Kind != TypeKind.Pointer)
         {
-            IEnumerable<MemoryObject> freed =
-                summary.Outcomes.SelectMany(outcome => outcome.Effects).Where(block => block.Lifetime == Lifetime.Freed);
-            List<Release> releases = [.. freed.Select(block => ReleaseOf(block.Base)).OfType<Release>().Distinct()];
+            IEnumerable<Term> freed = summary.Outcomes.SelectMany(outcome => outcome.Transfers.Consumed);
+            List<Release> releases = [.. freed.Select(ReleaseOf).OfType<Release>().Distinct()];
 
             // What grows a buffer frees the old one too.
-            bool allocates = summary.Outcomes.Any(outcome => Array.Exists(outcome.Effects, block => block.IsAllocation));
+            bool allocates = Array.Exists(summary.Outcomes, outcome => outcome.Transfers.Allocates);
             return allocates || call.Type.Kind != TypeKind.Void ? releases.Where(release => release.Field is null) : releases;
         }
 
-        bool isNamedSo = !callee.IsDefined && call.Type.Kind == TypeKind.Void && ReleasingName().IsMatch(callee.SourceName);
-        return isNamedSo && call.Operands[1..].Count(argument => argument is not (Constant or SymbolAddress)) == 1
-            ? [new Release(0, null)]
+        bool mayFree = !callee.IsDefined && call.Type.Kind == TypeKind.Void && !callee.IsVariadic && !Prototypes.OnlyReads(call, 0);
+        return mayFree && call.Operands[1..].Count(argument => argument is not (Constant or SymbolAddress)) == 1
+            ? [new Release(0, null, IsPresumed: true)]
             : [];
     }
 
@@ -125,8 +140,8 @@ public sealed partial class Custody
         bool Changes(MemoryObject block) => block.Base is Variable { Meaning: Parameter parameter } && parameter.Id == argument
             && (block.Cells.Length > 0 || block.Backing != block.Base);
         List<Outcome> writing = [.. summary.Outcomes.Where(outcome => Array.Exists(outcome.Effects, Changes))];
-        bool mayAllocate = writing.Exists(outcome => outcome.AllocationFailure is not null
-            || Array.Exists(outcome.Effects, block => block.IsAllocation || (Changes(block) && block.Exposure == Exposure.Overwritten))
+        bool mayAllocate = writing.Exists(outcome => outcome.AllocationFailure is not null || outcome.Transfers.Allocates
+            || Array.Exists(outcome.Effects, block => Changes(block) && block.Exposure == Exposure.Overwritten)
             || outcome.Doubts.HasFlag(Doubts.Hook));
         return mayAllocate ? Access.Fills : writing.Count > 0 ? Access.Writes : Access.Reads;
     }

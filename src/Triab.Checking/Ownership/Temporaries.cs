@@ -4,7 +4,23 @@ using static Triab.Facts.PointerFates;
 namespace Triab.Checking.Ownership;
 
 /// <summary>What a call frees of one argument: the block itself, or else the one that its field at an offset points at.</summary>
-public readonly record struct Release(int Argument, long? Field);
+/// <param name="IsPresumed">The callee is out of sight, and only its type is that of a deallocator.</param>
+public readonly record struct Release(int Argument, long? Field, bool IsPresumed = false);
+
+/// <summary>How a function shows that it owns the result of a call.</summary>
+public enum Care : byte
+{
+    None,
+
+    /// <summary>It gives it last to the same unknown code, whether it fails or not.</summary>
+    Presumed,
+
+    /// <summary>It frees it on its normal course.</summary>
+    OnNormalCourse,
+
+    /// <summary>It frees it on more ways than one.</summary>
+    OnOtherExitsToo,
+}
 
 /// <summary>What a call can do to memory whose address it gets.</summary>
 public enum Access : byte
@@ -32,13 +48,14 @@ public sealed class Temporaries
     private readonly Dictionary<Call, List<Release>> _releases = [];
     private readonly Dictionary<Call, List<int>> _lent = [];
     private readonly Dictionary<Call, List<(LocalField Field, Call Filler)>> _held = [];
-    private readonly HashSet<Call> _sources = [];
-    private readonly Lazy<NormalCourse> _course;
+    private readonly Dictionary<Call, Care> _sources = [];
+    private readonly List<Call> _releasing;
+    private readonly Lazy<Courses> _courses;
 
     public Temporaries(Function function, Func<Call, IEnumerable<Release>> releasesOf, Func<Call, int, Access> accessOf)
     {
         (_function, _accessOf) = (function, accessOf);
-        _course = new(() => new NormalCourse(function));
+        _courses = new(() => new Courses(function));
         List<Call> calls = [.. function.Blocks.SelectMany(block => block.Body).OfType<Call>()];
         HashSet<Call> origins = [];
         HashSet<LocalField> fields = [];
@@ -52,6 +69,7 @@ public sealed class Temporaries
             }
         }
 
+        _releasing = calls.FindAll(call => _releases[call].Count > 0);
         foreach (Call origin in calls.Where(origins.Contains).Take(MostCandidates))
         {
             FollowResult(origin);
@@ -72,8 +90,7 @@ public sealed class Temporaries
         || (_function.ReturnType.Kind == TypeKind.Pointer && _function.Blocks.SelectMany(block => block.Body)
             .Count(each => each is Copy { Variable: null, Source: not Constant, Type.Kind: TypeKind.Pointer }) <= 1);
 
-    /// <summary>True if the function goes on to free the call's result.</summary>
-    public bool IsSource(Call call) => _sources.Contains(call);
+    public Care CareOf(Call origin) => _sources.GetValueOrDefault(origin);
 
     /// <summary>The arguments that the function frees after the call.</summary>
     public IReadOnlyList<int> LentTo(Call call) => _lent.GetValueOrDefault(call) ?? [];
@@ -112,11 +129,15 @@ public sealed class Temporaries
 
     private void FollowResult(Call origin)
     {
-        bool IsIt(Value value) => value.Type.Kind == TypeKind.Pointer && OriginsOf(value).Contains(origin);
-        bool FreesIt(Call call) => _releases[call].Exists(release => release.Field is null && IsIt(call.Arguments[release.Argument]));
-        if (CallsBeforeRelease(origin, IsIt, FreesIt, takesOver: _ => false, replaces: _ => false) is List<Call> calls)
+        Dictionary<Value, bool> known = [];
+        bool IsIt(Value value) => value.Type.Kind == TypeKind.Pointer
+            && (known.TryGetValue(value, out bool isIt) ? isIt : known[value] = OriginsOf(value).Contains(origin));
+        bool FreesIt(Call call, Release release) => release.Field is null && IsIt(call.Arguments[release.Argument]);
+        if (CourseOf(new Tracked(origin, IsIt), FreesIt) is (NormalCourse course, List<Call> calls, bool isPresumed))
         {
-            _sources.Add(origin);
+            _sources[origin] = isPresumed ? Care.Presumed
+                : course.IsReleasedEitherWay || course.HasSeveralReleases ? Care.OnOtherExitsToo
+                : Care.OnNormalCourse;
             calls.ForEach(call => Lend(call, IsIt));
         }
     }
@@ -124,13 +145,40 @@ public sealed class Temporaries
     private void FollowField(Call filler, LocalField field)
     {
         bool IsIt(Value value) => FieldRead(value) == field;
-        bool Writes(Call call) => AccessTo(field.Slot, call) != Access.Reads;
-        bool Replaces(Instruction instruction) => instruction is Store store && PlaceOf(store.Address) == field;
-        foreach (Call call in CallsBeforeRelease(filler, IsIt, call => Frees(call, field), Writes, Replaces) ?? [])
+        var block = new Tracked(filler, IsIt)
+        {
+            IsInLocal = true,
+            TakesOver = call => AccessTo(field.Slot, call) != Access.Reads,
+            Replaces = instruction => instruction is Store store && PlaceOf(store.Address) == field,
+        };
+        foreach (Call call in CourseOf(block, (call, release) => FieldFreed(call, release) == field)?.Calls ?? [])
         {
             Lend(call, IsIt);
             (_held.TryGetValue(call, out var held) ? held : _held[call] = []).Add((field, filler));
         }
+    }
+
+    /// <summary>
+    /// Where nothing is known to free the block, unknown code is taken to if it is the last use both on failure and on success.
+    /// </summary>
+    private (NormalCourse Course, List<Call> Calls, bool IsPresumed)? CourseOf(Tracked block, Func<Call, Release, bool> freesIt)
+    {
+        List<Call> Releasing(bool isPresumed) =>
+            _releasing.FindAll(call => _releases[call].Exists(release => release.IsPresumed == isPresumed && freesIt(call, release)));
+
+        List<Call> known = Releasing(isPresumed: false);
+        bool isPresumed = known.Count == 0;
+        IEnumerable<IEnumerable<Call>> choices = isPresumed ? Releasing(isPresumed).GroupBy(call => call.Target) : [known];
+        foreach (IEnumerable<Call> releases in choices)
+        {
+            var course = new NormalCourse(_courses.Value, block with { Releases = releases.ToHashSet().Contains });
+            if ((!isPresumed || (course.IsReleasedEitherWay && course.EndsAtReleases())) && course.CallsBeforeRelease() is List<Call> calls)
+            {
+                return (course, calls, isPresumed);
+            }
+        }
+
+        return null;
     }
 
     // A block that a borrower gets a part of is lent too.
@@ -150,57 +198,4 @@ public sealed class Temporaries
             }
         }
     }
-
-    /// <summary>The calls between one and the release. Null if the normal course can end without a release, or ends in failure.</summary>
-    /// <param name="takesOver">Tells a call that may replace the block. What comes after it is not listed.</param>
-    /// <param name="replaces">Tells a store that does.</param>
-    private List<Call>? CallsBeforeRelease(
-        Call start, Predicate<Value> isIt, Predicate<Call> releases, Predicate<Call> takesOver, Predicate<Instruction> replaces)
-    {
-        Block first = _function.Blocks.Find(block => block.Body.Contains(start))!;
-        var pending = new Stack<(Block Block, int Index, bool IsListed)>([(first, first.Body.IndexOf(start) + 1, true)]);
-        HashSet<(Block, bool)> seen = [];
-        List<Call> calls = [];
-        bool isReleased = false;
-        while (pending.TryPop(out var next))
-        {
-            (Block block, int index, bool isListed) = next;
-            Call? release = null;
-            foreach (Call call in block.Body.Skip(index).OfType<Call>().TakeWhile(_ => release is null))
-            {
-                release = releases(call) ? call : null;
-                isListed &= call != start && !takesOver(call);
-                calls.AddRange(isListed && release is null ? [call] : []);
-            }
-
-            if (release is null ? block.Terminator is Return : _course.Value.Fails(block))
-            {
-                return null;
-            }
-
-            List<Block> ways = release is null ? [.. WaysOn(block, isIt)] : [];
-            if (ways.Exists(way => Reassigns(block, way, isIt)) || (release is null && block.Body.Skip(index).Any(replaces.Invoke)))
-            {
-                return null;
-            }
-
-            isReleased |= release is not null;
-            foreach (Block way in ways.Where(way => seen.Add((way, isListed))))
-            {
-                pending.Push((way, 0, isListed));
-            }
-        }
-
-        return isReleased ? calls : null;
-    }
-
-    // A variable that gets another value on the way, such as null, has handed its block over.
-    private static bool Reassigns(Block from, Block to, Predicate<Value> isIt) =>
-        to.Phis.Exists(phi => isIt(phi) && !isIt(phi.Operands[to.Predecessors.IndexOf(from)]));
-
-    // Where the pointer is null, there is nothing to free.
-    private IEnumerable<Block> WaysOn(Block block, Predicate<Value> isIt) =>
-        block.Terminator is Branch { Condition: Compare { Right: Constant { Value: 0 } } test } && isIt(test.Left)
-            ? [block.Successors[test.Comparison == Comparison.Equal ? 1 : 0]]
-            : _course.Value.After(block);
 }

@@ -128,6 +128,10 @@ int unknown_constructor_bad(void)
     struct request *request = request_new();
     if (!request)
         return -1;
+    if (!ready()) {
+        request_free(request);
+        return -1;
+    }
     if (request_send(request) < 0)
         return -1; // expect: memory-leak
     request_free(request);
