@@ -38,7 +38,8 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
         // The finding belongs to the lowest function that holds both the cause and the fault.
         (Event place, Event? cause) = (site, origin ?? (_fault.Rule == Rule.MemoryLeak ? null : created));
         while (place.Inner is Event inner && !LinkedProgram.IsSystemCode(inner.Function)
-            && (_fault.Rule == Rule.Error || (cause is { Inner: not null } && cause.At == place.At && cause.Time == place.Time)))
+            && (_fault.Rule == Rule.Error || inner.Chain.Any(DeclaresUnsetVariable)
+                || (cause is { Inner: not null } && cause.At == place.At && cause.Time == place.Time)))
         {
             (place, cause) = (inner, cause?.Inner);
         }
@@ -102,6 +103,17 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
         Block from = flow.BlockOf(decision.At);
         return decision.At is not Branch || Array.Exists(from.Successors, Phrases.IsElse)
             || flow.BlocksBeforeMeeting(from, from.Successors[1 - decision.Target], LongestExit + 1) is 0 or > LongestExit;
+    }
+
+    private bool DeclaresUnsetVariable(Event link)
+    {
+        if (_fault is not { Rule: Rule.UninitializedRead, Undefined.Meaning: SourceVariable unset } || link.Function == flow.Function)
+        {
+            return false;
+        }
+
+        return link.Function.Blocks.SelectMany(block => block.Instructions).SelectMany(instruction => instruction.Operands)
+            .Any(operand => ((operand as StackSlot)?.Variable ?? (operand as Undefined)?.Variable) == unset);
     }
 
     private List<int> NullParameters(List<Decision> branches)

@@ -18,11 +18,13 @@ public sealed class FunctionLayout
     private readonly LiveValue[]?[] _liveAtBlock;
     private readonly Dictionary<int, LiveValue[]> _liveAfterCall = [];
     private readonly HashSet<int> _fixedSlots = [];
+    private readonly Lazy<PostDominators> _postDominators;
 
     public FunctionLayout(Function function)
     {
         Function = function;
         Order = new BlockOrder(function);
+        _postDominators = new(() => new PostDominators(function));
         _registers = new int[function.DefinitionCount];
         Array.Fill(_registers, NoRegister);
         _liveAtBlock = new LiveValue[function.Blocks.Count][];
@@ -39,6 +41,9 @@ public sealed class FunctionLayout
 
     /// <summary><see cref="NoRegister"/> for a value that nothing uses, and for a stack slot with one address per call.</summary>
     public int RegisterOf(Definition definition) => _registers[definition.Id];
+
+    /// <summary>True for a block that every call runs, if it returns.</summary>
+    public bool AlwaysRuns(Block block) => block.Index == 0 || _postDominators.Value.AlwaysLeadsTo(Function.Blocks[0], block);
 
     public bool IsFixed(StackSlot slot) => _fixedSlots.Contains(slot.Id);
 

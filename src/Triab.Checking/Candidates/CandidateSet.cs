@@ -123,11 +123,16 @@ public sealed class CandidateSet(
         var evidence = new Evidence(executor.Solver, _flow.Value, fault, path)
         {
             Program = context.Program,
+            Models = context.Models,
             SummaryOf = summaryOf,
             AllocatorRecordsFailures = executor.FailureFlags.Count > 0,
             FailureFlags = executor.FailureFlags,
         };
-        return (evidence, RankTable.ReasonFor(evidence));
+
+        // Only the exact path can say what made a merged pointer null, and the rows have nothing to weigh before that.
+        bool isCauseLost = evidence.Fault is { Rule: Rule.NullDereference, Origin: null, Value.Symbolic.Sources: Sources.Forgotten }
+            && !fault.Site.IsSpeculative;
+        return (evidence, isCauseLost ? null : RankTable.ReasonFor(evidence));
     }
 
     /// <summary>Puts the fault in the summary, for callers that meet its condition. Gives all the inputs known to have it.</summary>

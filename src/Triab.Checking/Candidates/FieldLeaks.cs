@@ -31,7 +31,7 @@ public sealed class FieldLeaks(Executor executor, Function function, OwningField
 
             foreach (Cell cell in holder.Cells)
             {
-                if (cell.Value is Number { Origin: Event { At: Store store, Inner: null } cleared } && Ask().At(store.Address) is { } field)
+                if (cell.Value is Number { Origin: Event { Innermost.At: Store store } cleared } && Ask().At(store.Address) is { } field)
                 {
                     dropped.Add((cleared, executor.Terms.Add(holder.Base, cell.Offset), null, field, IsFreed: false));
                 }

@@ -23,6 +23,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
     private const int StepsInLongLoops = 60_000;
     private const int FullSearches = 4;
     private const int MostArrivals = 4;
+    private const int MostFruitlessVisits = 4;
     private const int MostRefinements = 3;
     private const int MostCallersTried = 4;
 
@@ -63,7 +64,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             Rule = candidate.Rule,
             Origin = AnnotatedOrigin(found.Origin, candidate.Origin, path),
             Block = block,
-            Site = site with { IsSpeculative = candidate.Site.IsSpeculative },
+            Site = site with { IsSpeculative = candidate.Site.IsSpeculative, Subject = site.Subject ?? candidate.Site.Subject },
         };
     }
 
@@ -111,7 +112,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         Search search = SearchWithFewestFailures(ref target);
         if (search.Found is null)
         {
-            bool stands = candidate.IsPrecise && !search.HasArrived;
+            bool stands = candidate.IsPrecise && !search.HasArrived && search.Visits < MostFruitlessVisits;
             return search.IsExhausted ? null : stands ? candidate : Latent(candidate, LatentReason.Unconfirmed);
         }
 
@@ -225,7 +226,12 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         }
 
         _steps += policy.Executor.Steps;
-        return search with { IsExhausted = finder.IsExhausted && !search.HasArrived, HasReachedFunction = policy.HasReachedFunction };
+        return search with
+        {
+            IsExhausted = finder.IsExhausted && !search.HasArrived,
+            HasReachedFunction = policy.HasReachedFunction,
+            Visits = finder.Visits,
+        };
     }
 
     /// <summary>Null if the path turns out to have no values.</summary>
@@ -243,6 +249,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         var evidence = new Evidence(solver, _flow, Annotated(fault, candidate.Fault, path), path)
         {
             Program = context.Program,
+            Models = context.Models,
             SummaryOf = summaryOf,
             AllocatorRecordsFailures = candidate.AllocatorRecordsFailures,
             Doubts = Journal.DoubtsAbout(arrival.State, fault),
@@ -270,6 +277,9 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         public bool HasArrived { get; init; }
 
         public bool IsExhausted { get; init; }
+
+        /// <inheritdoc cref="PathFinder.Visits"/>
+        public int Visits { get; init; }
 
         /// <summary>One of those calls may have freed, kept or set the very memory that the fault is about.</summary>
         public bool MayHaveMissedWrite { get; init; }

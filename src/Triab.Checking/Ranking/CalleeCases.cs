@@ -22,23 +22,27 @@ internal static class CalleeCases
         IsOriginGuessed(evidence) || IsUseGuessed(evidence) || IsOwnershipGuessed(evidence) || IsIndexGuessed(evidence)
         || IsThrowGuessed(evidence) || FollowsFromEarlierCase(evidence) || FreesYetGivesNull(evidence)
         || CppFaults.GuessesLastOwner(evidence.Fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence)
-        || IsHeaderGuessed(evidence);
+        || IsKindOfBlockGuessed(evidence) || IsLeftUnsetSilently(evidence) || IsReleaseSkipped(evidence);
 
     /// <summary>True if one is needed on every path, so that none need be sought.</summary>
     public static bool AreAlwaysNeeded(LinkedProgram program, ControlFlow flow, Fault fault) =>
         (fault.Origin is { IsSpeculative: true } ? !IsExpectedNull(program, flow, fault) : fault.Site.IsSpeculative && DependsOnUse(fault))
+        && !Beliefs.ExpectNull(flow, fault)
         && (fault.Rule != Rule.NullDereference || program.UsageOf(flow.Function).Callers.Count > 0);
 
     // The callee gives null, or frees the block, in a case that the caller has not established.
     private static bool IsOriginGuessed(Evidence evidence) =>
         evidence.Fault.Origin is { IsSpeculative: true } origin && !IsOpenToAnyCaller(evidence, origin)
+        && !Beliefs.ExpectNull(evidence.Flow, evidence.Fault)
         && (!IsExpectedNull(evidence.Program, evidence.Flow, evidence.Fault) || MayKnowResult(evidence, origin));
 
     // The callee uses its bad argument in some cases only.
     private static bool IsUseGuessed(Evidence evidence)
     {
         Event site = evidence.Fault.Site;
-        bool PicksUse(Decision test) => Guesses.IsSpecialCase(test.Condition) && evidence.Flow.GuardsWithin(test, site);
+        bool isFromOtherCallee = evidence.Fault.Origin is { Inner: not null } origin && origin.At != site.At;
+        bool IsOpen(Term condition) => Guesses.IsSpecialCase(condition) || (isFromOtherCallee && condition.Sources.HasFlag(Sources.Unknown));
+        bool PicksUse(Decision test) => IsOpen(test.Condition) && evidence.Flow.GuardsWithin(test, site);
         return DependsOnUse(evidence.Fault) && (site.IsSpeculative || evidence.Tests.Exists(PicksUse))
             && !IsOpenToAnyCaller(evidence, site);
     }
@@ -57,11 +61,22 @@ internal static class CalleeCases
             .Exists(test => test.Condition.Sources == Sources.Input && Guesses.IsSpecialCase(test.Condition) && PicksOwner(test));
     }
 
-    // An allocator puts a header before its result in some cases only, which the caller has not established.
-    private static bool IsHeaderGuessed(Evidence evidence) =>
-        evidence.Fault is { Rule: Rule.InvalidFree, Block.Created: { Inner: not null } made, Offset: not null }
-        && evidence.TestsWithin(made).Exists(test =>
-            !test.Condition.Sources.HasFlag(Sources.FreshAddress) && LeavesOf(test.Condition).Any(leaf => leaf is Content));
+    // An allocator puts a header before its result, or leaves it unset, only in a case of stored data.
+    private static bool IsKindOfBlockGuessed(Evidence evidence)
+    {
+        Event? made = evidence.Fault switch
+        {
+            { Rule: Rule.InvalidFree, Offset: not null } fault => fault.Block?.Created,
+            { Rule: Rule.UninitializedRead } fault => fault.Undefined?.Meaning as Event,
+            _ => null,
+        };
+        bool ReadsStoredData(Decision test) =>
+            !test.Condition.Sources.HasFlag(Sources.FreshAddress) && LeavesOf(test.Condition).Any(leaf => leaf is Content);
+        static bool GivesSetBlock(Outcome outcome) =>
+            Array.Exists(outcome.Effects, block => block.Base == outcome.Result?.Symbolic && block.Backing.UndefinedBits == 0);
+        return made is { Inner: not null } && evidence.TestsWithin(made).Exists(ReadsStoredData)
+            && (evidence.Fault.Rule == Rule.InvalidFree || (evidence.SummaryAt(made.At)?.Outcomes.Any(GivesSetBlock) ?? false));
+    }
 
     // The index is what a callee returns in one of its cases, such as a failure.
     private static bool IsIndexGuessed(Evidence evidence) => evidence.Fault.Rule == Rule.OutOfBounds
@@ -81,6 +96,7 @@ internal static class CalleeCases
     private static bool DependsOnUse(Fault fault) =>
         fault.Rule is not (Rule.UseAfterFree or Rule.DoubleFree or Rule.MemoryLeak or Rule.Error)
         && !(fault.Rule == Rule.NullDereference && fault.Origin?.Innermost.Kind is EventKind.AllocationFailed or EventKind.Failed)
+        && fault is not { Rule: Rule.NullDereference, Site.Subject: Offset { SelectsField: true, Bytes: > 0 } }
         && !(fault.Origin is { Inner: not null } origin && origin.At == fault.Site.At && !fault.Site.IsSpeculative);
 
     // The program speaks: a result that this function tests elsewhere, or that all the other callers test, is one that can be null.
@@ -122,11 +138,44 @@ internal static class CalleeCases
         return !origin.IsIndirectResult && evidence.Flow.Function.Blocks.SelectMany(block => block.Body).OfType<Call>().Any(MayHaveFilled);
     }
 
-    // A wrapper that handles failures itself may still give null for a size of zero.
+    // A wrapper that handles failures itself may still give null for a size of zero, or to a caller that asks for that.
     private static bool NeedsEmptyRequest(Evidence evidence) =>
         evidence.Fault is { Rule: Rule.NullDereference, Origin: { Innermost.Kind: EventKind.AllocationFailed } failure }
         && evidence.TestsWithin(failure).Exists(test =>
-            test.Condition is Member { Subject.IsPointer: false, Values: { Min: 0, Max: 0 } } && test.Time > failure.Time);
+            test.Condition is Member { Values: { Min: 0, Max: 0 }, Subject: Term zero } && test.Time > failure.Time
+            && (!zero.IsPointer || (zero is Variable { Role: VariableKind.Parameter } && evidence.HasCallers)));
+
+    // A callee that gets the block goes round a release because of a value that the path does not know, and nobody asks whether it did.
+    private static bool IsReleaseSkipped(Evidence evidence)
+    {
+        if (evidence.Fault is not { Rule: Rule.MemoryLeak, Block.Created: Event made })
+        {
+            return false;
+        }
+
+        bool GoesRoundRelease(Decision test) => test.Inner is null
+            ? evidence.MayRelease(test.At) && PointerFates.SourcesOf(test.At.Operands[1..]).Contains(made.At)
+            : evidence.Flow.BypassedWithin(test).Any(evidence.MayRelease);
+        return evidence.Tests.Exists(test => test.At is Call && test.At != made.At && test.Time > made.Time
+            && (test.Condition.Sources & (Sources.Unknown | Sources.Forgotten)) != 0
+            && evidence.Flow.Uses.UsersOf(test.At).Count == 0 && GoesRoundRelease(test));
+    }
+
+    // The local was given to a callee that fills it, and the path shows no test by which that callee's choice could be told.
+    private static bool IsLeftUnsetSilently(Evidence evidence)
+    {
+        if (evidence.Fault is not { Rule: Rule.UninitializedRead, Undefined.Meaning: SourceVariable local } fault
+            || evidence.Path.NeedsAllocationFailure)
+        {
+            return false;
+        }
+
+        bool Fills(Call call) => !fault.Site.Chain.Any(link => link.At == call)
+            && call.Operands.Skip(1).Any(argument => Operands.StemOf(argument) is StackSlot slot && slot.Variable == local);
+        IEnumerable<Call> FillersIn(Event link) => link.Function.Blocks.SelectMany(block => block.Body).OfType<Call>().Where(Fills);
+        bool MaySkip(Call call) => evidence.SummaryAt(call) is { SkipsWriteSilently: true } && evidence.Flow.Precedes(call, fault.Site.At);
+        return FillersIn(fault.Site).Any(MaySkip) || fault.Site.Chain.Skip(1).SelectMany(FillersIn).Any();
+    }
 
     // A callee fills a result argument in some cases only, and the function does not or cannot ask which case it got.
     private static bool IsLeftUnsetByCallee(Evidence evidence)

@@ -10,8 +10,7 @@ public sealed class ControlFlow
 {
     private readonly BlockOrder _order;
     private readonly DominatorTree _dominators;
-    private readonly DominatorTree _postDominators;
-    private readonly int _exit;
+    private readonly PostDominators _postDominators;
     private readonly Dictionary<Instruction, List<Value>> _tests = [];
     private readonly Dictionary<Function, ControlFlow> _callees = [];
 
@@ -21,20 +20,7 @@ public sealed class ControlFlow
         Uses = new UseIndex(function);
         _order = new BlockOrder(function);
         _dominators = new ControlFlowGraph(function).Dominators();
-
-        // A block that aborts is no way out, so a failed assertion does not make the rest of the function conditional.
-        _exit = function.Blocks.Count;
-        List<(int From, int To)> reversed = [];
-        foreach (Block block in function.Blocks)
-        {
-            reversed.AddRange(block.Successors.Select(successor => (successor.Index, block.Index)));
-            if (block.Terminator is Return)
-            {
-                reversed.Add((_exit, block.Index));
-            }
-        }
-
-        _postDominators = new DominatorTree(new Digraph(_exit + 1, reversed), _exit);
+        _postDominators = new PostDominators(function);
     }
 
     public Function Function { get; }
@@ -43,9 +29,11 @@ public sealed class ControlFlow
 
     public Block BlockOf(Instruction instruction) => Uses.BlockOf(instruction);
 
-    /// <summary>Where the ways of a block's branch meet again. Null if they never do.</summary>
-    public Block? MeetingOf(Block branch) =>
-        _postDominators.ImmediateDominator(branch.Index) is >= 0 and int meeting && meeting != _exit ? Function.Blocks[meeting] : null;
+    /// <inheritdoc cref="PostDominators.MeetingOf"/>
+    public Block? MeetingOf(Block branch) => _postDominators.MeetingOf(branch);
+
+    /// <summary>True if every way to the block comes through the other.</summary>
+    public bool LiesBehind(Block way, Block block) => _dominators.Dominates(way.Index, block.Index);
 
     /// <summary>How many blocks one way of a branch leads through before the ways meet, counted up to a limit.</summary>
     public int BlocksBeforeMeeting(Block branch, Block way, int limit)
@@ -62,28 +50,25 @@ public sealed class ControlFlow
     }
 
     /// <summary>True if every way from the first instruction to the function's end passes the second.</summary>
-    public bool AlwaysLeadsTo(Instruction first, Instruction second) =>
-        _postDominators.Dominates(BlockOf(second).Index, BlockOf(first).Index);
+    public bool AlwaysLeadsTo(Instruction first, Instruction second) => _postDominators.AlwaysLeadsTo(BlockOf(first), BlockOf(second));
+
+    /// <summary>True if every way to the second instruction passes the first.</summary>
+    public bool Precedes(Instruction first, Instruction second) =>
+        BlockOf(first) == BlockOf(second) ? first.Id < second.Id : LiesBehind(BlockOf(first), BlockOf(second));
 
     /// <summary>True if only the way taken leads to the instruction, whether the other way leaves or goes round it.</summary>
     public bool Guards(Decision decision, Instruction instruction) => Decides(decision, instruction) && IsBehind(decision, instruction);
 
     /// <summary>True if a branch within one of the function's calls guards the way to an event within the same call.</summary>
-    public bool GuardsWithin(Decision decision, Event happened)
-    {
-        if (decision is not { Inner: (Function callee, Instruction branch) } || decision.At != happened.At
-            || happened.Chain.FirstOrDefault(link => link.Function == callee && link != happened) is not Event inner)
-        {
-            return false;
-        }
+    public bool GuardsWithin(Decision decision, Event happened) =>
+        decision.At == happened.At && InCallee(decision) is (ControlFlow flow, Decision test)
+        && happened.Chain.FirstOrDefault(link => link.Function == flow.Function && link != happened) is Event inner
+        && flow.Guards(test, inner.At);
 
-        if (!_callees.TryGetValue(callee, out ControlFlow? flow))
-        {
-            _callees[callee] = flow = new ControlFlow(callee);
-        }
-
-        return flow.Guards(new Decision(null, branch, decision.Condition) { Target = decision.Target }, inner.At);
-    }
+    /// <summary>What a branch within one of the function's calls goes round.</summary>
+    public IEnumerable<Instruction> BypassedWithin(Decision decision) => InCallee(decision) is (ControlFlow flow, Decision test)
+        ? flow.Function.Blocks.SelectMany(block => block.Body).Where(instruction => flow.Bypasses(test, instruction))
+        : [];
 
     /// <summary>True if the function branches on the result of one of its calls, directly or where it is stored.</summary>
     public bool IsTested(Instruction call) => TestsOf(call).Count > 0;
@@ -112,6 +97,21 @@ public sealed class ControlFlow
     /// <summary>True if the loop can also end at another branch, as a search does on a match.</summary>
     public bool HasOtherExit(Loop loop, Decision decision) => _order.BlocksOf(loop)
         .Any(block => block.Terminator != decision.At && block.Successors.Any(next => !loop.Holds(_order.PositionOf(next))));
+
+    private (ControlFlow Flow, Decision Test)? InCallee(Decision decision)
+    {
+        if (decision.Inner is not (Function callee, Instruction branch))
+        {
+            return null;
+        }
+
+        if (!_callees.TryGetValue(callee, out ControlFlow? flow))
+        {
+            _callees[callee] = flow = new ControlFlow(callee);
+        }
+
+        return (flow, new Decision(null, branch, decision.Condition) { Target = decision.Target });
+    }
 
     // The first test of `while (a && b)` leaves through a block that only joins it with the second.
     private bool Leaves(Loop loop, Block next) => !loop.Holds(_order.PositionOf(next))

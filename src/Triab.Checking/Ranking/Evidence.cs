@@ -2,6 +2,7 @@ using Triab.Checking.Summaries;
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Engine.Models;
 using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Pure;
@@ -36,6 +37,8 @@ public sealed class Evidence
     }
 
     public required LinkedProgram Program { get; init; }
+
+    public required ModelTable Models { get; init; }
 
     public required Func<Function, Summary?> SummaryOf { get; init; }
 
@@ -84,6 +87,13 @@ public sealed class Evidence
         call is Call { Target: Function target } && Program.Resolve(target) is Function { IsDefined: true } callee
             ? SummaryOf(callee)
             : null;
+
+    /// <summary>True for a call that frees something in some case, or whose target is not known.</summary>
+    public bool MayRelease(Instruction instruction) => instruction is Call call && (call.Target is not Function target
+        || (Models.Find(target) is Model model
+            ? model.Releases is not null
+            : SummaryAt(call) is Summary summary && summary.Outcomes.SelectMany(outcome => outcome.Effects)
+                .Any(block => block.Lifetime == Lifetime.Freed)));
 
     public bool GuardsSite(Decision test) => Flow.Guards(test, Fault.Site.At);
 

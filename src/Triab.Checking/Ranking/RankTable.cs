@@ -42,10 +42,15 @@ public static class RankTable
         bool isIdleTest = evidence.Fault.Origin switch
         {
             { Kind: EventKind.NullTested } tested when evidence.Flow.BlockOf(tested.At) is var test => NullTests.IsInMacro(test)
+                || NullTests.DoesNothing(test)
                 || (evidence.Fault.Value is Variable { Role: VariableKind.Parameter } && NullTests.IsHabitual(test)
                     && (evidence.HasCallers || evidence.Flow.Function.Linkage == Linkage.Internal)),
             { Kind: EventKind.NullAssigned, At: Jump arm } => evidence.Flow.BlockOf(arm).Predecessors
                 .Exists(test => test.Terminator is Branch && NullTests.IsInMacro(test)),
+
+            // The compiler tests a pointer before it converts it to a base class.
+            { Kind: EventKind.NullAssigned, At: Branch conversion } =>
+                NullTests.IsInMacro(evidence.Flow.BlockOf(conversion)) && evidence.Tests.Exists(test => test.At == conversion),
             _ => false,
         };
         return isIdleTest || evidence.Tests.Exists(Assertions.IsFailed);
@@ -67,15 +72,25 @@ public static class RankTable
                 : last.Condition is Member { Values: { Min: 0, Max: 0 } } && TestsCount(evidence.Flow.BlockOf(last.At)));
         }
 
+        if (evidence.Fault is { Rule: Rule.OutOfBounds, Offset: Number { Constant: < 0 } })
+        {
+            // The element before the one at which a loop stopped is missing only if the loop had nothing to go through.
+            IEnumerable<Phi> counters = Operands.IndicesOf(evidence.Fault.Site.Subject).SelectMany(Operands.WebOf).OfType<Phi>();
+            return evidence.Tests.Exists(test => evidence.Flow.LoopLeftBy(test) is Loop loop
+                && LeavesOf(test.Condition).Any(bound => bound is Content { Bytes: > 1 })
+                && counters.Any(counter => evidence.Flow.Holds(loop, counter)));
+        }
+
         if (evidence.Fault.Rule is not (Rule.NullDereference or Rule.UninitializedRead))
         {
             return false;
         }
 
         // A new array is indexed by a count of the elements set so far.
+        Event used = evidence.Fault.Rule == Rule.UninitializedRead ? evidence.Fault.Site.Innermost : evidence.Fault.Site;
         bool isOfNewBlock = evidence.Fault.Origin?.Innermost.Kind == EventKind.Allocated
             || evidence.Fault.Undefined?.Meaning is Event { Inner: not null };
-        if (isOfNewBlock && Operands.StemOf(evidence.Fault.Site.Subject) is Load { Address: Offset { SelectsField: false } element }
+        if (isOfNewBlock && Operands.StemOf(used.Subject) is Load { Address: Offset { SelectsField: false } element }
             && (element.Strides.Count > 0 || evidence.Fault.Origin is not { Inner: null }))
         {
             return true;
@@ -105,7 +120,16 @@ public static class RankTable
             return true;
         }
 
-        if (evidence.Fault.Rule is Rule.MemoryLeak or Rule.OutOfBounds || evidence.CauseTests is not [Decision first, ..])
+        // A struct that is freed because of its flags is of a kind that may never have the field's block.
+        if (evidence.Fault is { Rule: Rule.MemoryLeak, Field: not null, Value: Content owned })
+        {
+            bool IsOwnFlag(Term leaf) => leaf is Content { IsPointer: false } flag && flag.Address.Symbolic == owned.Address.Symbolic;
+            return evidence.Tests.Exists(test => evidence.GuardsSite(test) && LeavesOf(test.Condition).Any(IsOwnFlag)
+                && test.Condition is Member { Subject: Operation { Operator: Operator.And } });
+        }
+
+        if (evidence.Fault.Rule is Rule.MemoryLeak or Rule.OutOfBounds || evidence.CauseTests is not [Decision first, ..]
+            || Beliefs.ExpectNull(evidence.Flow, evidence.Fault))
         {
             return false;
         }
@@ -160,6 +184,11 @@ public static class RankTable
         static bool EqualsNewBlock(Decision test) => test.Condition is Member { Values.IsSingle: true, Subject: Sum sum }
             && sum.Sources.HasFlag(Sources.FreshAddress) && (sum.Sources & (Sources.Forgotten | Sources.Unknown)) != 0;
 
+        // A test of whether the block lies within one that the path has lost sight of.
+        bool PlacesBlock(Decision test) => evidence.Fault is { Rule: Rule.DoubleFree, Value: Variable { IsAddress: true } block }
+            && LeavesOf(test.Condition) is var leaves && leaves.Contains(block)
+            && leaves.Any(leaf => leaf.IsPointer && (leaf.Sources & (Sources.Forgotten | Sources.Unknown)) != 0);
+
         // A callee allows for two of its inputs being one, as an assignment operator does. That is no sign that they are here.
         bool JoinsInputs(Decision test) =>
             test is { At: Call, Condition: Member { Values.IsSingle: true, Subject: Sum { Sources: Sources.Input } sum } }
@@ -178,7 +207,7 @@ public static class RankTable
             };
         return evidence.Doubts.HasFlag(PathDoubts.StoreThroughAlias) || drains
             || (evidence.Fault.Rule is Rule.MemoryLeak or Rule.UseAfterFree or Rule.DoubleFree
-                && evidence.Tests.Exists(test => EqualsNewBlock(test) || JoinsInputs(test)));
+                && evidence.Tests.Exists(test => EqualsNewBlock(test) || PlacesBlock(test) || JoinsInputs(test)));
     }
 
     /// <summary>
@@ -212,8 +241,9 @@ public static class RankTable
         HashSet<Term> extent = LeavesOf(offset, bytes, size);
         bool moves = Operands.WebOf(fault.Site.Subject).Exists(value => value is Phi or Load or Offset { Strides.Count: > 0 })
             || fault.Site.At is Call;
+        bool Precedes(Decision test) => evidence.GuardsSite(test) || flow.LoopTestedBy(test) is not null;
         bool MayStopFirst(Decision test) => !LeavesOf(test.Condition).Overlaps(extent)
-            && (test.At == fault.Site.At ? test.At is Call : test.At is Terminator && IsInOwnLoop(test) && evidence.GuardsSite(test));
+            && (test.At == fault.Site.At ? test.At is Call : test.At is Terminator && IsInOwnLoop(test) && Precedes(test));
         return mayFit || hasWrapped || (moves && evidence.Tests.Exists(MayStopFirst));
     }
 

@@ -1,6 +1,7 @@
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Checking.Summaries;
@@ -46,13 +47,15 @@ public sealed class Obligations(Executor executor)
 
         group.Tries++;
         isExact &= (state.Doubts & Doubts.Inexact) == 0;
+        bool isUnconditional = use.Inner is null && IsAlwaysUsed(input, use);
+        PathCondition condition = isUnconditional ? default : state.Condition;
         foreach (Need need in group.Needs)
         {
-            if (executor.Solver.JoinsPlainly(need.Condition, state.Condition))
+            if (executor.Solver.JoinsPlainly(need.Condition, condition))
             {
                 if (isExact || !need.IsExact)
                 {
-                    need.Condition = executor.Solver.Join(need.Condition, state.Condition, [], out _);
+                    need.Condition = executor.Solver.Join(need.Condition, condition, [], out _);
                     if (bytes is not null && (need.Value != value || need.Bytes != bytes))
                     {
                         // The paths touch different bytes, and agree only in needing the block.
@@ -66,7 +69,7 @@ public sealed class Obligations(Executor executor)
 
         if (group.Needs.Count < MostPathsPerValue && Needs.Count < 2 * MostRequirements)
         {
-            var need = new Need(value, bytes, executor.EventOf(state, use), isExact) { Condition = state.Condition };
+            var need = new Need(value, bytes, executor.EventOf(state, use), isExact) { Condition = condition };
             group.Needs.Add(need);
             Needs.Add(need);
         }
@@ -87,6 +90,19 @@ public sealed class Obligations(Executor executor)
         {
             CalledPointers.Add(target);
         }
+    }
+
+    // The tests on the way to such a use are no condition of it, however many paths they make.
+    private bool IsAlwaysUsed(Term input, in Use use)
+    {
+        Value? used = use.Subject;
+        while (used is Offset or Copy or Cast)
+        {
+            used = ((Instruction)used).Operands[0];
+        }
+
+        return used is Parameter && input is Variable { Meaning: var meaning } && meaning == used && use.At is Load or Store
+            && executor.Current.Caller is null && executor.Current.Layout.AlwaysRuns(executor.CurrentBlock);
     }
 
     public sealed record Need(Term Value, Term? Bytes, Event Site, bool IsExact)

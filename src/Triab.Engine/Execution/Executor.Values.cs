@@ -137,6 +137,10 @@ public sealed partial class Executor
                     ? ForNullTest(state, Operand(0))
                     : Operand(0);
                 return Arithmetic.Compare(Terms, compare.Comparison, left, Operand(1), Arithmetic.WidthOf(compare));
+            case Binary { Operator: BinaryOperator.And, Right: Constant { Value: 1 } }
+                when Operand(0) is Variable { Meaning: Function { Module.Language: SourceLanguage.Cpp, Parameters: [{ Name: "this" }, ..] } }:
+                // A member function has an even address, as an odd pointer to a member means a virtual one.
+                return Terms.Zero;
             case Binary binary when binary.Type.Bits <= 64:
                 return Arithmetic.Apply(Terms, binary, Operand(0), Operand(1));
             case Cast cast when cast.Kind == CastKind.Reinterpret || Math.Max(cast.Type.Bits, cast.Source.Type.Bits) <= 64:

@@ -43,18 +43,12 @@ public sealed partial class Memory
         }
 
         Term? start = Resolve(state, pointer).Base;
-
-        // A caller is not told of this block, so it is told that the contents of the one that holds it escape.
-        while (start is Content content && !IsTracked(start) && content.Sources.HasFlag(Sources.Input))
+        if (exposure == Exposure.ContentsEscaped && start is not null && state.Objects.Find(start) is MemoryObject holder)
         {
-            (start, exposure) = (BaseOf(content.Address), Exposure.ContentsEscaped);
+            EscapeCells(state, holder);
         }
 
-        if (start is not null && IsTracked(start) && ObjectAt(state, start) is { Lifetime: Lifetime.Live } block
-            && block.Exposure < exposure)
-        {
-            state.Put(block with { Exposure = exposure });
-        }
+        Raise(state, start, exposure);
     }
 
     /// <summary>True for the blocks whose fate matters: local ones, and those that a caller can name.</summary>
@@ -231,6 +225,37 @@ public sealed partial class Memory
         }
 
         return false;
+    }
+
+    // What the block holds now may be held elsewhere even after its cell is written again, as it is by a move.
+    private void EscapeCells(State state, MemoryObject holder)
+    {
+        foreach (Cell cell in holder.Cells)
+        {
+            if (!cell.IsSpan)
+            {
+                Escape(state, cell.Value);
+            }
+            else if (cell.Value.Sources.HasFlag(Sources.Input))
+            {
+                Raise(state, BaseOf(cell.Value), Exposure.ContentsEscaped);
+            }
+        }
+    }
+
+    private void Raise(State state, Term? start, Exposure exposure)
+    {
+        // A caller is not told of this block, so it is told that the contents of the one that holds it escape.
+        while (start is Content content && !IsTracked(start) && content.Sources.HasFlag(Sources.Input))
+        {
+            (start, exposure) = (BaseOf(content.Address), Exposure.ContentsEscaped);
+        }
+
+        if (start is not null && IsTracked(start) && ObjectAt(state, start) is { Lifetime: Lifetime.Live } block
+            && block.Exposure < exposure)
+        {
+            state.Put(block with { Exposure = exposure });
+        }
     }
 
     private void OverwriteOne(State state, MemoryObject block, Stack<Term> pending, HashSet<Term> done)

@@ -164,6 +164,15 @@ public sealed class StateReducer(Executor executor, StateJoiner joiner)
             }
         }
 
+        // A scalar whose address is taken is no register, but whether it is set matters as much.
+        foreach (MemoryObject local in likeness == Likeness.Ownership ? [] : state.ObjectsTagged(MemoryObject.NearTag))
+        {
+            if (local is { IsStack: true, Size: Number { Constant: <= 8 } } && (local.Cells.Length > 0 || local.Backing.UndefinedBits == 0))
+            {
+                Mix(local.Base.Id);
+            }
+        }
+
         foreach (Term freed in FreedInLocals(state))
         {
             Mix(-freed.Id);

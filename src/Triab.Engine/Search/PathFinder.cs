@@ -39,6 +39,9 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
     /// <summary>True if every path has been followed to its end.</summary>
     public bool IsExhausted => _waiting.Count == 0 && !_hasDroppedPaths;
 
+    /// <summary>How many paths have come through all the waypoints to the fault's place, whether or not it showed.</summary>
+    public int Visits { get; private set; }
+
     /// <inheritdoc cref="Route.Unpassed"/>
     public Place? Unpassed => route.Unpassed;
 
@@ -110,6 +113,7 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
             }
 
             bool isWaypoint = route.IsAtWaypoint(walk);
+            Visits += route.IsAtFault(walk) ? 1 : 0;
             successors.Clear();
             policy.Step(walk, isWaypoint, successors);
             for (int index = 0; isWaypoint && index < successors.Count; index++)

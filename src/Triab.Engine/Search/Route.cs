@@ -49,6 +49,10 @@ public sealed class Route
     /// <summary>True if the walk is about to perform the instruction of its next waypoint.</summary>
     public bool IsAtWaypoint(Walk walk) => IsAt(walk, walk.Stage);
 
+    /// <summary>True if the walk has met all that the fault needs, and is about to perform the instruction where it would show.</summary>
+    public bool IsAtFault(Walk walk) => walk.Stage == Last && walk.Followed == Last
+        && (_endsAtExit ? walk is { Frame.Caller: null, Instruction: Return } : IsAtWaypoint(walk));
+
     /// <summary>Moves a successor past the waypoints that the instruction before it has met.</summary>
     /// <param name="hasFailed">Whether the instruction was a call that failed; null if that is not known.</param>
     public Walk Advance(Walk before, Walk next, bool? hasFailed)

@@ -83,7 +83,19 @@ internal sealed class DebugScopes(DebugInfo debug)
         var scopeOf = new Dictionary<Value, int>();
         _slots.ForEach(entry => scopeOf[entry.Slot] = entry.Scope);
         return function.Blocks.Exists(block => block.Terminator is AfterCall) || _accesses.Exists(access =>
-            access.Instruction.Operands.Any(operand => scopeOf.TryGetValue(operand, out int scope) && !IsWithin(access.Scope, scope)));
+            access.Instruction.Operands.Select(WholeOf)
+                .Any(operand => scopeOf.TryGetValue(operand, out int scope) && !IsWithin(access.Scope, scope)));
+    }
+
+    // A struct that is returned lives in the result's slot, whose fields are read after its block has ended.
+    private static Value WholeOf(Value address)
+    {
+        while (address is Offset or Cast)
+        {
+            address = ((Instruction)address).Operands[0];
+        }
+
+        return address;
     }
 
     private bool IsWithin(int scope, int outer)

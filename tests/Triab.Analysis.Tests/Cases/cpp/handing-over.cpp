@@ -10,3 +10,10 @@ struct Setting {
 
 void installed_ok(void *copy, size_t bytes) { Setting setting; setting.install(copy, bytes); }
 void forgotten_bad() { Setting setting; setting.forget(); } // expect: memory-leak
+
+struct Attribute { int id; };
+struct Cloud {
+    virtual void set(int id, std::unique_ptr<Attribute> attribute);
+    int add(std::unique_ptr<Attribute> attribute) { set(1, std::move(attribute)); return 1; }
+};
+int moved_on_to_unknown_code_ok(Cloud &cloud) { return cloud.add(std::unique_ptr<Attribute>(new Attribute())); }

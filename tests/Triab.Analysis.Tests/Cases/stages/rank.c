@@ -172,3 +172,64 @@ int main(void) {
     }
     return 0; // expect: memory-leak
 }
+
+int assertion_compiled_out_ok(const char *text, int length) {
+    if (text == NULL) ((void)0);
+    return length > 0 ? *text : 0; // latent: defensive
+}
+
+int digest_length;
+unsigned char digest[16];
+void last_of_none_ok(void) {
+    int index;
+    for (index = 0; index < digest_length && digest[index] == 0; index++) {}
+    if (index == digest_length)
+        digest[index - 1]++; // latent: no-match
+}
+
+struct tag { int code; } tags[2];
+int sentinel_in_test_ok(void) {
+    int count = 0;
+    while (tags[count].code != -1) // latent: unstated-length
+        count++;
+    return count;
+}
+
+char *zeroed = "marker";
+static void *reserve(void *old, size_t size) {
+    void *block = !old ? malloc(size) : old == zeroed ? calloc(1, size) : realloc(old, size);
+    if (!block) abort();
+    return block;
+}
+int kind_of_block_ok(void) {
+    int *number = reserve(zeroed, sizeof *number);
+    int result = *number + 1; // latent: callee-case
+    free(number);
+    return result;
+}
+
+struct codec { int is_static; };
+void use_context(struct codec *);
+static long release_context(struct codec *context) {
+    if (context->is_static) return -64;
+    free(context);
+    return 0;
+}
+void release_refused_ok(void) {
+    struct codec *context = calloc(1, sizeof *context);
+    if (!context) return;
+    use_context(context);
+    release_context(context);
+}
+
+int is_terminal(const char *);
+static int open_input(const char *name, int *size) {
+    if (is_terminal(name)) return 1;
+    *size = 4;
+    return 1;
+}
+int filled_silently_ok(const char *name) {
+    int size;
+    if (!open_input(name, &size) || is_terminal(name)) return 0;
+    return size; // latent: callee-case
+}
