@@ -12,7 +12,7 @@ namespace Triab.Analysis.Caching;
 /// <summary>
 /// Reuses the results of functions. An entry holds every question that the analysis asked about the program, with a hash of
 /// the answer, and is reused only if all the answers are the same now. A module's entries are stored together.
-/// A function has one entry for its summary, and another for its findings if it has candidates.
+/// A function has one entry for each round of its summary, and another for its findings if it has candidates.
 /// </summary>
 internal sealed class FunctionCache
 {
@@ -20,7 +20,8 @@ internal sealed class FunctionCache
     private readonly IByteStore _store;
     private readonly Fingerprints _prints;
     private readonly Dictionary<Module, Pack> _packs;
-    private readonly ConcurrentDictionary<Function, Saved> _saved = new();
+    private readonly ConcurrentDictionary<Summary, Saved> _saved = new(ReferenceEqualityComparer.Instance);
+    private readonly ConcurrentDictionary<Function, bool> _analysed = new();
 
     public FunctionCache(CheckContext context, IByteStore store)
     {
@@ -31,20 +32,25 @@ internal sealed class FunctionCache
             new Pack($"functions\0{_prints.NameOf(module)}\0{options}", store));
     }
 
-    public bool WasReused(Function function) => _saved.GetValueOrDefault(function) is { WasReused: true };
+    public bool WasReused(Function function) => !_analysed.ContainsKey(function);
 
     /// <param name="summaryOf">Returns only once this method has returned for the function that it gives a summary of.</param>
-    public FunctionResult ResultOf(Function function, Func<Function, Summary?> summaryOf)
+    /// <param name="round">How often the function was in the order before.</param>
+    public FunctionResult ResultOf(Function function, int round, Func<Function, Summary?> summaryOf)
     {
-        byte[]? entry = _packs[function.Module].Earlier.GetValueOrDefault(_prints.NameOf(function));
-        if (BinaryFormat.Decode(entry, input => ReuseResult(function, entry!, input, summaryOf)) is FunctionResult reused)
+        Pack pack = _packs[function.Module];
+        long name = Digest.Mix(_prints.NameOf(function), round);
+        byte[]? entry = pack.Earlier.GetValueOrDefault(name);
+        if (BinaryFormat.Decode(entry, input => ReuseResult(entry!, input, summaryOf)) is FunctionResult reused)
         {
+            pack.Current[name] = entry!;
             return reused;
         }
 
+        _analysed[function] = true;
         var inquiry = new Inquiry(_context, function, summaryOf);
         FunctionResult result = CheckPolicy.Analyse(inquiry.Context, function, inquiry.SummaryOf);
-        TrySaving(() => SaveResult(function, result, inquiry));
+        TrySaving(() => pack.Renew(name, SaveResult(result, inquiry)));
         return result;
     }
 
@@ -53,14 +59,17 @@ internal sealed class FunctionCache
     public List<CausedFinding> FindingsOf(
         Function function, FunctionResult result, Func<Function, Summary?> earlierSummaryOf, Func<Function, Summary?> summaryOf)
     {
-        Saved? saved = _saved.GetValueOrDefault(function);
-        byte[]? entry = saved?.Entry is null ? null : _packs[function.Module].Earlier.GetValueOrDefault(FindingsNameOf(function));
+        Pack pack = _packs[function.Module];
+        long name = Digest.Mix(_prints.NameOf(function), -1);
+        Saved? saved = _saved.GetValueOrDefault(result.Summary);
+        byte[]? entry = saved?.Entry is null ? null : pack.Earlier.GetValueOrDefault(name);
         if (BinaryFormat.Decode(entry, input => ReuseFindings(saved!, input, summaryOf)) is List<CausedFinding> reused)
         {
-            _saved[function] = saved! with { Findings = entry };
+            pack.Current[name] = entry!;
             return reused;
         }
 
+        _analysed[function] = true;
         List<Function> inSight = saved?.InSight ?? [];
         if (result.Candidates is null)
         {
@@ -73,8 +82,7 @@ internal sealed class FunctionCache
         List<CausedFinding> findings = new Confirmer(inquiry.Context, function, inquiry.SummaryOf).Confirm(result.Candidates!);
         if (saved?.Entry is not null)
         {
-            _saved[function] = saved with { WasReused = false };
-            TrySaving(() => _saved[function] = saved with { WasReused = false, Findings = Encode(saved, findings, inquiry, inSight) });
+            TrySaving(() => pack.Renew(name, Encode(saved, findings, inquiry, inSight)));
         }
 
         return findings;
@@ -83,20 +91,14 @@ internal sealed class FunctionCache
     /// <summary>Writes the entries of the modules in which something was analysed.</summary>
     public void Flush()
     {
-        foreach ((Module module, Pack pack) in _packs)
+        foreach (Pack pack in _packs.Values.Where(pack => pack.HasChanged))
         {
-            List<Function> functions = module.Functions.FindAll(function => _saved.GetValueOrDefault(function)?.Entry is not null);
-            if (!functions.TrueForAll(WasReused))
+            List<KeyValuePair<long, byte[]>> entries = [.. pack.Current.OrderBy(entry => entry.Key)];
+            _store.Write(pack.Key, BinaryFormat.Encode(output => output.WriteAll(entries, entry =>
             {
-                List<(long Name, byte[]? Bytes)> entries = [.. functions.SelectMany(function =>
-                    new[] { (_prints.NameOf(function), _saved[function].Entry), (FindingsNameOf(function), _saved[function].Findings) })];
-                entries.RemoveAll(each => each.Bytes is null);
-                _store.Write(pack.Key, BinaryFormat.Encode(output => output.WriteAll(entries, each =>
-                {
-                    output.Write(each.Name);
-                    output.WriteBlob(each.Bytes);
-                })));
-            }
+                output.Write(entry.Key);
+                output.WriteBlob(entry.Value);
+            })));
         }
     }
 
@@ -112,13 +114,11 @@ internal sealed class FunctionCache
         }
     }
 
-    private long FindingsNameOf(Function function) => Digest.Mix(_prints.NameOf(function), 1);
-
     /// <summary>Null for a summary that could not be saved, as nothing tells whether it has changed.</summary>
     private long? Answer(Question question, Func<Function, Summary?> summaryOf) =>
         question is not { Topic: Topic.Summary, Symbol: Function callee } ? _prints.Answer(question)
-        : summaryOf(callee) is null ? 0
-        : _saved.GetValueOrDefault(callee)?.SummaryHash;
+        : summaryOf(callee) is not Summary summary ? 0
+        : _saved.GetValueOrDefault(summary)?.SummaryHash;
 
     /// <summary>The functions whose instructions an analysis can have met.</summary>
     private List<Function> InSightOf(Inquiry inquiry) =>
@@ -126,8 +126,8 @@ internal sealed class FunctionCache
         .. inquiry.Questions.SelectMany(question => question switch
         {
             { Topic: Topic.Body, Symbol: Function executed } => [executed],
-            { Topic: Topic.Summary, Symbol: Function callee } when inquiry.Unrecorded(callee) is not null =>
-                _saved.GetValueOrDefault(callee)?.Owners ?? [],
+            { Topic: Topic.Summary, Symbol: Function callee } when inquiry.Unrecorded(callee) is Summary summary =>
+                _saved.GetValueOrDefault(summary)?.Owners ?? [],
             _ => [],
         }).Distinct(),
     ];
@@ -163,7 +163,7 @@ internal sealed class FunctionCache
         return questions;
     }
 
-    private void SaveResult(Function function, FunctionResult result, Inquiry inquiry)
+    private byte[] SaveResult(FunctionResult result, Inquiry inquiry)
     {
         List<Function> inSight = InSightOf(inquiry);
         List<Function> owners = [];
@@ -175,7 +175,8 @@ internal sealed class FunctionCache
         });
 
         // Callers can be reused even if the rest of this entry cannot be saved.
-        Saved saved = _saved[function] = new Saved(Digest.Of(summary), owners) { InSight = result.HasCandidates ? inSight : null };
+        var saved = new Saved(Digest.Of(summary), owners) { InSight = result.HasCandidates ? inSight : null };
+        _saved[result.Summary] = saved;
         byte[] entry = BinaryFormat.Encode(output =>
         {
             WriteAnswers(output, inquiry.Questions, inquiry.Unrecorded);
@@ -184,10 +185,11 @@ internal sealed class FunctionCache
             output.WriteNumber(result.BlocksReached);
             output.Write(result.WasCutShort);
         });
-        _saved[function] = saved with { Entry = entry };
+        _saved[result.Summary] = saved with { Entry = entry };
+        return entry;
     }
 
-    private FunctionResult? ReuseResult(Function function, byte[] entry, BinaryReader input, Func<Function, Summary?> summaryOf)
+    private FunctionResult? ReuseResult(byte[] entry, BinaryReader input, Func<Function, Summary?> summaryOf)
     {
         if (ReadAnswers(input, summaryOf) is null)
         {
@@ -208,7 +210,7 @@ internal sealed class FunctionCache
         }
 
         var result = new FunctionResult(summary, input.ReadBoolean(), input.ReadInt(), input.ReadBoolean());
-        _saved[function] = new Saved(Digest.Of(bytes), owners) { Entry = entry, WasReused = true };
+        _saved[summary] = new Saved(Digest.Of(bytes), owners) { Entry = entry };
         return result;
     }
 
@@ -249,10 +251,6 @@ internal sealed class FunctionCache
     {
         public byte[]? Entry { get; init; }
 
-        public byte[]? Findings { get; init; }
-
-        public bool WasReused { get; init; }
-
         /// <summary>The functions that its candidates may mention, if it was analysed in this run and has any.</summary>
         public List<Function>? InSight { get; init; }
     }
@@ -263,8 +261,15 @@ internal sealed class FunctionCache
 
         public string Key => key;
 
-        /// <summary>The entries of the last run that wrote any, by the names of their functions.</summary>
+        /// <summary>The entries of the last run that wrote any, by names made from their functions'.</summary>
         public Dictionary<long, byte[]> Earlier => _earlier.Value;
+
+        /// <summary>The entries that this run has reused or made.</summary>
+        public ConcurrentDictionary<long, byte[]> Current { get; } = new();
+
+        public bool HasChanged { get; private set; }
+
+        public void Renew(long name, byte[] entry) => (Current[name], HasChanged) = (entry, true);
 
         private static Dictionary<long, byte[]> Read(BinaryReader input) =>
             input.ReadAll(() => (Name: input.ReadInt64(), Entry: input.ReadBlob())).DistinctBy(each => each.Name).ToDictionary();

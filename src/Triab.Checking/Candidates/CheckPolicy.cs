@@ -26,7 +26,6 @@ public sealed record FunctionResult(Summary Summary, bool HasCandidates, int Blo
 public sealed class CheckPolicy : Policy
 {
     private const int DeepestInlining = 10;
-    private const int LargestIterated = 600;
     private const int LargestWrapper = 60;
     private const int LargestInlined = 400;
     private const int LargestInlinedForAliases = 100;
@@ -50,7 +49,6 @@ public sealed class CheckPolicy : Policy
     private readonly HashSet<LiveValue[]> _seenJoins = [];
     private readonly HashSet<Term> _testedPointers = [];
     private bool _endedPaths;
-    private bool _callsItself;
 
     private CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
     {
@@ -78,16 +76,8 @@ public sealed class CheckPolicy : Policy
     private int Pressure => (int)(_executor.Steps / (FreeSteps + (StepsPerJoin * _seenJoins.Count)));
 
     /// <param name="summaryOf">Null for a function that has no summary yet, as in recursion.</param>
-    public static FunctionResult Analyse(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
-    {
-        var first = new CheckPolicy(context, function, summaryOf);
-        FunctionResult result = first.Run();
-
-        // The first round takes a function's calls of itself as unknown code, and the second gives them what the first found.
-        return first._callsItself && !result.WasCutShort && function.DefinitionCount <= LargestIterated
-            ? new CheckPolicy(context, function, callee => callee == function ? result.Summary : summaryOf(callee)).Run()
-            : result;
-    }
+    public static FunctionResult Analyse(CheckContext context, Function function, Func<Function, Summary?> summaryOf) =>
+        new CheckPolicy(context, function, summaryOf).Run();
 
     public override void Fail(State state, Fault fault) => _endedPaths |= _candidates.Examine(state, fault) != Certainty.Certain;
 
@@ -311,7 +301,6 @@ public sealed class CheckPolicy : Policy
     // An allocator that reports its failures is often in a cycle with its own wrappers, which must not lose their result to that.
     private void CallUnsummarised(CallSite site, List<State> results)
     {
-        _callsItself |= site.Callee == _function;
         if (_function is { ReturnType.Kind: TypeKind.Pointer, DefinitionCount: <= LargestWrapper } && _executor.Current.Depth < 2
             && site.Callee is { ReturnType.Kind: TypeKind.Pointer, IsVariadic: false } && CanInline(site.Callee, 4 * LargestWrapper))
         {

@@ -116,6 +116,29 @@ public class FunctionCacheTests
         /* more */
         """);
 
+    [Theory]
+    [InlineData("free(q);", "")]
+    [InlineData("return p[0];", "return 0;")]
+    public void AnEditInACycleIsSeenInEveryRound(string before, string after) => AssertEditClearsFinding(before, after, """
+        #include <stdlib.h>
+        int pong(int *q, int n);
+        int ping(int *p, int n) { if (!n) return 0; pong(p, n - 1); return p[0]; }
+        int pong(int *q, int n) { int sum = n > 9 ? ping(&n, 0) : 0; free(q); return sum; }
+        """);
+
+    [Fact]
+    public void ACycleIsReusedInEveryRound()
+    {
+        Module[] modules = [.. CaseTests.FilesOf("stages/recursion.c").Select(file => Compiled.Prepared(file, "clang-22"))];
+        var store = new MemoryStore();
+        string expected = Show(Check(modules, store));
+        CheckResult again = Check(modules, store);
+
+        Assert.Equal(again.Statistics.FunctionsAnalysed, again.Statistics.FunctionsReused);
+        Assert.Equal(expected, Show(again));
+        Assert.Equal(expected, Show(Checker.Check(modules, Options with { Threads = 4 }, null, default)));
+    }
+
     /// <summary>This damage is behind the checksum, so it may change what is read. It must not crash the reader.</summary>
     [Fact]
     public void MutatedEntriesAreReadOrRefused()
@@ -132,7 +155,7 @@ public class FunctionCacheTests
 
         foreach (Ir.Function function in program.Functions)
         {
-            FunctionResult result = cache.ResultOf(function, summaries.GetValueOrDefault);
+            FunctionResult result = cache.ResultOf(function, round: 0, summaries.GetValueOrDefault);
             summaries[function] = result.Summary;
             FindingsOf(cache, function, result);
         }
@@ -151,7 +174,7 @@ public class FunctionCacheTests
             var damaged = new Caching.FunctionCache(context, new MemoryStore { Entries = { [key] = bytes } });
             foreach (Ir.Function function in program.Functions)
             {
-                FunctionResult result = damaged.ResultOf(function, summaries.GetValueOrDefault);
+                FunctionResult result = damaged.ResultOf(function, round: 0, summaries.GetValueOrDefault);
                 Assert.All(FindingsOf(damaged, function, result), report => Assert.True(Enum.IsDefined(report.Finding.Rule)));
             }
         }
