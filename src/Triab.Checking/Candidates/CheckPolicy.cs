@@ -29,6 +29,7 @@ public sealed class CheckPolicy : Policy
     private const int LargestWrapper = 60;
     private const int LargestInlined = 400;
     private const int LargestInlinedForAliases = 100;
+    private const int LargestInlinedUnderPressure = 20;
     private const int StepsPerInstruction = 60;
     private const int FreeSteps = 2000;
     private const int StepsPerJoin = 60;
@@ -143,7 +144,8 @@ public sealed class CheckPolicy : Policy
             }
 
             _endedPaths = true;
-            if (!summary.IsComplete && Pressure == 0 && CanInline(site.Callee!, LargestInlinedForAliases) && summary.Outcomes.Length > 0)
+            int largest = Pressure == 0 ? LargestInlinedForAliases : LargestInlinedUnderPressure;
+            if (!summary.IsComplete && CanInline(site.Callee!, largest) && summary.Outcomes.Length > 0)
             {
                 _executor.Inline(site, results);
             }
@@ -178,7 +180,7 @@ public sealed class CheckPolicy : Policy
 
         bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
         var parameter = (pointer as Variable)?.Meaning as Parameter;
-        if (isFirst && (_testedPointers.Contains(pointer)
+        if (isFirst && (MayBeNull(pointer)
             || (parameter is not null && _nullTests.Tests(parameter) && use.At is Load or Store)))
         {
             ExamineAsNull(state, pointer, parameter, use);
@@ -312,6 +314,9 @@ public sealed class CheckPolicy : Policy
         }
     }
 
+    /// <summary>True for a pointer that the function tests, or that was null on one of the paths that merged.</summary>
+    private bool MayBeNull(Term pointer) => _testedPointers.Contains(pointer) || _executor.MergedNulls.ContainsKey(pointer);
+
     // The test may come later, or its arms may have merged without a trace.
     private void ExamineAsNull(State state, Term pointer, Parameter? parameter, in Use use)
     {
@@ -322,7 +327,7 @@ public sealed class CheckPolicy : Policy
             Event? origin = parameter is not null && _nullTests.Tests(parameter)
                 && _nullTests.TestAfter(parameter, use.At) is Instruction test
                 ? new Event(EventKind.NullTested, _function, test, site.Time)
-                : null;
+                : _executor.MergedNulls.GetValueOrDefault(pointer);
             _candidates.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
         }
     }
@@ -332,7 +337,7 @@ public sealed class CheckPolicy : Policy
     {
         foreach (Term argument in _executor.Current.Caller is null && summary.Requirements.Length > 0 ? site.Arguments : [])
         {
-            if (argument.Symbolic is Term pointer && _testedPointers.Contains(pointer) && !_executor.IsNull(site.State, pointer)
+            if (argument.Symbolic is Term pointer && MayBeNull(pointer) && !_executor.IsNull(site.State, pointer)
                 && site.State.Fork() is var isNull && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), site.Call))
             {
                 new SummaryCall(_executor, new Obligations(_executor), site with { State = isNull }, summary).CheckErrors();
@@ -353,6 +358,7 @@ public sealed class CheckPolicy : Policy
         long most = _executor.Solver.ValuesOfMultiple(state.Condition, excess).Max;
         if (most != bytes.Constant || excess.Max == most || !OneTestBounds(state, excess, most))
         {
+            RequireIndex(state, address, bytes, use, canPassEnd: excess.Max > 0);
             return true;
         }
 
@@ -364,6 +370,17 @@ public sealed class CheckPolicy : Policy
         }
 
         return true;
+    }
+
+    // An argument that indexes a global array with no test here is its callers' to test.
+    private void RequireIndex(State state, Address address, Term bytes, in Use use, bool canPassEnd)
+    {
+        if (canPassEnd && address.Base is Variable { Role: VariableKind.Global } && _obligations.HasRoomToSpare
+            && Evidence.LeavesOf(address.Index).ToList() is [Variable { Role: VariableKind.Parameter } index]
+            && _executor.Terms.Add(address.Base, _executor.Memory.OffsetOf(address)) is var accessed && _obligations.Wants(index, accessed))
+        {
+            _obligations.Add(state, index, accessed, accessed, bytes, use, isExact: true);
+        }
     }
 
     private bool OneTestBounds(State state, Term excess, long most)

@@ -77,6 +77,10 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
             Event site = Executor.EventOf(faulty, use);
             Fail(faulty, new Fault(Rule.NullDereference, site, address.Base) { Origin = test with { Time = site.Time } });
         }
+        else if (IsNullUntested(sought) && Executor.Assume(faulty, Terms.IsZero(address.Base!), use.At))
+        {
+            Fail(faulty, new Fault(Rule.NullDereference, Executor.EventOf(faulty, use), address.Base));
+        }
         else if (sought.Rule == Rule.OutOfBounds && block.Size is not null
             && Executor.Assume(faulty, Terms.In(Executor.Excess(block, address, bytes), ValueSet.Between(1, long.MaxValue)), use.At))
         {
@@ -168,6 +172,10 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         && sought.Value is Variable { Role: VariableKind.Parameter }
             ? tested
             : null;
+
+    /// <summary>True if the tests that show the pointer can be null all lie on other paths.</summary>
+    private static bool IsNullUntested(Fault sought) =>
+        sought is { Rule: Rule.NullDereference, Origin: { Kind: EventKind.Call, Inner: null } origin } && origin.At == sought.Site.At;
 
     /// <summary>True for a frame of the candidate's own function.</summary>
     private bool IsOwn(Frame frame) => frame.Call == _target.From?.Call && frame.Caller?.Caller is null;
@@ -262,7 +270,8 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
         // A summary does not know which function a pointer holds, or that two arguments are one.
         var call = new SummaryCall(Executor, new Obligations(Executor), site, summary);
-        return (call.PassesKnownFunction() || call.PassesAliases()) && Executor.Program.HasAtMost(site.Callee!, LargestForSpecialCall);
+        return (call.PassesKnownFunction() || call.PassesAliases() || call.FallsOutside())
+            && Executor.Program.HasAtMost(site.Callee!, LargestForSpecialCall);
     }
 
     private static bool IsWithin(Frame? frame, Call call)

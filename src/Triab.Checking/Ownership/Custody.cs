@@ -32,7 +32,11 @@ public sealed class Custody
         GiveUpAssumedBlocks(site);
         foreach ((LocalField field, Call filler) in _temporaries.HeldAcross(site.Call))
         {
-            AssumeBlockIn(site.State, field, filler);
+            // A call that is given the filler's result is how the function learns whether that failed.
+            if (!PointerFates.SourcesOf(site.Call.Operands[1..]).Contains(filler))
+            {
+                AssumeBlockIn(site.State, field, filler);
+            }
         }
 
         List<Term> lent = [.. _temporaries.LentTo(site.Call)

@@ -1,5 +1,6 @@
 using Triab.Engine;
 using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
 using Triab.Ir;
 
 namespace Triab.Checking.Ranking;
@@ -12,7 +13,7 @@ internal static class Beliefs
 
     /// <summary>
     /// True if the author expects null at the fault's place: the very next branch tests the pointer, or the function does so wherever
-    /// else it uses it.
+    /// else it uses it, or before the same use in another place.
     /// </summary>
     public static bool ExpectNull(ControlFlow flow, Fault fault)
     {
@@ -24,8 +25,15 @@ internal static class Beliefs
         Block home = flow.BlockOf(fault.Site.At);
         List<Block> tests = flow.Function.Blocks.FindAll(block => Tests(block, pointer));
         bool mayChange = home.Body.SkipWhile(instruction => instruction != fault.Site.At).Any(instruction => instruction is Call);
-        return (tests.Contains(home) && !mayChange) || (tests.Count >= FewestTests && IsOnlyUntestedUse(flow, pointer, home, tests));
+        return (tests.Contains(home) && !mayChange) || (tests.Count >= FewestTests && IsOnlyUntestedUse(flow, pointer, home, tests))
+            || (fault.Origin is { Kind: EventKind.NullTested } cause && tests.Exists(test => GuardsSameUse(flow, test, cause, fault.Site)));
     }
+
+    // Whatever came after the first test may have set the pointer, but the author does not rely on that for the same use elsewhere.
+    private static bool GuardsSameUse(ControlFlow flow, Block test, Event cause, Event site) =>
+        site.At is Load or Store && test.Terminator != cause.At && flow.Precedes(cause.At, test.Terminator)
+        && NonNullWayOf(test).Body.Exists(use =>
+            use != site.At && use.Opcode == site.At.Opcode && Operands.AreSpeltAlike(use.Operands[0], site.At.Operands[0]));
 
     private static bool Tests(Block block, Value pointer) =>
         block.Terminator is Branch { Condition: Compare { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } } test }

@@ -116,7 +116,9 @@ internal static class CalleeCases
     // for failure.
     private static bool FreesYetGivesNull(Evidence evidence) =>
         evidence.Fault.Origin is { Inner: not null, Innermost.Kind: EventKind.Freed, At.Type.Kind: TypeKind.Pointer } freed
-        && evidence.Flow.IsTestedForNull(freed.At) && !evidence.Flow.AlwaysLeadsTo(freed.At, evidence.Fault.Site.At)
+        && (evidence.Flow.IsTestedForNull(freed.At)
+            ? !evidence.Flow.AlwaysLeadsTo(freed.At, evidence.Fault.Site.At)
+            : evidence.Fault.Site is { Inner: not null, At: Call user } && PointerFates.SourcesOf(user.Operands[1..]).Contains(freed.At))
         && evidence.Tests.Exists(test =>
             test.Time > freed.Time && test.Condition is Member { Subject.IsPointer: true, Values: { Min: 0, Max: 0 } } isNull
             && !isNull.Sources.HasFlag(Sources.Unknown) && !evidence.Path.NeedsAllocationFailure);
@@ -156,9 +158,15 @@ internal static class CalleeCases
         bool GoesRoundRelease(Decision test) => test.Inner is null
             ? evidence.MayRelease(test.At) && PointerFates.SourcesOf(test.At.Operands[1..]).Contains(made.At)
             : evidence.Flow.BypassedWithin(test).Any(evidence.MayRelease);
+
+        // A callee that resizes one of the block's arrays has no way to take the block itself.
+        static bool TakesArgument(Outcome outcome) =>
+            outcome.Transfers.Inputs.Any(input => input is { Pointer: Variable, Transfer: >= Transfer.Stored });
+        bool MayTake(Instruction call) => made.IsIndirectResult || !PointerFates.SourcesOf(call.Operands[1..]).Contains(made.At)
+            || (evidence.SummaryAt(call)?.Outcomes.Any(TakesArgument) ?? true);
         return evidence.Tests.Exists(test => test.At is Call && test.At != made.At && test.Time > made.Time
             && (test.Condition.Sources & (Sources.Unknown | Sources.Forgotten)) != 0
-            && evidence.Flow.Uses.UsersOf(test.At).Count == 0 && GoesRoundRelease(test));
+            && evidence.Flow.Uses.UsersOf(test.At).Count == 0 && MayTake(test.At) && GoesRoundRelease(test));
     }
 
     // The local was given to a callee that fills it, and the path shows no test by which that callee's choice could be told.
@@ -180,7 +188,8 @@ internal static class CalleeCases
     // A callee fills a result argument in some cases only, and the function does not or cannot ask which case it got.
     private static bool IsLeftUnsetByCallee(Evidence evidence)
     {
-        if (evidence.Fault.Rule is not (Rule.NullDereference or Rule.UninitializedRead) || evidence.Path.NeedsAllocationFailure)
+        if (evidence.Fault.Rule is not (Rule.NullDereference or Rule.UninitializedRead) || evidence.Path.NeedsAllocationFailure
+            || Beliefs.ExpectNull(evidence.Flow, evidence.Fault))
         {
             return false;
         }

@@ -243,6 +243,7 @@ public static class RankTable
             || fault.Site.At is Call;
         bool Precedes(Decision test) => evidence.GuardsSite(test) || flow.LoopTestedBy(test) is not null;
         bool MayStopFirst(Decision test) => !LeavesOf(test.Condition).Overlaps(extent)
+            && (test.Condition as Member)?.Subject != fault.Block.Base
             && (test.At == fault.Site.At ? test.At is Call : test.At is Terminator && IsInOwnLoop(test) && Precedes(test));
         return mayFit || hasWrapped || (moves && evidence.Tests.Exists(MayStopFirst));
     }

@@ -17,7 +17,10 @@ public sealed class Handover(Executor executor, CallSite site, Summary summary, 
         bool cannotTell = !executor.IsUsed(site.Call) && !IsPlainFailure(taken);
         foreach (Outcome other in summary.Outcomes)
         {
-            if (other == taken || (!cannotTell && Guesses.DifferInResult(taken, other)) || Array.Exists(other.Facts, IsCallersChoice))
+            // What a failed `realloc` was given is nobody else's, though its success would have taken it.
+            bool isResize = taken.AllocationFailure is not null && other.Transfers.Allocates && other.Transfers.Consumed.Any();
+            if (other == taken || isResize || (!cannotTell && Guesses.DifferInResult(taken, other))
+                || Array.Exists(other.Facts, IsCallersChoice))
             {
                 continue;
             }

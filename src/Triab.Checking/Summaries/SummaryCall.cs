@@ -58,6 +58,10 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
         return false;
     }
 
+    /// <summary>True if the summary lacks the paths that this call takes.</summary>
+    public bool FallsOutside() =>
+        summary is { IsComplete: false, Outcomes.Length: > 0 } && Array.TrueForAll(summary.Outcomes, each => Fit(each.Facts, out _) is null);
+
     /// <summary>Passes on what the callee knows of reference counts and of flags that record a failure.</summary>
     public void NoteCountersAndFlags()
     {
@@ -247,6 +251,12 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
             // A null pointer that was itself read through null is the first fault's consequence.
             bool follows = fault is { Rule: Rule.NullDereference, Origin: null, Value: Number } && IsReadThroughNull(requirement.Value);
             return follows || Raise(requirement, fault.Rule == Rule.UseAfterFree ? AsDoubleFree(fault, requirement.Value) : fault);
+        }
+
+        if (address is { Base: Variable { IsAddress: true }, Index: not null } && requirement.IsExact
+            && Fit(requirement.Conditions, out bool isReached) is not null && isReached)
+        {
+            return executor.Admit(_state, address, bytes, use);
         }
 
         if (address.Base is not Term pointer || pointer is Variable { IsAddress: true }

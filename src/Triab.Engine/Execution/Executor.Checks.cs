@@ -36,6 +36,9 @@ public sealed partial class Executor
             && NoteNotBeforeStart(state, address, use.At);
     }
 
+    /// <summary>Tells the policy of an access that a callee makes, and that is not sure to be a fault.</summary>
+    public bool Admit(State state, Address address, Term bytes, in Use use) => _policy.Admit(state, address, bytes, use);
+
     /// <summary>
     /// Tells the policy of a read that null is spared, such as printing a string, so that a caller must still not pass a freed block.
     /// </summary>

@@ -25,6 +25,9 @@ public sealed partial class Executor
     /// <summary>Those that a callee sets because an allocation failed.</summary>
     public HashSet<Term> FailureFlags { get; } = [];
 
+    /// <summary>The variables of joins at which one side had a null pointer, each with what made it so.</summary>
+    public Dictionary<Term, Event> MergedNulls { get; } = [];
+
     private bool ReturnsScalar => Current.Function.Traits.HasFlag(FunctionTraits.ReturnsDefined)
         || Current.Function.SourceReturnType?.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger
             or SourceTypeKind.Pointer;

@@ -174,8 +174,17 @@ public sealed partial class StateJoiner(Executor executor)
         _lost.Add(right);
         Variable variable = Bind(left, right);
         variable.IsPointer = isPointer || start?.IsPointer == true || Memory.BaseOf(right)?.IsPointer == true;
+        if ((NullIn(left) ?? NullIn(right)) is Event assigned)
+        {
+            _executor.MergedNulls[variable] = assigned;
+        }
+
         return variable;
     }
+
+    private Event? NullIn(Term value) => value is Number { Constant: 0, Origin: Event { IsSpeculative: false } origin }
+        ? origin
+        : _executor.MergedNulls.GetValueOrDefault(value);
 
     private Bundle JoinBundles(Term left, Term right)
     {

@@ -1,5 +1,6 @@
 #include <cstdlib>
 #include <cstring>
+#include <memory>
 
 // A field that is handed over and then cleared is no leak, whatever happens to the rest of the object.
 struct Setting {

@@ -64,3 +64,19 @@ struct moment returned_from_block_ok(void) {
         return now;
     }
 }
+
+void refill(struct stream *stream);
+static void maybe_refill(struct stream *stream) {
+    if (poll_once())
+        refill(stream);
+}
+void tested_before_the_same_store_bad(struct stream *stream) {
+    if (stream->head == NULL)
+        maybe_refill(stream);
+    if (stream->flags & 1) {
+        if (stream->head != NULL)
+            stream->head->length = 1;
+    } else {
+        stream->head->length = 2; // expect: null-dereference
+    }
+}

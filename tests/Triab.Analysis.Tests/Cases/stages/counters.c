@@ -1,4 +1,5 @@
 // A loop keeps the relations between its counters and its bound, however many rounds it runs.
+#include <stdint.h>
 #include <stdlib.h>
 
 #define MANY 1000000
@@ -51,49 +52,49 @@ void in_step_ok(char *block)
         free(block);
 }
 
-void against_each_other_bad(char *block, size_t count)
+void against_each_other_bad(char *block, uint64_t count)
 {
-    size_t done = 0;
+    uint64_t done = 0;
     if (count < MANY)
         return;
-    for (size_t left = count; left > 0; left--)
+    for (uint64_t left = count; left > 0; left--)
         done++;
     free(block);
     if (done == count)
         free(block); // expect: double-free
 }
 
-void against_each_other_ok(char *block, size_t count)
+void against_each_other_ok(char *block, uint64_t count)
 {
-    size_t done = 0;
+    uint64_t done = 0;
     if (count < MANY)
         return;
-    for (size_t left = count; left > 0; left--)
+    for (uint64_t left = count; left > 0; left--)
         done++;
     free(block);
     if (done != count)
         free(block);
 }
 
-char *pointer_in_step_bad(unsigned count)
+char *pointer_in_step_bad(int count)
 {
     char *text = count < MANY ? NULL : malloc(count);
     char *end = text;
     if (!text)
         return NULL;
-    for (unsigned i = 0; i != count; i++)
+    for (int i = 0; i != count; i++)
         *end++ = ' ';
     *end = 0; // expect: out-of-bounds
     return text;
 }
 
-char *pointer_in_step_ok(unsigned count)
+char *pointer_in_step_ok(int count)
 {
-    char *text = count < MANY ? NULL : malloc(count + 1ULL);
+    char *text = count < MANY ? NULL : malloc((size_t)count + 1);
     char *end = text;
     if (!text)
         return NULL;
-    for (unsigned i = 0; i != count; i++)
+    for (int i = 0; i != count; i++)
         *end++ = ' ';
     *end = 0;
     return text;
