@@ -250,7 +250,7 @@ internal sealed class IndirectCall
         results.Add(state);
     }
 
-    private Term NullResult(State state, bool isSure)
+    private Number NullResult(State state, bool isSure)
     {
         static bool IsOutOfMemory(Outcome outcome) => outcome.Result is Number { Origin: Event { IsSpeculative: false } origin }
             && origin.Innermost.Kind == EventKind.AllocationFailed;
