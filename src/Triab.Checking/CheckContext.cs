@@ -1,3 +1,5 @@
+using Triab.Checking.Ownership;
+using Triab.Checking.Summaries;
 using Triab.Engine.Models;
 using Triab.Facts;
 using Triab.Ir;
@@ -9,6 +11,10 @@ public sealed record CheckContext(
     LinkedProgram Program, ModelTable Models, IndirectCalls Calls, CheckOptions Options, CancellationToken Cancellation)
 {
     public OwningFields Owning { get; } = new(Program, Calls, function => Models.Find(function)?.Role);
+
+    /// <summary>Null in .tri, where nothing is out of sight.</summary>
+    public Temporaries? TemporariesOf(Function function, Func<Function, Summary?> summaryOf) =>
+        function.Module.Language == SourceLanguage.Tri ? null : new Temporaries(function, new CallRoles(Program, Models, Calls, summaryOf));
 
     /// <param name="modules">In SSA form, in an order that does not depend on timing.</param>
     public static CheckContext Of(IReadOnlyList<Module> modules, CheckOptions options, CancellationToken cancellation)

@@ -36,7 +36,8 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
     {
         (_goal, _calls) = (goal, context.Calls);
         Control = new Control();
-        _surroundings = new Surroundings(Executor, Control, goal, new Custody(Executor, goal.Root, _ => null, _calls));
+        var temporaries = new Temporaries(goal.Root, new CallRoles(Executor.Program, Executor.Models, _calls, _ => null));
+        _surroundings = new Surroundings(Executor, Control, goal, new Custody(Executor, temporaries, _ => null));
     }
 
     public Control Control { get; }

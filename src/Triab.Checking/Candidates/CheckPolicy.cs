@@ -30,6 +30,7 @@ public sealed class CheckPolicy : Policy
     private const int LargestInlined = 400;
     private const int LargestInlinedForAliases = 100;
     private const int LargestInlinedUnderPressure = 20;
+    private const int StepsPerInlinedCall = 400;
     private const int StepsPerInstruction = 60;
     private const int FreeSteps = 2000;
     private const int StepsPerJoin = 60;
@@ -49,6 +50,7 @@ public sealed class CheckPolicy : Policy
     private readonly long _budget;
     private readonly HashSet<LiveValue[]> _seenJoins = [];
     private readonly HashSet<Term> _testedPointers = [];
+    private long _stepsBeforeCall;
     private bool _endedPaths;
 
     private CheckPolicy(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
@@ -64,7 +66,7 @@ public sealed class CheckPolicy : Policy
         _candidates = new CandidateSet(context, _executor, function, _obligations, summaryOf);
         _exits = new ExitReview(_executor, function, _candidates, new FieldLeaks(_executor, function, context.Owning));
         _nullTests = new NullTests(function);
-        _custody = function.Module.Language == SourceLanguage.Tri ? null : new Custody(_executor, function, summaryOf, context.Calls);
+        _custody = context.TemporariesOf(function, summaryOf) is Temporaries owned ? new Custody(_executor, owned, summaryOf) : null;
         _isStatus = StatusOf(function);
         _budget = context.Options.Budgets.StepsPerFunction + ((long)StepsPerInstruction * function.DefinitionCount);
     }
@@ -93,6 +95,12 @@ public sealed class CheckPolicy : Policy
             states.ForEach(state => _exits.CollectLost(state, live));
         }
 
+        // Merged with the other paths, a failure that is never meant to happen would pass for an ordinary one.
+        if (states.Count > limits.Status && states.Exists(state => !state.IsFarFetched))
+        {
+            _endedPaths |= states.RemoveAll(state => state.IsFarFetched) > 0;
+        }
+
         _reducer.Reduce(states, live, limits, _isStatus);
     }
 
@@ -104,6 +112,7 @@ public sealed class CheckPolicy : Policy
 
     public override void Call(Executor executor, CallSite site, List<State> results)
     {
+        _stepsBeforeCall = executor.Current.Caller is null ? executor.Steps : _stepsBeforeCall;
         if (executor.Current.Caller is null && _custody is not null)
         {
             _custody.Call(site, results);
@@ -180,7 +189,7 @@ public sealed class CheckPolicy : Policy
 
         bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
         var parameter = (pointer as Variable)?.Meaning as Parameter;
-        if (isFirst && (MayBeNull(pointer)
+        if (isFirst && (_testedPointers.Contains(pointer)
             || (parameter is not null && _nullTests.Tests(parameter) && use.At is Load or Store)))
         {
             ExamineAsNull(state, pointer, parameter, use);
@@ -262,6 +271,11 @@ public sealed class CheckPolicy : Policy
         Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
         activation.Exits.RemoveAll(exit => Executor.IsGuess(exit.State.Exception));
         _exits.Examine(activation.Exits);
+        if (activation.Exits.Exists(exit => !exit.State.IsFarFetched))
+        {
+            _endedPaths |= activation.Exits.RemoveAll(exit => exit.State.IsFarFetched && exit.Result is Number) > 0;
+        }
+
         activation.Exits.ForEach(_executor.EndStack);
         SetNullResultsApart(activation.Exits);
         bool isComplete = !_endedPaths && !_loops.LeftPathsBehind;
@@ -314,9 +328,6 @@ public sealed class CheckPolicy : Policy
         }
     }
 
-    /// <summary>True for a pointer that the function tests, or that was null on one of the paths that merged.</summary>
-    private bool MayBeNull(Term pointer) => _testedPointers.Contains(pointer) || _executor.MergedNulls.ContainsKey(pointer);
-
     // The test may come later, or its arms may have merged without a trace.
     private void ExamineAsNull(State state, Term pointer, Parameter? parameter, in Use use)
     {
@@ -327,7 +338,7 @@ public sealed class CheckPolicy : Policy
             Event? origin = parameter is not null && _nullTests.Tests(parameter)
                 && _nullTests.TestAfter(parameter, use.At) is Instruction test
                 ? new Event(EventKind.NullTested, _function, test, site.Time)
-                : _executor.MergedNulls.GetValueOrDefault(pointer);
+                : null;
             _candidates.Examine(isNull, new Fault(Rule.NullDereference, site, pointer) { Origin = origin });
         }
     }
@@ -337,7 +348,7 @@ public sealed class CheckPolicy : Policy
     {
         foreach (Term argument in _executor.Current.Caller is null && summary.Requirements.Length > 0 ? site.Arguments : [])
         {
-            if (argument.Symbolic is Term pointer && MayBeNull(pointer) && !_executor.IsNull(site.State, pointer)
+            if (argument.Symbolic is Term pointer && _testedPointers.Contains(pointer) && !_executor.IsNull(site.State, pointer)
                 && site.State.Fork() is var isNull && _executor.Assume(isNull, _executor.Terms.IsZero(pointer), site.Call))
             {
                 new SummaryCall(_executor, new Obligations(_executor), site with { State = isNull }, summary).CheckErrors();
@@ -402,7 +413,7 @@ public sealed class CheckPolicy : Policy
 
     private bool CanInline(Function callee, int largest) =>
         !IsOverBudget && _executor.Current.Depth < DeepestInlining && _context.Program.HasAtMost(callee, largest)
-        && !_executor.Current.IsRunning(callee);
+        && _executor.Steps - _stepsBeforeCall <= StepsPerInlinedCall && !_executor.Current.IsRunning(callee);
 
     /// <summary>
     /// Tells the values of the variables that the function returns: whether such a value is zero usually says whether all went

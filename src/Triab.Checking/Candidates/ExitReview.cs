@@ -19,7 +19,7 @@ public sealed class ExitReview(Executor executor, Function function, CandidateSe
     /// <summary>Sets aside the blocks that a path has already lost, so that they survive a merge and do not keep paths apart.</summary>
     public void CollectLost(State state, LiveValue[] live)
     {
-        if (!Reachability.MayHaveLost(state, live) || !_canReturn.Value.Contains(executor.CurrentBlock))
+        if (Reachability.MaybeLost(state, live).Count == 0 || !_canReturn.Value.Contains(executor.CurrentBlock))
         {
             return;
         }
@@ -37,14 +37,7 @@ public sealed class ExitReview(Executor executor, Function function, CandidateSe
         leaks.ForEach(block => state.Put(block with { Exposure = Exposure.Escaped }));
 
         // What is still held, by memory that the quick test does not look at, need not be sought again.
-        foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.ResourceTag)
-            .Where(block => block is { IsOwned: true, IsAnchored: false }))
-        {
-            if (!Reachability.IsNearby(state, live, block))
-            {
-                state.Put(block with { IsAnchored = true });
-            }
-        }
+        Reachability.MaybeLost(state, live).ForEach(block => state.Put(block with { IsAnchored = true }));
     }
 
     public void Examine(List<Exit> exits)

@@ -1,4 +1,5 @@
 using Triab.Checking.Candidates;
+using Triab.Checking.Ownership;
 using Triab.Checking.Ranking;
 using Triab.Checking.Summaries;
 using Triab.Engine;
@@ -29,6 +30,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
 
     private readonly ControlFlow _flow = new(function);
     private readonly Distances _distances = new(context.Program, context.Calls, looksIntoCallees: false);
+    private readonly Lazy<Temporaries?> _temporaries = new(() => context.TemporariesOf(function, summaryOf));
     private long _steps;
 
     public List<CausedFinding> Confirm(IEnumerable<Candidate> candidates)
@@ -198,7 +200,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
 
     private Search Run(Target target)
     {
-        var policy = new ConfirmingPolicy(context, target, summaryOf);
+        var policy = new ConfirmingPolicy(context, target, _temporaries.Value, summaryOf);
         var finder = new PathFinder(policy, target.RouteBy(_distances), context.Cancellation)
         {
             LongRun = StepsWithoutFork,
@@ -256,13 +258,14 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         };
         Candidate found = candidate with { Fault = evidence.Fault, Path = path };
         List<Call> writers = [.. Journal.VagueWriters(arrival.State, fault, evidence.Cause).Where(call => !target.Entered.Contains(call))];
+        List<Call> deciders = [.. Journal.DecidingCalls(arrival.State, evidence).Where(call => !target.Entered.Contains(call))];
         IEnumerable<Call> sources = Journal.VagueSources(arrival.State, fault, path).Where(call => !target.Entered.Contains(call));
         return new Search
         {
             HasArrived = true,
             Found = RankTable.ReasonFor(evidence) is LatentReason reason ? Latent(found, reason) : found,
-            VagueCalls = [.. writers.Union(sources)],
-            MayHaveMissedWrite = writers.Count > 0 || fault.Rule == Rule.OutOfBounds,
+            VagueCalls = [.. writers.Union(sources).Union(deciders)],
+            MayHaveMissedWrite = writers.Count > 0 || deciders.Count > 0 || fault.Rule == Rule.OutOfBounds,
         };
     }
 

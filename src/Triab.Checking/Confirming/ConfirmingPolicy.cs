@@ -28,13 +28,11 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
     private readonly Custody? _custody;
     private readonly List<State> _results = [];
 
-    public ConfirmingPolicy(CheckContext context, Target target, Func<Function, Summary?> summaryOf)
+    public ConfirmingPolicy(CheckContext context, Target target, Temporaries? temporaries, Func<Function, Summary?> summaryOf)
         : base(context.Program, context.Models, target.Root, LargestTerm, context.Cancellation)
     {
         (_context, _target, _summaryOf) = (context, target, summaryOf);
-        _custody = target.Function.Module.Language == SourceLanguage.Tri
-            ? null
-            : new Custody(Executor, target.Function, summaryOf, context.Calls);
+        _custody = temporaries is null ? null : new Custody(Executor, temporaries, summaryOf);
     }
 
     public override bool AllocationsCanFail => _target.AllocationsCanFail;
@@ -305,6 +303,11 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         else
         {
             Executor.Dispatch(site, _results);
+        }
+
+        if (summary is not null && _results.Count > first + 1 && Executor.IsUsed(site.Call))
+        {
+            _results[first..].ForEach(state => Journal.Add(state, new ForkingCall(site.Call, site.Arguments, time, summary.MayTakeArgument)));
         }
 
         foreach (State state in _results.Skip(first).Where(state => mayBeVague && (state.Doubts & Vague) != 0))

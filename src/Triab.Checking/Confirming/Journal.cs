@@ -52,6 +52,19 @@ internal abstract record Journal
         return InOrder(state).OfType<VagueCall>().Where(call => needed.Any(call.Made)).Select(call => call.Call).Distinct();
     }
 
+    /// <summary>
+    /// The call whose outcome sent the path out of the function, and those that did not take the lost block although they might have.
+    /// A summary does not say why its function went that way.
+    /// </summary>
+    public static IEnumerable<Call> DecidingCalls(State state, Evidence evidence)
+    {
+        int since = evidence.LastChoice is { At: not Call } own ? own.Time : evidence.Cause?.Time ?? 0;
+        List<ForkingCall> calls = evidence.Fault.Rule == Rule.MemoryLeak ? [.. InOrder(state).OfType<ForkingCall>()] : [];
+        IEnumerable<ForkingCall> receivers =
+            calls.Where(call => call.MayTake && Array.Exists(call.Arguments, argument => IsFaulty(argument, evidence.Fault)));
+        return calls.Where(call => call.Time >= since).TakeLast(1).Union(receivers).Select(call => call.Call);
+    }
+
     /// <summary>The calls whose summaries may have forgotten what they do to the memory that the fault is about.</summary>
     public static IEnumerable<Call> VagueWriters(State state, Fault fault, Event? cause)
     {
@@ -136,6 +149,10 @@ internal sealed record UnknownCall(bool MayCallBack) : Journal
             ? PathDoubts.GlobalMayBeSet
             : PathDoubts.None;
 }
+
+/// <summary>A call whose result is used, and whose summary allowed it several.</summary>
+/// <param name="MayTake">Some outcome frees or keeps an argument.</param>
+internal sealed record ForkingCall(Call Call, Term[] Arguments, int Time, bool MayTake) : Journal;
 
 /// <summary>A call that took an inexact outcome of a summary.</summary>
 /// <param name="Reached">What its arguments lead to.</param>

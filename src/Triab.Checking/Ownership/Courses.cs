@@ -10,6 +10,8 @@ internal sealed class Leg(Block block, List<Instruction> body)
 
     public List<Instruction> Body { get; } = body;
 
+    public List<Call> Calls { get; } = [.. body.OfType<Call>()];
+
     /// <summary>Where it goes on, unless a call throws.</summary>
     public List<Leg> Next { get; } = [];
 

@@ -13,15 +13,11 @@ public sealed class Custody
 {
     private readonly Executor _executor;
     private readonly Func<Function, Summary?> _summaryOf;
-    private readonly IndirectCalls _calls;
     private readonly Temporaries _temporaries;
     private readonly Dictionary<Term, StackSlot> _assumedIn = [];
 
-    public Custody(Executor executor, Function function, Func<Function, Summary?> summaryOf, IndirectCalls calls)
-    {
-        (_executor, _summaryOf, _calls) = (executor, summaryOf, calls);
-        _temporaries = new Temporaries(function, ReleasesOf, AccessOf);
-    }
+    public Custody(Executor executor, Temporaries temporaries, Func<Function, Summary?> summaryOf) =>
+        (_executor, _temporaries, _summaryOf) = (executor, temporaries, summaryOf);
 
     /// <summary>True if the function frees an argument after the call.</summary>
     public bool Lends(Call call, int argument) => _temporaries.LentTo(call).Contains(argument);
@@ -97,65 +93,6 @@ public sealed class Custody
         !_executor.IsUsed(site.Call)
         || (!returned.Exists(state => state.Objects.Find(start) is { IsOwned: true })
             && (_temporaries.EarlyExitsFail || site.Call.Type.Kind == TypeKind.Pointer));
-
-    private IEnumerable<Release> ReleasesOf(Call call)
-    {
-        Function? target = call.Target ?? _calls.UsualTargetOf(call);
-        if (target is null || !Array.Exists(call.Operands[1..], argument => argument.Type.Kind == TypeKind.Pointer))
-        {
-            return [];
-        }
-
-        var callee = (Function)_executor.Program.Resolve(target);
-        if (_executor.Models.Find(callee) is Model model)
-        {
-            return model.Releases is int argument ? [new Release(argument, null)] : [];
-        }
-
-        if (callee.IsDefined && _summaryOf(callee) is Summary { Counters: [] } summary && call.Type.Kind != TypeKind.Pointer)
-        {
-            IEnumerable<Term> freed = summary.Outcomes.SelectMany(outcome => outcome.Transfers.Consumed);
-            List<Release> releases = [.. freed.Select(ReleaseOf).OfType<Release>().Distinct()];
-
-            // What grows a buffer frees the old one too.
-            bool allocates = Array.Exists(summary.Outcomes, outcome => outcome.Transfers.Allocates);
-            return allocates || call.Type.Kind != TypeKind.Void ? releases.Where(release => release.Field is null) : releases;
-        }
-
-        bool mayFree = !callee.IsDefined && call.Type.Kind == TypeKind.Void && !callee.IsVariadic && !Prototypes.OnlyReads(call, 0);
-        return mayFree && call.Operands[1..].Count(argument => argument is not (Constant or SymbolAddress)) == 1
-            ? [new Release(0, null, IsPresumed: true)]
-            : [];
-    }
-
-    private Access AccessOf(Call call, int argument)
-    {
-        var callee = call.Target is null ? null : (Function)_executor.Program.Resolve(call.Target);
-        if (callee is not null && _executor.Models.Find(callee) is not null)
-        {
-            return Access.Writes;
-        }
-
-        if (callee is not { IsDefined: true } || argument >= callee.Parameters.Count || _summaryOf(callee) is not Summary summary)
-        {
-            return Access.Fills;
-        }
-
-        bool Changes(MemoryObject block) => block.Base is Variable { Meaning: Parameter parameter } && parameter.Id == argument
-            && (block.Cells.Length > 0 || block.Backing != block.Base);
-        List<Outcome> writing = [.. summary.Outcomes.Where(outcome => Array.Exists(outcome.Effects, Changes))];
-        bool mayAllocate = writing.Exists(outcome => outcome.AllocationFailure is not null || outcome.Transfers.Allocates
-            || Array.Exists(outcome.Effects, block => Changes(block) && block.Exposure == Exposure.Overwritten)
-            || outcome.Doubts.HasFlag(Doubts.Hook));
-        return mayAllocate ? Access.Fills : writing.Count > 0 ? Access.Writes : Access.Reads;
-    }
-
-    private static Release? ReleaseOf(Term block) => block switch
-    {
-        Variable { Meaning: Parameter parameter } => new Release(parameter.Id, null),
-        Content { Address: { Symbolic: Variable { Meaning: Parameter parameter } } field } => new Release(parameter.Id, field.Constant),
-        _ => null,
-    };
 
     private void AssumeNewResult(CallSite site, State state, List<State> results)
     {

@@ -31,6 +31,7 @@ internal sealed class NormalCourse
     private readonly Leg _first;
     private readonly List<(Leg Leg, Call Call)> _releases = [];
     private readonly HashSet<Leg> _legs = [];
+    private List<Call>? _receivers;
 
     public NormalCourse(Courses courses, Tracked block)
     {
@@ -102,7 +103,7 @@ internal sealed class NormalCourse
         {
             (Leg leg, bool isListed) = next;
             Call? release = ReleaseIn(leg);
-            foreach (Call call in leg.Body.OfType<Call>().TakeWhile(call => call != release))
+            foreach (Call call in leg.Calls.TakeWhile(call => call != release))
             {
                 isListed &= call != _block.Start && !_block.TakesOver(call);
                 calls.AddRange(isListed && !(awaitsTest && leg == _first) ? [call] : []);
@@ -128,12 +129,12 @@ internal sealed class NormalCourse
     private static IEnumerable<Value> TestedBy(Terminator fork) =>
         SourcesOf(fork.Operands.Take(1).Select(tested => tested is Compare test ? test.Left : tested));
 
-    private Call? ReleaseIn(Leg leg) => leg.Body.OfType<Call>().TakeWhile(call => !Renews(call)).FirstOrDefault(_block.Releases.Invoke);
+    private Call? ReleaseIn(Leg leg) => leg.Calls.TakeWhile(call => !Renews(call)).FirstOrDefault(_block.Releases.Invoke);
 
     private bool Renews(Instruction instruction) => instruction == _block.Start && !_block.IsInLocal;
 
     // Where the pointer is null, there is nothing to free.
-    private IEnumerable<Leg> WaysOn(Leg leg) => leg.Body.Exists(Renews) ? []
+    private IEnumerable<Leg> WaysOn(Leg leg) => leg.Calls.Exists(Renews) ? []
         : leg.Block.Terminator is Branch { Condition: Compare { Right: Constant { Value: 0 } } test } && _block.IsIt(test.Left)
             ? leg.Next.Where(way => way.Block == leg.Block.Successors[test.Comparison == Comparison.Equal ? 1 : 0])
         : leg.Next;
@@ -155,28 +156,32 @@ internal sealed class NormalCourse
             return false;
         }
 
-        HashSet<Call> made = WorkFrom([way]);
-        return WorkFrom(from.Next.Where(_legs.Contains)).Count(call => !made.Contains(call)) > made.Count;
+        HashSet<Call> made = [.. WorkFrom([way])];
+        return WorkFrom(from.Next.Where(_legs.Contains)).Where(call => !made.Contains(call)).Distinct().Skip(made.Count).Any();
     }
 
     /// <summary>True for what a call that gets the block answers, as its result or in a local.</summary>
-    private bool MayTellOfTaking(Value answer) => _legs.SelectMany(leg => leg.Body).OfType<Call>().Any(call =>
-        (call == answer || (answer is Load { Address: StackSlot flag } && call.Arguments.Contains(flag)))
-        && Array.Exists(call.Operands, _block.IsIt));
+    private bool MayTellOfTaking(Value answer)
+    {
+        _receivers ??= [.. _legs.SelectMany(leg => leg.Calls).Where(call => Array.Exists(call.Operands, _block.IsIt))];
+        return _receivers.Exists(call => call == answer || (answer is Load { Address: StackSlot flag } && call.Arguments.Contains(flag)));
+    }
 
-    private HashSet<Call> WorkFrom(IEnumerable<Leg> ways) =>
-        [.. LegsFrom(ways).SelectMany(leg => leg.Body).OfType<Call>().Where(call => !_block.Releases(call))];
+    private IEnumerable<Call> WorkFrom(IEnumerable<Leg> ways) =>
+        LegsFrom(ways).SelectMany(leg => leg.Calls).Where(call => !_block.Releases(call));
 
     /// <summary>All that can follow, until the block's call is made again.</summary>
-    private HashSet<Leg> LegsFrom(IEnumerable<Leg> ways)
+    private IEnumerable<Leg> LegsFrom(IEnumerable<Leg> ways)
     {
         HashSet<Leg> found = [];
         var pending = new Stack<Leg>(ways);
         while (pending.TryPop(out Leg? leg))
         {
-            (leg.Block != _first.Block && found.Add(leg) ? leg.Next : []).ForEach(pending.Push);
+            if (leg.Block != _first.Block && found.Add(leg))
+            {
+                leg.Next.ForEach(pending.Push);
+                yield return leg;
+            }
         }
-
-        return found;
     }
 }

@@ -44,7 +44,7 @@ public sealed class Temporaries
     private const int MostCandidates = 64;
 
     private readonly Function _function;
-    private readonly Func<Call, int, Access> _accessOf;
+    private readonly CallRoles _roles;
     private readonly Dictionary<Call, List<Release>> _releases = [];
     private readonly Dictionary<Call, List<int>> _lent = [];
     private readonly Dictionary<Call, List<(LocalField Field, Call Filler)>> _held = [];
@@ -52,16 +52,16 @@ public sealed class Temporaries
     private readonly List<Call> _releasing;
     private readonly Lazy<Courses> _courses;
 
-    public Temporaries(Function function, Func<Call, IEnumerable<Release>> releasesOf, Func<Call, int, Access> accessOf)
+    public Temporaries(Function function, CallRoles roles)
     {
-        (_function, _accessOf) = (function, accessOf);
+        (_function, _roles) = (function, roles);
         _courses = new(() => new Courses(function));
         List<Call> calls = [.. function.Blocks.SelectMany(block => block.Body).OfType<Call>()];
         HashSet<Call> origins = [];
         HashSet<LocalField> fields = [];
         foreach (Call call in calls)
         {
-            _releases[call] = [.. releasesOf(call).Where(release => release.Argument < call.Arguments.Length)];
+            _releases[call] = [.. roles.ReleasesOf(call).Where(release => release.Argument < call.Arguments.Length)];
             foreach (Release release in _releases[call])
             {
                 origins.UnionWith(release.Field is null ? OriginsOf(call.Arguments[release.Argument]) : []);
@@ -103,7 +103,7 @@ public sealed class Temporaries
 
     public Access AccessTo(StackSlot slot, Call call) => Enumerable.Range(0, call.Arguments.Length)
         .Where(argument => PlaceOf(call.Arguments[argument])?.Slot == slot)
-        .Select(argument => _accessOf(call, argument)).DefaultIfEmpty().Max();
+        .Select(argument => _roles.AccessOf(call, argument)).DefaultIfEmpty().Max();
 
     private static LocalField? PlaceOf(Value address)
     {

@@ -160,10 +160,8 @@ internal static class CalleeCases
             : evidence.Flow.BypassedWithin(test).Any(evidence.MayRelease);
 
         // A callee that resizes one of the block's arrays has no way to take the block itself.
-        static bool TakesArgument(Outcome outcome) =>
-            outcome.Transfers.Inputs.Any(input => input is { Pointer: Variable, Transfer: >= Transfer.Stored });
         bool MayTake(Instruction call) => made.IsIndirectResult || !PointerFates.SourcesOf(call.Operands[1..]).Contains(made.At)
-            || (evidence.SummaryAt(call)?.Outcomes.Any(TakesArgument) ?? true);
+            || (evidence.SummaryAt(call)?.MayTakeArgument ?? true);
         return evidence.Tests.Exists(test => test.At is Call && test.At != made.At && test.Time > made.Time
             && (test.Condition.Sources & (Sources.Unknown | Sources.Forgotten)) != 0
             && evidence.Flow.Uses.UsersOf(test.At).Count == 0 && MayTake(test.At) && GoesRoundRelease(test));

@@ -67,6 +67,10 @@ public sealed class Evidence
     /// <summary>The function's own tests that make the value bad, or go round the code that would mend it.</summary>
     public List<Decision> CauseTests => _causeTests ??= FindCauseTests();
 
+    /// <summary>The last test after the cause, leaving out those in calls whose result is not used, which mostly clean up.</summary>
+    public Decision? LastChoice => Tests.FindLast(test => test.Time > (Cause?.Time ?? 0) && test.At != Cause?.At
+        && (test.At is not Call || Flow.Uses.UsersOf(test.At).Count > 0));
+
     public bool HasCallers => Program.UsageOf(Flow.Function).Callers.Count > 0;
 
     public static HashSet<Term> LeavesOf(params IEnumerable<Term?> terms)

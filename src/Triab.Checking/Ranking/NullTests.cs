@@ -1,4 +1,6 @@
 using Triab.Graphs;
+using Triab.Engine.Heaps;
+using Triab.Facts;
 using Triab.Ir;
 
 namespace Triab.Checking.Ranking;
@@ -72,4 +74,12 @@ public sealed class NullTests
     /// <summary>All the instructions of one macro share a location. A general macro's test says nothing about this pointer.</summary>
     public static bool IsInMacro(Block test) => test.Terminator.Operands[0] is Instruction condition
         && Array.Exists(test.Successors, arm => arm.Body.Exists(instruction => instruction.Location == condition.Location));
+
+    /// <summary>True if a callee finds that it was given a null pointer or a negative length.</summary>
+    public static bool RejectsArgument(Decision test) =>
+        test.Inner?.At is Branch { Condition: Compare { Right: Constant { Value: 0 } } compare }
+        && PointerFates.Strip(compare.Left) is Parameter
+        && (compare.Left.Type.Kind == TypeKind.Pointer
+            ? (compare.Comparison == Comparison.Equal) == (test.Target == 0)
+            : compare.Comparison is Comparison.SignedLess or Comparison.SignedLessOrEqual && test.Target == 0);
 }

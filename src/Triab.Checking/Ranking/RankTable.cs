@@ -35,7 +35,8 @@ public static class RankTable
 
     /// <summary>
     /// <c>ENSURE(n > 0)</c>, or a null test inside <c>TRACE(p)</c>. An assertion that returns, a macro that serves many users,
-    /// and the <c>p &amp;&amp;</c> before one use of an argument all test for what the author does not expect here.
+    /// the <c>p &amp;&amp;</c> before one use of an argument, and a callee's guards against overflow and bad arguments all test for what
+    /// the author does not expect here.
     /// </summary>
     private static bool NeedsDefenceToFire(Evidence evidence)
     {
@@ -53,7 +54,12 @@ public static class RankTable
                 NullTests.IsInMacro(evidence.Flow.BlockOf(conversion)) && evidence.Tests.Exists(test => test.At == conversion),
             _ => false,
         };
-        return isIdleTest || evidence.Tests.Exists(Assertions.IsFailed);
+        static bool FailsAssertion(Decision test) => (test.Inner?.At ?? test.At) is Branch branch && Assertions.IsFailed(branch, test.Target);
+        static bool Overflows(Decision test) => test.Inner?.At is Branch branch && (OverflowGuards.IsExceeded(branch, test.Target)
+            || (test.Condition is Member { Values.Max: < 0, Sources: var sources } && sources.HasFlag(Sources.Forgotten)
+                && NullTests.RejectsArgument(test)));
+        return isIdleTest || evidence.Tests.Exists(FailsAssertion) || evidence.Tests.Exists(Overflows)
+            || (evidence.Fault.Rule == Rule.MemoryLeak && evidence.LastChoice is Decision last && NullTests.RejectsArgument(last));
     }
 
     /// <summary>

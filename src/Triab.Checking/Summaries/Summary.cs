@@ -58,6 +58,10 @@ public sealed record Summary
     /// <summary>Some outcome gives a new block that is kept elsewhere too.</summary>
     public bool MayKeepResult => Array.Exists(Outcomes, outcome => outcome.Transfers.Result == Transfer.Stored);
 
+    /// <summary>Some outcome frees or keeps the block of an argument.</summary>
+    public bool MayTakeArgument => Array.Exists(Outcomes, outcome =>
+        outcome.Transfers.Inputs.Any(input => input is { Pointer: Variable, Transfer: >= Transfer.Stored }));
+
     /// <summary>Some outcome writes through an argument, and another that may give the same result does not.</summary>
     public bool SkipsWriteSilently => Array.Exists(Outcomes, writing => Array.Exists(writing.Effects, block =>
         block is { Base: Variable { Role: VariableKind.Parameter }, Cells.Length: > 0 }

@@ -113,6 +113,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
 
     private void HideLocals(State state)
     {
+        Trimming.ForgetElements(_memory, state);
         HashSet<Term> visible = HideBlocks(state);
         List<Term> leaves = [];
         int kept = 0;
@@ -168,6 +169,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         }
 
         List<Term> roots = [state[0], state.Exception ?? state[0], .. shared.Select(block => block.Base)];
+        Trimming.ForgetDeepBlocks(_memory, state, roots);
         HashSet<Term> visible = Reachability.From(state, roots);
         foreach (MemoryObject block in blocks.Where(block => !IsCallers(block)))
         {

@@ -25,9 +25,6 @@ public sealed partial class Executor
     /// <summary>Those that a callee sets because an allocation failed.</summary>
     public HashSet<Term> FailureFlags { get; } = [];
 
-    /// <summary>The variables of joins at which one side had a null pointer, each with what made it so.</summary>
-    public Dictionary<Term, Event> MergedNulls { get; } = [];
-
     private bool ReturnsScalar => Current.Function.Traits.HasFlag(FunctionTraits.ReturnsDefined)
         || Current.Function.SourceReturnType?.Kind is SourceTypeKind.SignedInteger or SourceTypeKind.UnsignedInteger
             or SourceTypeKind.Pointer;
@@ -173,12 +170,14 @@ public sealed partial class Executor
         }
     }
 
-    // Moving a valid pointer never makes it null.
-    private Term ForNullTest(State state, Term pointer) =>
-        pointer.Symbolic is Sum && Memory.BaseOf(pointer) is { IsPointer: true } start
-            && !Solver.ValuesOf(state.Condition, start).Contains(0)
-            ? start
-            : pointer;
+    // Moving a valid pointer never makes it null, and nor does selecting a later member.
+    private Term ForNullTest(State state, Term pointer) => pointer switch
+    {
+        { Constant: > 0, Symbolic: { IsLeaf: true, IsPointer: true, UndefinedBits: 0 } } => Terms.One,
+        { Symbolic: Sum } when Memory.BaseOf(pointer) is { IsPointer: true } start && !Solver.ValuesOf(state.Condition, start).Contains(0) =>
+            start,
+        _ => pointer,
+    };
 
     // One name per operation and operands, so that two tests of one float agree.
     private Variable PureResult(string operation, int first, int second, IrType type)

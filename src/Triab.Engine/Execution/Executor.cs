@@ -390,6 +390,8 @@ public sealed partial class Executor
     {
         if (Assume(state, condition, block.Terminator, target))
         {
+            state.IsFarFetched |= block.Terminator is Branch branch
+                && (OverflowGuards.IsExceeded(branch, target) || Assertions.IsFailed(branch, target));
             Follow(state, block, target);
         }
     }

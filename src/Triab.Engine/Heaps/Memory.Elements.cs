@@ -8,6 +8,8 @@ public sealed partial class Memory
 {
     public const int MostElements = 8;
 
+    private (Term? From, Term? To, Term Distance) _lastDistance;
+
     private Term ReadElement(State state, MemoryObject block, Address address, int bytes)
     {
         foreach (Element element in block.Elements)
@@ -113,11 +115,21 @@ public sealed partial class Memory
 
     private bool MayOverlap(State state, Element element, Address address, long bytes)
     {
-        Term distance = _terms.Subtract(OffsetOf(address), element.Index);
-        var relative = new Address(address.Base, distance.Symbolic, distance.Constant);
-        ValueSet overlapping = ValueSet.Between(element.Offset - bytes + 1, element.Offset + element.Bytes - 1);
-        return StrideHits(relative, bytes, element.Offset, element.Bytes)
-            && solver.ValuesOf(state.Condition, distance).Overlaps(overlapping);
+        long gap = element.Offset - address.Offset;
+        if (element.Index == address.Index)
+        {
+            return gap < bytes && gap + element.Bytes > 0;
+        }
+
+        // The fields of one element share an index, so the same distance is asked for many times in a row.
+        if (_lastDistance.From != element.Index || _lastDistance.To != address.Index)
+        {
+            _lastDistance = (element.Index, address.Index, _terms.Subtract(address.Index ?? _terms.Zero, element.Index));
+        }
+
+        Term distance = _lastDistance.Distance;
+        return StrideHits(new Address(address.Base, distance.Symbolic, distance.Constant), bytes, gap, element.Bytes)
+            && solver.ValuesOf(state.Condition, distance).Overlaps(ValueSet.Between(gap - bytes + 1, gap + element.Bytes - 1));
     }
 
     /// <summary>

@@ -41,17 +41,30 @@ public static class Reachability
         return reached;
     }
 
-    /// <summary>A quick test for a block of the function's own that no live value and no cell mentions.</summary>
-    public static bool MayHaveLost(State state, LiveValue[] live) =>
-        state.ObjectsTagged(MemoryObject.ResourceTag)
-            .Exists(block => block is { IsOwned: true, IsAnchored: false } && !IsNearby(state, live, block));
-
-    /// <summary>True if a live value, a local block or an argument's block seems to point at the block.</summary>
-    public static bool IsNearby(State state, LiveValue[] live, MemoryObject block)
+    /// <summary>A quick test for the blocks of the function's own that no live value, local block or argument's block mentions.</summary>
+    public static List<MemoryObject> MaybeLost(State state, LiveValue[] live)
     {
-        bool Mentions(Term value) => value.Sources.HasFlag(Sources.FreshAddress) && (value.Mentions & block.Base.Mentions) != 0;
-        return Array.Exists(live, value => Mentions(state[value.Register]))
-            || state.ObjectsTagged(MemoryObject.NearTag).Exists(holder => Array.Exists(holder.Cells, cell => Mentions(cell.Value)));
+        List<MemoryObject> loose = state.ObjectsTagged(MemoryObject.ResourceTag);
+        loose.RemoveAll(block => block is not { IsOwned: true, IsAnchored: false });
+
+        static ulong AddressesIn(Term value) => (value.Sources & Sources.FreshAddress) != 0 ? value.Mentions : 0;
+        ulong nearby = 0;
+        foreach (LiveValue value in loose.Count == 0 ? [] : live)
+        {
+            nearby |= AddressesIn(state[value.Register]);
+        }
+
+        loose.RemoveAll(block => (nearby & block.Base.Mentions) != 0);
+        foreach (MemoryObject holder in loose.Count == 0 ? [] : state.ObjectsTagged(MemoryObject.NearTag))
+        {
+            foreach (Cell cell in holder.Cells)
+            {
+                nearby |= AddressesIn(cell.Value);
+            }
+        }
+
+        loose.RemoveAll(block => (nearby & block.Base.Mentions) != 0);
+        return loose;
     }
 
     /// <summary>The heap blocks that nothing holds once the stack is gone and only <paramref name="results"/> remain.</summary>

@@ -56,6 +56,9 @@ public sealed class State(int registerCount)
     /// <summary>Every path merged in this state saw an allocation fail.</summary>
     public bool AllocationFailed { get; set; }
 
+    /// <summary>Every path merged in this state needs a size to overflow, or an assertion to fail.</summary>
+    public bool IsFarFetched { get; set; }
+
     /// <summary>The exception in flight, from the throw until a landing pad takes it.</summary>
     public Term? Exception { get; set; }
 

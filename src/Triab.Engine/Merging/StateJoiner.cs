@@ -88,6 +88,7 @@ public sealed partial class StateJoiner(Executor executor)
             : new Junction(left.History, right.History, [.. _bindings]);
         joined.Doubts |= right.Doubts | (isExact && !_forgot && _lost.Count + _lostCells.Count == 0 ? Doubts.None : Doubts.Approximate);
         joined.AllocationFailed &= right.AllocationFailed;
+        joined.IsFarFetched &= right.IsFarFetched;
         joined.Interference = left.Interference.Join(right.Interference);
         _lost.ForEach(value => Lose(joined, value));
         _lostCells.ForEach(cell => _memory.Release(joined, cell));
@@ -174,17 +175,8 @@ public sealed partial class StateJoiner(Executor executor)
         _lost.Add(right);
         Variable variable = Bind(left, right);
         variable.IsPointer = isPointer || start?.IsPointer == true || Memory.BaseOf(right)?.IsPointer == true;
-        if ((NullIn(left) ?? NullIn(right)) is Event assigned)
-        {
-            _executor.MergedNulls[variable] = assigned;
-        }
-
         return variable;
     }
-
-    private Event? NullIn(Term value) => value is Number { Constant: 0, Origin: Event { IsSpeculative: false } origin }
-        ? origin
-        : _executor.MergedNulls.GetValueOrDefault(value);
 
     private Bundle JoinBundles(Term left, Term right)
     {

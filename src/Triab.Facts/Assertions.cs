@@ -1,21 +1,21 @@
 using System.Text;
-using Triab.Engine.Heaps;
 using Triab.Ir;
 
-namespace Triab.Checking.Ranking;
+namespace Triab.Facts;
 
 /// <summary>Tells an assertion that returns an error in place of aborting. Its author believes that it never fails.</summary>
 public static class Assertions
 {
     /// <summary>True if the way taken starts by reporting the text of the condition itself, as only a macro's <c>#</c> writes it.</summary>
-    public static bool IsFailed(Decision test)
+    public static bool IsFailed(Branch branch, int target)
     {
-        if (test.At is not Branch { Condition: Instruction condition } branch)
+        if (branch.Condition is not Instruction condition
+            || !branch.Targets[target].Body.Exists(each => each is Call && each.Location.Line == condition.Location.Line))
         {
             return false;
         }
 
-        List<string> literals = [.. branch.Targets[test.Target].Body.OfType<Call>()
+        List<string> literals = [.. branch.Targets[target].Body.OfType<Call>()
             .Where(call => call.Location.Line == condition.Location.Line)
             .SelectMany(call => call.Operands).Select(LiteralOf).OfType<string>()];
         string name = literals.Count == 0 ? "" : FirstName(SourceNames.DescribeCondition(condition, holds: true) ?? "");
