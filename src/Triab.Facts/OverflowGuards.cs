@@ -13,6 +13,9 @@ public static class OverflowGuards
     /// <summary>The topmost unsigned values are error codes, and no limits.</summary>
     private const long LowestErrorCode = -65536;
 
+    /// <summary>A smaller limit counts if it is the most elements of up to this size that fit in 32 bits.</summary>
+    private const int LargestElement = 64;
+
     private const int DeepestTest = 6;
 
     /// <summary>True if only an overflowing size takes this way of the branch.</summary>
@@ -63,5 +66,6 @@ public static class OverflowGuards
     }
 
     private static bool IsLimit(Constant limit, bool isSigned) =>
-        limit.Value >= LeastLimit || (limit.Value < 0 && !isSigned && limit.Type.Bits >= 32);
+        limit.Value >= LeastLimit || (limit.Value < 0 && !isSigned && limit.Type.Bits >= 32)
+        || (limit.Value >= uint.MaxValue / LargestElement && uint.MaxValue / (uint.MaxValue / limit.Value) == limit.Value);
 }

@@ -25,7 +25,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
     private const int FullSearches = 4;
     private const int MostArrivals = 4;
     private const int MostFruitlessVisits = 4;
-    private const int MostRefinements = 3;
+    private const int MostRefinements = 5;
     private const int MostCallersTried = 4;
 
     private readonly ControlFlow _flow = new(function);
@@ -138,7 +138,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         }
 
         Candidate found = search.Found!;
-        if (found.Reason is null && RestsOnLostPointer(found.Fault))
+        if (found.Reason is null && (RestsOnLostPointer(found.Fault) || search.IsGuardLost))
         {
             return Latent(found, LatentReason.Unconfirmed);
         }
@@ -257,6 +257,9 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             Doubts = Journal.DoubtsAbout(arrival.State, fault),
         };
         Candidate found = candidate with { Fault = evidence.Fault, Path = path };
+        bool isIndirect = fault.Rule == Rule.OutOfBounds || evidence.Fault.Origin?.Inner is not null;
+        bool isGuardLost = isIndirect && evidence.Tests.Exists(test =>
+            test.Time > (evidence.Cause?.Time ?? 0) && test.Condition.Sources.HasFlag(Sources.Forgotten) && evidence.GuardsSite(test));
         List<Call> writers = [.. Journal.VagueWriters(arrival.State, fault, evidence.Cause).Where(call => !target.Entered.Contains(call))];
         List<Call> deciders = [.. Journal.DecidingCalls(arrival.State, evidence).Where(call => !target.Entered.Contains(call))];
         IEnumerable<Call> sources = Journal.VagueSources(arrival.State, fault, path).Where(call => !target.Entered.Contains(call));
@@ -265,6 +268,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             HasArrived = true,
             Found = RankTable.ReasonFor(evidence) is LatentReason reason ? Latent(found, reason) : found,
             VagueCalls = [.. writers.Union(sources).Union(deciders)],
+            IsGuardLost = isGuardLost,
             MayHaveMissedWrite = writers.Count > 0 || deciders.Count > 0 || fault.Rule == Rule.OutOfBounds,
         };
     }
@@ -286,6 +290,9 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
 
         /// <summary>One of those calls may have freed, kept or set the very memory that the fault is about.</summary>
         public bool MayHaveMissedWrite { get; init; }
+
+        /// <summary>An index or a callee's value is bad, and the test that lets it be used reads what a summary forgot.</summary>
+        public bool IsGuardLost { get; init; }
 
         /// <inheritdoc cref="ConfirmingPolicy.HasReachedFunction"/>
         public bool HasReachedFunction { get; init; }

@@ -307,7 +307,8 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
         if (summary is not null && _results.Count > first + 1 && Executor.IsUsed(site.Call))
         {
-            _results[first..].ForEach(state => Journal.Add(state, new ForkingCall(site.Call, site.Arguments, time, summary.MayTakeArgument)));
+            var forking = new ForkingCall(site.Call, site.Arguments, time, summary.MayTakeArgument);
+            _results[first..].ForEach(state => Journal.Add(state, forking));
         }
 
         foreach (State state in _results.Skip(first).Where(state => mayBeVague && (state.Doubts & Vague) != 0))

@@ -17,6 +17,7 @@ internal static class CalleeCases
 {
     /// <summary>So many callers must test a result before the one that does not is the odd one out.</summary>
     private const int FewestTestingCallers = 4;
+    private const int DeepestPlainFree = 3;
 
     public static bool AreNeeded(Evidence evidence) =>
         IsOriginGuessed(evidence) || IsUseGuessed(evidence) || IsOwnershipGuessed(evidence) || IsIndexGuessed(evidence)
@@ -32,16 +33,40 @@ internal static class CalleeCases
 
     // The callee gives null, or frees the block, in a case that the caller has not established.
     private static bool IsOriginGuessed(Evidence evidence) =>
-        evidence.Fault.Origin is { IsSpeculative: true } origin && !IsOpenToAnyCaller(evidence, origin)
+        evidence.Fault.Origin is Event origin && (origin.IsSpeculative || RestsOnCalleesData(evidence, origin))
+        && !IsOpenToAnyCaller(evidence, origin)
         && !Beliefs.ExpectNull(evidence.Flow, evidence.Fault)
         && (!IsExpectedNull(evidence.Program, evidence.Flow, evidence.Fault) || MayKnowResult(evidence, origin));
+
+    // A merged summary may lose the test of stored data that the exact path shows. A caller that tests the result has asked.
+    private static bool RestsOnCalleesData(Evidence evidence, Event origin)
+    {
+        if (origin is not { Inner: not null, Innermost.Kind: EventKind.Freed or EventKind.NullAssigned }
+            || origin.At == evidence.Fault.Site.At || evidence.Path.NeedsAllocationFailure || evidence.Flow.IsTested(origin.At))
+        {
+            return false;
+        }
+
+        List<Decision> guards = evidence.Tests.FindAll(test => evidence.Flow.GuardsWithin(test, origin));
+        int special = guards.Count(test => Guesses.IsSpecialCase(test.Condition));
+        if (origin.Innermost.Kind == EventKind.NullAssigned)
+        {
+            return special > 0;
+        }
+
+        // A free that one test spares is still the callee's job. One that lies deep within it, behind a count, is not.
+        static bool ReadsCount(Decision test) => test.Condition is Member { Subject: { IsLeaf: true, IsPointer: false } count }
+            && (count.Sources & (Sources.Unknown | Sources.Forgotten)) != 0;
+        return special > 1 || (origin.Chain.Count() > DeepestPlainFree && guards.Exists(ReadsCount));
+    }
 
     // The callee uses its bad argument in some cases only.
     private static bool IsUseGuessed(Evidence evidence)
     {
         Event site = evidence.Fault.Site;
         bool isFromOtherCallee = evidence.Fault.Origin is { Inner: not null } origin && origin.At != site.At;
-        bool IsOpen(Term condition) => Guesses.IsSpecialCase(condition) || (isFromOtherCallee && condition.Sources.HasFlag(Sources.Unknown));
+        bool IsOpen(Term condition) =>
+            Guesses.IsSpecialCase(condition) || (isFromOtherCallee && condition.Sources.HasFlag(Sources.Unknown));
         bool PicksUse(Decision test) => IsOpen(test.Condition) && evidence.Flow.GuardsWithin(test, site);
         return DependsOnUse(evidence.Fault) && (site.IsSpeculative || evidence.Tests.Exists(PicksUse))
             && !IsOpenToAnyCaller(evidence, site);

@@ -73,10 +73,12 @@ public sealed class ControlFlow
     /// <summary>True if the function branches on the result of one of its calls, directly or where it is stored.</summary>
     public bool IsTested(Instruction call) => TestsOf(call).Count > 0;
 
+    /// <summary>Where the variable is also set to null, that explains it being tested again and again.</summary>
     public bool IsTestedForNull(Instruction call) =>
         TestsOf(call).Exists(test => test is Compare { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } } compare
             && PointerFates.SourcesOf([compare.Left])
-                .All(source => source is Call or Constant || (source is Load && compare.Left == source)));
+                .All(source => source is Call || (source is Constant && TestsOf(call).Count == 1)
+                    || (source is Load && compare.Left == source)));
 
     /// <summary>True if the instruction lies on a way of the branch that was not taken, before the ways meet.</summary>
     public bool Bypasses(Decision decision, Instruction instruction) => Decides(decision, instruction) && !IsBehind(decision, instruction);

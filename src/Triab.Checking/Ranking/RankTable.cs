@@ -35,8 +35,8 @@ public static class RankTable
 
     /// <summary>
     /// <c>ENSURE(n > 0)</c>, or a null test inside <c>TRACE(p)</c>. An assertion that returns, a macro that serves many users,
-    /// the <c>p &amp;&amp;</c> before one use of an argument, and a callee's guards against overflow and bad arguments all test for what
-    /// the author does not expect here.
+    /// the <c>p &amp;&amp;</c> before one use of an argument, a guard against overflow and a callee's guard against bad arguments all
+    /// test for what the author does not expect here.
     /// </summary>
     private static bool NeedsDefenceToFire(Evidence evidence)
     {
@@ -54,11 +54,11 @@ public static class RankTable
                 NullTests.IsInMacro(evidence.Flow.BlockOf(conversion)) && evidence.Tests.Exists(test => test.At == conversion),
             _ => false,
         };
-        static bool FailsAssertion(Decision test) => (test.Inner?.At ?? test.At) is Branch branch && Assertions.IsFailed(branch, test.Target);
-        static bool Overflows(Decision test) => test.Inner?.At is Branch branch && (OverflowGuards.IsExceeded(branch, test.Target)
-            || (test.Condition is Member { Values.Max: < 0, Sources: var sources } && sources.HasFlag(Sources.Forgotten)
-                && NullTests.RejectsArgument(test)));
-        return isIdleTest || evidence.Tests.Exists(FailsAssertion) || evidence.Tests.Exists(Overflows)
+        static bool IsFarFetched(Decision test) =>
+            (test.Inner?.At ?? test.At) is Branch branch && Executor.IsFarFetched(branch, test.Target);
+        static bool WrapsLength(Decision test) => test.Condition is Member { Values.Max: < 0, Sources: var sources }
+            && sources.HasFlag(Sources.Forgotten) && NullTests.RejectsArgument(test);
+        return isIdleTest || evidence.Tests.Exists(test => IsFarFetched(test) || WrapsLength(test))
             || (evidence.Fault.Rule == Rule.MemoryLeak && evidence.LastChoice is Decision last && NullTests.RejectsArgument(last));
     }
 
@@ -100,6 +100,14 @@ public static class RankTable
             && (element.Strides.Count > 0 || evidence.Fault.Origin is not { Inner: null }))
         {
             return true;
+        }
+
+        // A status that each round sets is no element that the loop seeks, and a loop may well have nothing to go through.
+        if (evidence.Fault is { Rule: Rule.UninitializedRead, Site: { Kind: EventKind.Returned, Subject.Type.Kind: TypeKind.Integer } }
+            && evidence.CauseTests is [Decision only] && evidence.Flow.LoopLeftBy(only) is Loop skipped
+            && evidence.Tests.Count(test => evidence.Flow.Holds(skipped, test.At)) == 1)
+        {
+            return false;
         }
 
         bool EndsSearch(Decision test) => evidence.Flow.LoopLeftBy(test) is Loop loop

@@ -60,7 +60,8 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
 
     /// <summary>True if the summary lacks the paths that this call takes.</summary>
     public bool FallsOutside() =>
-        summary is { IsComplete: false, Outcomes.Length: > 0 } && Array.TrueForAll(summary.Outcomes, each => Fit(each.Facts, out _) is null);
+        summary is { IsComplete: false, Outcomes.Length: > 0 }
+        && Array.TrueForAll(summary.Outcomes, each => Fit(each.Facts, out _) is null);
 
     /// <summary>Passes on what the callee knows of reference counts and of flags that record a failure.</summary>
     public void NoteCountersAndFlags()

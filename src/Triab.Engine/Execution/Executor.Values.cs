@@ -138,7 +138,8 @@ public sealed partial class Executor
                     : Operand(0);
                 return Arithmetic.Compare(Terms, compare.Comparison, left, Operand(1), Arithmetic.WidthOf(compare));
             case Binary { Operator: BinaryOperator.And, Right: Constant { Value: 1 } }
-                when Operand(0) is Variable { Meaning: Function { Module.Language: SourceLanguage.Cpp, Parameters: [{ Name: "this" }, ..] } }:
+                when Operand(0) is Variable { Meaning: Function method }
+                    && method is { Module.Language: SourceLanguage.Cpp, Parameters: [{ Name: "this" }, ..] }:
                 // A member function has an even address, as an odd pointer to a member means a virtual one.
                 return Terms.Zero;
             case Binary binary when binary.Type.Bits <= 64:
@@ -174,8 +175,8 @@ public sealed partial class Executor
     private Term ForNullTest(State state, Term pointer) => pointer switch
     {
         { Constant: > 0, Symbolic: { IsLeaf: true, IsPointer: true, UndefinedBits: 0 } } => Terms.One,
-        { Symbolic: Sum } when Memory.BaseOf(pointer) is { IsPointer: true } start && !Solver.ValuesOf(state.Condition, start).Contains(0) =>
-            start,
+        { Symbolic: Sum } when Memory.BaseOf(pointer) is { IsPointer: true } start
+            && !Solver.ValuesOf(state.Condition, start).Contains(0) => start,
         _ => pointer,
     };
 

@@ -179,6 +179,10 @@ public sealed partial class Executor
         }
     }
 
+    /// <summary>True for a way that needs a size to overflow, or an assertion to fail.</summary>
+    public static bool IsFarFetched(Branch branch, int target) =>
+        OverflowGuards.IsExceeded(branch, target) || Assertions.IsFailed(branch, target);
+
     /// <summary>Adds a condition to a path and its history. False if they contradict each other.</summary>
     public bool Assume(State state, Term condition, Instruction at, int target = 0, bool stated = true)
     {
@@ -390,8 +394,7 @@ public sealed partial class Executor
     {
         if (Assume(state, condition, block.Terminator, target))
         {
-            state.IsFarFetched |= block.Terminator is Branch branch
-                && (OverflowGuards.IsExceeded(branch, target) || Assertions.IsFailed(branch, target));
+            state.IsFarFetched |= block.Terminator is Branch branch && IsFarFetched(branch, target);
             Follow(state, block, target);
         }
     }

@@ -233,3 +233,13 @@ int filled_silently_ok(const char *name) {
     if (!open_input(name, &size) || is_terminal(name)) return 0;
     return size; // latent: callee-case
 }
+
+struct slab { int live, pinned; };
+static void drop_if_idle(struct slab *slab) {
+    if (slab->live == 1 && slab->pinned < 3) free(slab);
+    else slab->live = slab->live / 2;
+}
+int freed_in_one_state_ok(struct slab *slab) {
+    drop_if_idle(slab);
+    return slab->pinned; // latent: callee-case
+}
