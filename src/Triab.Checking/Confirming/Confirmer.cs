@@ -151,11 +151,12 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         fault is { Site: { Inner: not null, Subject: null }, Origin.Inner: not null, Value: Term pointer }
             && pointer.Sources.HasFlag(Sources.Forgotten);
 
-    // A merged outcome may hide that only a failed allocation leads to it.
+    // A merged outcome may hide that only a failed allocation leads to it, or that one does as well as an overflow.
     private Search SearchWithFewestFailures(ref Target target)
     {
         Search search = Run(target);
-        if (search.Found is not null || target.AllocationsCanFail || target.Entered.Count == 0
+        bool mayHideFailure = search.Found is { Reason: LatentReason.Defensive } && context.Options.AllocationsCanFail;
+        if ((search.Found is not null && !mayHideFailure) || target.AllocationsCanFail || target.Entered.Count == 0
             || (search.IsExhausted && !context.Options.AllocationsCanFail)
             || Run(target with { AllocationsCanFail = true }) is not { Found: Candidate found } failing)
         {
@@ -269,7 +270,8 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             Found = RankTable.ReasonFor(evidence) is LatentReason reason ? Latent(found, reason) : found,
             VagueCalls = [.. writers.Union(sources).Union(deciders)],
             IsGuardLost = isGuardLost,
-            MayHaveMissedWrite = writers.Count > 0 || deciders.Count > 0 || fault.Rule == Rule.OutOfBounds,
+            MayHaveMissedWrite = (writers.Count > 0 && evidence.Fault.Origin?.Kind != EventKind.AllocationFailed)
+                || deciders.Count > 0 || fault.Rule == Rule.OutOfBounds,
         };
     }
 

@@ -115,6 +115,12 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
     protected override void Perform(Walk walk, bool isWaypoint)
     {
+        // Such ways would use up the arrivals before one with a failed allocation came.
+        if (AllocationsCanFail && walk.State.IsFarFetched)
+        {
+            return;
+        }
+
         if (walk.Instruction is Call call)
         {
             PerformCall(walk, call);

@@ -51,13 +51,15 @@ internal static class CalleeCases
         int special = guards.Count(test => Guesses.IsSpecialCase(test.Condition));
         if (origin.Innermost.Kind == EventKind.NullAssigned)
         {
-            return special > 0;
+            return special > 0 || evidence.TestsWithin(origin).Exists(test => Guesses.IsSpecialCase(test.Condition)
+                && LeavesOf(test.Condition).Any(leaf => leaf is Content { IsPointer: false }));
         }
 
-        // A free that one test spares is still the callee's job. One that lies deep within it, behind a count, is not.
+        // A free that one test spares is still the callee's job. One that lies deep within it, or behind a count, is not.
         static bool ReadsCount(Decision test) => test.Condition is Member { Subject: { IsLeaf: true, IsPointer: false } count }
             && (count.Sources & (Sources.Unknown | Sources.Forgotten)) != 0;
-        return special > 1 || (origin.Chain.Count() > DeepestPlainFree && guards.Exists(ReadsCount));
+        int depth = origin.Chain.Count();
+        return special > (depth > DeepestPlainFree + 1 ? 0 : 1) || (depth > DeepestPlainFree && guards.Exists(ReadsCount));
     }
 
     // The callee uses its bad argument in some cases only.

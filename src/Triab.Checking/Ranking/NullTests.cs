@@ -62,13 +62,6 @@ public sealed class NullTests
             && (rest.Terminator is Branch || after.Phis.Exists(phi => phi.Type == IrType.Bool));
     }
 
-    /// <summary>True for a test whose ways meet again at once, which is all that is left of an assertion that is compiled out.</summary>
-    public static bool DoesNothing(Block test) => test.Successors is [Block first, Block second]
-        && (IsEmptyWay(first, second) || IsEmptyWay(second, first));
-
-    private static bool IsEmptyWay(Block way, Block after) => way is { Body: [], Successors: [Block next] } && next == after
-        && after.Phis.TrueForAll(phi => phi.Operands.Distinct().Count() == 1);
-
     private static bool IsAssertion(Block arm) => arm.Terminator is Unreachable;
 
     /// <summary>All the instructions of one macro share a location. A general macro's test says nothing about this pointer.</summary>

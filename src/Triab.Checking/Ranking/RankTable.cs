@@ -43,7 +43,6 @@ public static class RankTable
         bool isIdleTest = evidence.Fault.Origin switch
         {
             { Kind: EventKind.NullTested } tested when evidence.Flow.BlockOf(tested.At) is var test => NullTests.IsInMacro(test)
-                || NullTests.DoesNothing(test)
                 || (evidence.Fault.Value is Variable { Role: VariableKind.Parameter } && NullTests.IsHabitual(test)
                     && (evidence.HasCallers || evidence.Flow.Function.Linkage == Linkage.Internal)),
             { Kind: EventKind.NullAssigned, At: Jump arm } => evidence.Flow.BlockOf(arm).Predecessors

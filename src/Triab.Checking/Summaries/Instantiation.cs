@@ -88,11 +88,13 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
         origin = Failures.IsOwnNull(number) ? Outcome?.CauseOfNulls ?? origin : origin;
 
         // Any allocation can fail. Only a function that may as well return what it already has gives its caller a way to know better.
+        // A pool does not: it keeps nothing that it hands out.
         bool isGuess = IsSpeculative;
         if (origin.Innermost.Kind == EventKind.AllocationFailed)
         {
             bool mayBeCached =
-                Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten });
+                Array.Exists(summary.Outcomes, outcome => outcome.Result is Content or Variable { Role: VariableKind.Forgotten })
+                && !Array.Exists(summary.Outcomes, outcome => outcome.Transfers.Result == Transfer.Fresh);
             isGuess = !IsProven && (origin.IsSpeculative || (mayBeCached && IsSpeculative));
         }
 

@@ -173,9 +173,9 @@ int main(void) {
     return 0; // expect: memory-leak
 }
 
-int assertion_compiled_out_ok(const char *text, int length) {
+int test_that_does_nothing_bad(const char *text, int length) {
     if (text == NULL) ((void)0);
-    return length > 0 ? *text : 0; // latent: defensive
+    return length > 0 ? *text : 0; // expect: null-dereference
 }
 
 int digest_length;
@@ -242,4 +242,17 @@ static void drop_if_idle(struct slab *slab) {
 int freed_in_one_state_ok(struct slab *slab) {
     drop_if_idle(slab);
     return slab->pinned; // latent: callee-case
+}
+
+struct pool { void *spare; };
+static void *from_pool(struct pool *pool) {
+    void *block = pool->spare;
+    if (!block) return malloc(16);
+    pool->spare = NULL;
+    return block;
+}
+void *pool_may_fail_bad(struct pool *pool) {
+    char *block = from_pool(pool);
+    *block = 0; // expect: null-dereference
+    return block;
 }

@@ -63,6 +63,22 @@ char *after_bad_input_bad(struct shelf *shelf) {
     return label;
 }
 
+static int grow(struct shelf *shelf, void **slots) {
+    if (shelf->used > SIZE_MAX / 16)
+        return -1;
+    void *more = realloc(*slots, 16 * shelf->used + 16);
+    if (!more)
+        return -1;
+    *slots = more;
+    return 0;
+}
+char *after_failed_allocation_bad(struct shelf *shelf, void **slots) {
+    char *label = malloc(8);
+    if (grow(shelf, slots) < 0)
+        return NULL; // expect: memory-leak
+    return label;
+}
+
 // The topmost values are error codes here, and no sizes.
 size_t decode(void);
 static int failed(void) {
