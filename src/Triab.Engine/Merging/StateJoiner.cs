@@ -133,7 +133,10 @@ public sealed partial class StateJoiner(Executor executor)
 
         (Term number, State numberSide, Term other, State otherSide) =
             left is Number ? (left, _left, right, _right) : (right, _right, left, _left);
-        if (other.UndefinedBits != 0)
+
+        // `if (!p) p = malloc(n);` leaves p as it was if that fails, but nothing would say any more that it can.
+        bool losesFailure = _onlyIfEqual && number is Number { Origin: Event { Innermost.Kind: EventKind.AllocationFailed } };
+        if (other.UndefinedBits != 0 || losesFailure)
         {
             return null;
         }

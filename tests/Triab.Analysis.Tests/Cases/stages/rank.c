@@ -256,3 +256,9 @@ void *pool_may_fail_bad(struct pool *pool) {
     *block = 0; // expect: null-dereference
     return block;
 }
+char *made_if_missing_bad(struct pool *pool) {
+    char *block = pool->spare;
+    if (!block) block = malloc(16);
+    *block = 0; // expect: null-dereference
+    return block;
+}
