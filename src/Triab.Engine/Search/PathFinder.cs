@@ -12,6 +12,7 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
 {
     private const int StepsPerDive = 8_000;
     private const int StepsPerTry = 1_000;
+    private const int IntervalsPerStep = 128;
     private const int MostRepeatsPerDive = 6;
     private const int RepeatCost = 25;
     private const int DemeritCost = 400;
@@ -49,6 +50,8 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
 
     /// <summary>Drops every path that has made a decision, as no values lead to it.</summary>
     public void Abandon(Decision decision) => _abandoned.Add(decision);
+
+    private long SolverSteps => policy.Executor.Solver.IntervalsSeen / IntervalsPerStep;
 
     /// <summary>Goes on until a path arrives, or the executor has taken so many steps in all.</summary>
     public Arrival? Next(long limit)
@@ -115,7 +118,9 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
             bool isWaypoint = route.IsAtWaypoint(walk);
             Visits += route.IsAtFault(walk) ? 1 : 0;
             successors.Clear();
+            long solverSteps = SolverSteps;
             policy.Step(walk, isWaypoint, successors);
+            policy.Executor.Steps += SolverSteps - solverSteps;
             for (int index = 0; isWaypoint && index < successors.Count; index++)
             {
                 successors[index] = route.Advance(walk, successors[index], policy.HasFailed(walk, successors[index]));

@@ -27,6 +27,9 @@ public sealed partial class Solver(TermFactory terms)
     /// <summary>The facts that assumptions have made it look at again. One assumption can cost as many as the path has.</summary>
     public long Rechecks { get; private set; }
 
+    /// <summary>The intervals that narrowing has gone through. A loop that excludes a value in each round makes very many.</summary>
+    public long IntervalsSeen { get; private set; }
+
     /// <summary>True or false if the path decides the condition, and else null.</summary>
     public bool? Decide(PathCondition path, Term condition)
     {
@@ -190,6 +193,7 @@ public sealed partial class Solver(TermFactory terms)
         }
 
         ValueSet before = ValuesOf(_current, term);
+        IntervalsSeen += before.IntervalCount;
         if (before.IsSubsetOf(wanted))
         {
             return true;
