@@ -95,6 +95,15 @@ public sealed class CandidateSet(
     private static bool IsPrecise(State state, Evidence evidence)
     {
         Fault fault = evidence.Fault;
+
+        // The callee's summary has lost a condition of its null, which these arguments may not meet.
+        static bool IsVagueNull(Outcome outcome) => outcome.Result is Number { Constant: 0 } && (outcome.Doubts & Doubts.Inexact) != 0;
+        if (fault is { Rule: Rule.NullDereference, Origin: { Inner: not null } origin }
+            && evidence.SummaryAt(origin.At) is Summary callee && Array.Exists(callee.Outcomes, IsVagueNull))
+        {
+            return false;
+        }
+
         if ((state.Doubts & (Doubts.Widened | Doubts.Approximate)) == 0)
         {
             return true;

@@ -23,7 +23,7 @@ internal static class CalleeCases
         IsOriginGuessed(evidence) || IsUseGuessed(evidence) || IsOwnershipGuessed(evidence) || IsIndexGuessed(evidence)
         || IsThrowGuessed(evidence) || FollowsFromEarlierCase(evidence) || FreesYetGivesNull(evidence)
         || CppFaults.GuessesLastOwner(evidence.Fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence)
-        || IsKindOfBlockGuessed(evidence) || IsLeftUnsetSilently(evidence) || IsReleaseSkipped(evidence);
+        || IsKindOfBlockGuessed(evidence) || IsLeftUnsetSilently(evidence) || IsReleaseSkipped(evidence) || NeedsNoOwner(evidence);
 
     /// <summary>True if one is needed on every path, so that none need be sought.</summary>
     public static bool AreAlwaysNeeded(LinkedProgram program, ControlFlow flow, Fault fault) =>
@@ -87,6 +87,11 @@ internal static class CalleeCases
         return evidence.TestsWithin(made)
             .Exists(test => test.Condition.Sources == Sources.Input && Guesses.IsSpecialCase(test.Condition) && PicksOwner(test));
     }
+
+    // An allocator falls back on the bare heap only if it is given no arena or buffer, and nothing says that it is not.
+    private static bool NeedsNoOwner(Evidence evidence) => evidence.Fault is { Rule: Rule.MemoryLeak, Block.Created: Event made }
+        && evidence.TestsWithin(made).Exists(test => evidence.Flow.GuardsWithin(test, made)
+            && test.Condition is Member { Subject: { IsPointer: true, Sources: Sources.Input }, Values: { Min: 0, Max: 0 } });
 
     // An allocator puts a header before its result, or leaves it unset, only in a case of stored data.
     private static bool IsKindOfBlockGuessed(Evidence evidence)

@@ -23,6 +23,7 @@ public sealed class StateReducer(Executor executor, StateJoiner joiner)
 {
     /// <summary>The most states among which every pair is tried for equality.</summary>
     private const int MostCompared = 24;
+    private const int MostDifferingFacts = 500;
 
     /// <summary>What two states must agree on to merge, from the most to the least.</summary>
     private enum Likeness
@@ -45,9 +46,13 @@ public sealed class StateReducer(Executor executor, StateJoiner joiner)
             MergeEqual(states, live);
         }
 
+        executor.Solver.MostDifferences = 0;
         MergeAlike(states, live, limits.Shape, state => Signature(state, live, Likeness.Shape, isStatus));
         MergeAlike(states, live, limits.Status, state => Signature(state, live, Likeness.Status, isStatus));
-        MergeAlike(states, live, limits.Ownership, state => Signature(state, live, Likeness.Ownership, isStatus));
+
+        // A path that stays apart through a long function makes every join pay for all the tests that it has passed.
+        bool haveDrifted = executor.Solver.MostDifferences > MostDifferingFacts;
+        MergeAlike(states, live, haveDrifted ? 1 : limits.Ownership, state => Signature(state, live, Likeness.Ownership, isStatus));
         if (states.Count > limits.Most)
         {
             List<State> ranked = [.. states.OrderByDescending(state => Interest(state, live))];

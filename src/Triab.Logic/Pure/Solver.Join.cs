@@ -10,11 +10,15 @@ public sealed partial class Solver
 
     private readonly List<Difference<Fact>> _differences = [];
 
+    /// <summary>The most facts in which the two sides of a join have differed, since this was last cleared.</summary>
+    public int MostDifferences { get; set; }
+
     /// <summary>True if the disjunction needs no clause: the sides differ in one test at most, or one implies the other.</summary>
     public bool JoinsPlainly(PathCondition left, PathCondition right)
     {
         _differences.Clear();
         left.Facts.Compare(right.Facts, _differences);
+        MostDifferences = Math.Max(MostDifferences, _differences.Count);
         int differing = 0;
         bool leftStatesMore = false;
         bool rightStatesMore = false;

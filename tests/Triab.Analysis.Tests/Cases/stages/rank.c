@@ -262,3 +262,25 @@ char *made_if_missing_bad(struct pool *pool) {
     *block = 0; // expect: null-dereference
     return block;
 }
+
+struct arena { void *blocks; };
+struct span { char *bytes; size_t length; };
+static struct span span_in(struct arena *arena, size_t length) {
+    void **block = malloc(sizeof *block + length);
+    if (!block) abort();
+    *block = arena->blocks;
+    arena->blocks = block;
+    return (struct span){ (char *)(block + 1), length };
+}
+static void span_for(struct arena *arena, struct span *span) {
+    if (arena) *span = span_in(arena, 8);
+    else span->bytes = malloc(8);
+}
+void in_arena_ok(struct arena *arena) {
+    struct span span;
+    span_for(arena, &span);
+} // latent: callee-case
+void in_no_arena_bad(void) {
+    struct span span;
+    span_for(NULL, &span);
+} // expect: memory-leak

@@ -129,3 +129,27 @@ int large_tree_bad(void) {
     struct tree *root = fifteen();
     return root->left->left->left->left == NULL; // expect: memory-leak
 }
+
+static void *bytes_or_die(int size, int may_fail) {
+    if (size == 0)
+        return NULL;
+    void *block = malloc(size);
+    if (!block && !may_fail)
+        abort();
+    return block;
+}
+static void *array_or_die(int count, int size, int may_fail) {
+    int bytes;
+    if (__builtin_smul_overflow(count, size, &bytes))
+        abort();
+    return bytes_or_die(bytes, may_fail);
+}
+int *never_null_ok(void) {
+    int *codes = array_or_die(256, sizeof *codes, 0);
+    for (int i = 0; i < 256; i++) {
+        codes[i] = 0;
+        if (read_byte())
+            codes[i] = read_byte();
+    }
+    return codes;
+}
