@@ -8,13 +8,12 @@ namespace Triab.Facts;
 /// </summary>
 public static class OverflowGuards
 {
-    private const long LeastLimit = (1L << 30) - 1;
+    private const ulong LargestMemory = 1UL << 48;
+    private const uint LargestElement = 64;
+    private const uint LargestHeader = 256;
 
     /// <summary>The topmost unsigned values are error codes, and no limits.</summary>
     private const long LowestErrorCode = -65536;
-
-    /// <summary>A smaller limit counts if it is the most elements of up to this size that fit in 32 bits.</summary>
-    private const int LargestElement = 64;
 
     private const int DeepestTest = 6;
 
@@ -65,7 +64,17 @@ public static class OverflowGuards
         };
     }
 
-    private static bool IsLimit(Constant limit, bool isSigned) =>
-        limit.Value >= LeastLimit || (limit.Value < 0 && !isSigned && limit.Type.Bits >= 32)
-        || (limit.Value >= uint.MaxValue / LargestElement && uint.MaxValue / (uint.MaxValue / limit.Value) == limit.Value);
+    // Below what no memory holds, only a type's largest value or a fraction of it counts. Other thresholds are features, as 4 GB is.
+    private static bool IsLimit(Constant limit, bool isSigned)
+    {
+        if (limit.Type.Bits < 32 || (isSigned && limit.Value < 0))
+        {
+            return false;
+        }
+
+        ulong value = limit.Type.Bits == 32 ? (uint)limit.Value : (ulong)limit.Value;
+        return value >= LargestMemory
+            || (value is >= uint.MaxValue / LargestElement and <= uint.MaxValue
+                && (uint.MaxValue / (uint.MaxValue / value)) - value <= LargestHeader);
+    }
 }

@@ -22,7 +22,7 @@ public static class LatentReasons
     private static readonly (string Name, string Explanation)[] Words =
     [
         ("callee-case", "a callee has to take a branch that nothing here asks for"),
-        ("defensive", "an assertion has to fail, or a macro's test for null has to hold"),
+        ("defensive", "an assertion has to fail, a size has to overflow, or a defensive test has to hold"),
         ("no-match", "a loop or a choice of cases has to find nothing"),
         ("tied-conditions", "it needs two tests whose values may be kept in step"),
         ("unknown-code", "it rests on what code that is out of sight does"),

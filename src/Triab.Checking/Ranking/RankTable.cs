@@ -206,7 +206,10 @@ public static class RankTable
         bool JoinsInputs(Decision test) =>
             test is { At: Call, Condition: Member { Values.IsSingle: true, Subject: Sum { Sources: Sources.Input } sum } }
             && LeavesOf(sum).Count(leaf => leaf.IsPointer) == 2 && evidence.Fault.Rule != Rule.MemoryLeak
-            && LeavesOf(sum).Any(leaf => leaf == evidence.Fault.Value || leaf is Variable);
+            && LeavesOf(sum).Any(leaf => leaf == evidence.Fault.Value || (leaf is Variable && !PointsBack(sum, leaf)));
+
+        // `stream->state->stream == stream` is an invariant that the callee checks.
+        static bool PointsBack(Sum sum, Term owner) => LeavesOf(sum).Any(leaf => leaf != owner && Memory.IsReadFrom(leaf, [owner]));
 
         // A loop that fetches an element again after a callee has freed it expects that callee to have unlinked it.
         Event site = evidence.Fault.Site;

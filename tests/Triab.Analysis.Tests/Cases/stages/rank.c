@@ -284,3 +284,16 @@ void in_no_arena_bad(void) {
     struct span span;
     span_for(NULL, &span);
 } // expect: memory-leak
+
+struct link { struct coder *owner; };
+struct coder { struct link *link; };
+static int is_broken(struct coder *coder) {
+    if (coder->link->owner != coder) return 1;
+    return 0;
+}
+void after_back_pointer_test_bad(struct coder *coder) {
+    if (is_broken(coder)) return;
+    free(coder->link);
+    free(coder->link); // expect: double-free
+    coder->link = NULL;
+}

@@ -153,3 +153,12 @@ int *never_null_ok(void) {
     }
     return codes;
 }
+
+char *second_extent_bad(unsigned long long written) {
+    char *extent = NULL;
+    if (written >= 0xFFFFF800) {
+        extent = malloc(8);
+        *extent = 0; // expect: null-dereference
+    }
+    return extent;
+}
