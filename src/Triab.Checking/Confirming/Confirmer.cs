@@ -290,7 +290,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         /// <inheritdoc cref="PathFinder.Visits"/>
         public int Visits { get; init; }
 
-        /// <summary>One of those calls may have freed, kept or set the very memory that the fault is about.</summary>
+        /// <summary>One of those calls may have freed, kept or set the very memory that the fault is about, or decides a leak.</summary>
         public bool MayHaveMissedWrite { get; init; }
 
         /// <summary>An index or a callee's value is bad, and the test that lets it be used reads what a summary forgot.</summary>

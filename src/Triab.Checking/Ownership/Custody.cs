@@ -1,7 +1,6 @@
 using Triab.Checking.Summaries;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
-using Triab.Engine.Models;
 using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Pure;

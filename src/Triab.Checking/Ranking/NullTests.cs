@@ -1,6 +1,6 @@
-using Triab.Graphs;
 using Triab.Engine.Heaps;
 using Triab.Facts;
+using Triab.Graphs;
 using Triab.Ir;
 
 namespace Triab.Checking.Ranking;
