@@ -150,6 +150,8 @@ public sealed class StackSlot(IrType pointer, long elementBytes, Value count) : 
 
     /// <summary>Null for a temporary that the compiler made.</summary>
     public SourceVariable? Variable { get; set; }
+
+    public bool IsCompoundLiteral { get; set; }
 }
 
 public sealed class ScopeStart(StackSlot slot) : Instruction(Opcode.ScopeStart, IrType.Void, [slot])

@@ -1,6 +1,7 @@
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
 using Triab.Engine.Models;
+using Triab.Facts;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Logic.Pure;
@@ -132,10 +133,23 @@ internal abstract class ExactPolicy : Policy
             case StackSlot slot when !Executor.Current.Layout.IsFixed(slot):
                 Paths.GiveUp(state, slot, "stack memory of a variable size is not modelled");
                 break;
+            case StackSlot { IsCompoundLiteral: true } literal when OutlivesItsRound(literal):
+                Paths.GiveUp(state, literal, "the scope of a compound literal in a loop without braces is not known");
+                break;
             default:
                 Paths.Perform(state, instruction, results);
                 break;
         }
+    }
+
+    // Clang gives a loop's body a scope only if it has braces, but a literal there ends with each round all the same.
+    private bool OutlivesItsRound(StackSlot literal)
+    {
+        BlockOrder order = Executor.Current.Layout.Order;
+        bool Names(Instruction instruction) => instruction is not (ScopeStart or ScopeEnd) && instruction.Operands.Contains(literal);
+        bool Starts(Instruction instruction) => instruction is ScopeStart start && start.Slot == literal;
+        return Executor.Current.Function.Blocks.Find(block => block.Body.Exists(Names)) is Block home
+            && order.LoopOf(home) is { Depth: > 0 } loop && !order.BlocksOf(loop).Any(block => block.Body.Exists(Starts));
     }
 
     public override bool Choose(State state, Choice choice, bool isFirst)

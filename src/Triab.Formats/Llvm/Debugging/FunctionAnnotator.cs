@@ -76,6 +76,7 @@ internal sealed class FunctionAnnotator(Function function, DebugInfo debug)
         _undeclared[slot] = name;
         if (name.AsSpan().TrimEnd("0123456789") is ".compoundliteral")
         {
+            slot.IsCompoundLiteral = _scopes is not null;
             _scopes?.DeclareLiteral(slot);
         }
     }

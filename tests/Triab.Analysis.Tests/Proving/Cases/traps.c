@@ -92,6 +92,7 @@ void steps_through(void) { int a[4]; for (int *p = a; p < a + 4; p++) *p = 0; } 
 // A compound literal ends with its block.
 int literal_outlived(void) { int z = 0, *p = &z; if (any()) { p = (int[]){1, 2, 3}; } return p[0]; } // verify: use-after-scope
 int literal_of_an_if(void) { int z = 0, *p = &z; if (any()) p = &(int){1}; return *p; } // verify: use-after-scope
+int literal_of_a_bare_loop(void) { int *p = 0; while (!p) p = &(int){1}; return *p; } // verify: unknown
 int literal_in_use(void) { int *p = &(int){1}; if (any()) { int *q = &(int){2}; *p = *q; } return *p; } // verify: safe
 long literal_each_round(void) { long n = 0; for (int i = 0; i < 3; i++) { n += first_of((struct big){i}); } return n; } // verify: safe
 
