@@ -27,6 +27,9 @@ public enum StepKind : byte
     Fails,
     Frees,
     Throws,
+
+    /// <summary>It helps a reader, and the fault does not need it.</summary>
+    Explains,
 }
 
 /// <param name="Depth">How many calls below the flow's first function the step happens.</param>
@@ -36,6 +39,8 @@ public sealed record TraceStep(SourceLocation Location, string Function, int Dep
 
     /// <summary>For a branch: which of the branches at its location it is, in the function's order, and the target that it takes.</summary>
     public (int Ordinal, int Target) Way { get; init; }
+
+    public Literal? Literal { get; init; }
 }
 
 /// <summary>The forms of a rule's fault that no single access shows.</summary>
@@ -51,7 +56,14 @@ public enum FaultForm : byte
 }
 
 /// <summary>One path to a fault. Its last step is the fault itself.</summary>
-public sealed record CodeFlow(IReadOnlyList<TraceStep> Steps);
+public sealed record CodeFlow(IReadOnlyList<TraceStep> Steps)
+{
+    /// <summary>How the path first leaves each branch that it passes, for a witness to follow.</summary>
+    public IReadOnlyList<Way> Ways { get; init; } = [];
+}
+
+/// <summary>An edge, by the function's name in the IR and the indices of its blocks.</summary>
+public readonly record struct Way(string Function, int From, int To);
 
 /// <summary>A fault to report. Texts quote source names in backticks and have no final full stop.</summary>
 public sealed record Finding
@@ -61,6 +73,9 @@ public sealed record Finding
     public required Certainty Certainty { get; init; }
 
     public required SourceLocation Location { get; init; }
+
+    /// <summary>Another line on which earlier versions put the finding. Baselines and ignore comments still match there.</summary>
+    public SourceLocation FormerLocation { get; init; }
 
     /// <summary>The source name of the function that holds <see cref="Location"/>.</summary>
     public required string Function { get; init; }

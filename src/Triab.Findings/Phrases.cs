@@ -38,23 +38,6 @@ public static class Phrases
         : happened is { Kind: EventKind.Freed, At: Call { Target: null } } ? "`delete`"
         : null;
 
-    /// <summary>Null too for the tests that the compiler adds to <c>delete</c>, and for overloaded operators.</summary>
-    public static string? ConditionOf(Decision decision)
-    {
-        if (decision.At is Branch branch)
-        {
-            string? text = SourceNames.DescribeCondition(branch.Condition, holds: decision.Target == 0);
-            return IsImplicit(branch) || text?.Contains("operator", StringComparison.Ordinal) == true ? null : text;
-        }
-
-        return decision is { At: Switch choice, Target: > 0 } && SourceNames.Describe(choice.Selector) is string selector
-            ? $"{selector} == {choice.Cases[decision.Target - 1]}"
-            : null;
-    }
-
-    public static bool IsElse(Block arm) =>
-        arm.Name.StartsWith("if.else", StringComparison.Ordinal) || arm.Name.StartsWith("cond.false", StringComparison.Ordinal);
-
     public static bool IsImplicit(Instruction test) => test is Branch branch && Array.Exists(branch.Targets, target =>
         target.Name.Split('.') is ["delete" or "arraydestroy" or "arrayctor" or "cast" or "dynamic_cast", _, ..] or ["init", "check"]);
 
@@ -62,7 +45,7 @@ public static class Phrases
     public static string? Pointer(Event happened)
     {
         Value? pointer = BaseOf(happened);
-        string? text = pointer is null or Constant ? null : SourceNames.Describe(pointer);
+        string? text = pointer is null or Constant ? null : SourceNames.Describe(pointer) ?? SourceNames.Describe(SoleChoiceOf(pointer));
 
         // A reference is an address in the IR, but the programmer names the object.
         bool isReference = pointer is not null && SourceNames.TypeOf(pointer)?.Kind == SourceTypeKind.Reference;
@@ -83,6 +66,15 @@ public static class Phrases
         _ => null,
     });
 
+    /// <summary>What to call a pointer that has no name of its own, such as one member of a union among several.</summary>
+    public static string Unnamed(Event happened) => BaseOf(happened) switch
+    {
+        Load load when SourceNames.DescribeTarget(load.Address, load.Type.Bytes) is string place => $"the pointer in `{place}`",
+        Call { Target: Function callee } => $"the result of {NameOf(callee)}",
+        Select or Phi => "the pointer that `?:` chooses",
+        _ => "a pointer",
+    };
+
     public static Value? BaseOf(Event happened)
     {
         Value? pointer = happened.Subject;
@@ -93,4 +85,10 @@ public static class Phrases
 
         return pointer;
     }
+
+    /// <summary>Of <c>found ? p : NULL</c>, it is <c>p</c>.</summary>
+    private static Value SoleChoiceOf(Value pointer) =>
+        pointer is Select or Phi && ((Instruction)pointer).Operands.TakeLast(2).Where(each => each is not Constant).ToList() is [Value only]
+            ? only
+            : pointer;
 }

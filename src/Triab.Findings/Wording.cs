@@ -15,11 +15,14 @@ namespace Triab.Findings;
 /// <param name="cause">What made the value bad, as the same function sees it.</param>
 public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? values)
 {
+    /// <summary>For a leak: the local that still points at the block in the end.</summary>
+    public string? LastHolder { get; init; }
+
     public string Message() => fault.Rule switch
     {
         Rule.NullDereference => $"{Access(site)}, but {NullPointer()}",
         Rule.DoubleFree when site.Kind == EventKind.Returned =>
-            $"{Pointer(cause!) ?? "a field"} is left dangling after {Freeing()}, and the next call frees it again",
+            $"{DanglingField()} is left dangling after {Freeing()}, and the next call frees it again",
         Rule.UseAfterFree when site.Kind == EventKind.Returned => $"the result points into memory that {CalleeOf(cause!)} has freed",
         Rule.UseAfterFree => $"{Access(site)} after {Freeing()}",
         Rule.DoubleFree => DoubleFree(),
@@ -29,6 +32,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         Rule.MemoryLeak when fault.Value is Content =>
             $"{Target(site) ?? "a field"} is set to null, but the block that it owns is not freed",
         Rule.MemoryLeak when site.Kind == EventKind.Raised => $"{Allocation()} is not freed before an exception leaves the function",
+        Rule.MemoryLeak when IsAtEnd(site) => $"{Allocation()} is not freed before the function ends",
         Rule.MemoryLeak => $"{Allocation()} is not freed before this return",
         Rule.UseAfterScope when site.Kind == EventKind.Returned => $"the address of {Block()} is returned",
         Rule.UseAfterScope => $"{Access(site)} after the scope of {Block()} ended",
@@ -46,10 +50,10 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
             (_, true) when fault.Rule == Rule.UninitializedRead => Uninitialized(happened),
             (EventKind.NullAssigned, true) => NullAssignment(happened),
             (EventKind.Allocated, _) when fault is { Rule: Rule.MemoryLeak, Value: Content } =>
-                $"the field gets its block from {callee ?? "this call"}",
+                $"earlier, `{happened.Function.SourceName}` gives the field its block from {callee ?? "this call"}",
             (EventKind.Freed, true) => $"{Pointer(happened) ?? "the block"} is freed{(fault.Rule == Rule.DoubleFree ? " again" : "")}",
-            (EventKind.Returned, _) when fault.Rule == Rule.DoubleFree => "the function returns without setting the field again",
-            (EventKind.Returned, _) when fault.Rule == Rule.MemoryLeak => "the function returns, and nothing points at the block",
+            (EventKind.Returned, _) when fault.Rule == Rule.DoubleFree => $"the function returns without setting {DanglingField()} again",
+            (EventKind.Returned or EventKind.Raised, true) when fault.Rule == Rule.MemoryLeak => LeakWording.Leaving(happened, LastHolder),
             (EventKind.Returned, _) => "its address is returned",
             (EventKind.Raised, false) => $"{callee ?? "this call"} throws",
             (EventKind.Raised, _) => fault.Rule == Rule.Error ? "`error()` is reached" : "an exception leaves the function",
@@ -61,11 +65,29 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
             (EventKind.Failed, _) => $"{callee} returns null",
             (EventKind.NullAssigned, _) when CppEvents.MemberOf(happened) is { Class: "optional" } => "the `optional` holds no value",
             (EventKind.NullAssigned, _) => NullAssignment(happened),
+            (EventKind.NullTested, _) when IsTestedLate =>
+                $"further down, {Pointer(site) ?? "the pointer"} is tested for null, so it is expected to be null at times",
             (EventKind.NullTested, _) => $"this test finds {Pointer(site) ?? "the pointer"} null",
             (EventKind.Freed, _) => FreeingStep(happened),
             _ => $"the scope of {Block()} ends",
         };
     }
+
+    /// <summary>For a pointer that no assignment or test of the function's own makes null on the path.</summary>
+    public string WhyNull(Event assumed) => assumed.At == fault.Site.At
+        ? $"nothing here tests {Pointer(site) ?? "the pointer"} for null, though other code expects that it can be"
+        : $"this call takes a way on which {Pointer(site) ?? "the pointer"} is null";
+
+    private bool IsTestedLate => cause is { Kind: EventKind.NullTested } && cause.Time == site.Time
+        && cause.At.Location.Line > site.At.Location.Line;
+
+    /// <summary>A function with no result has its last instruction at its closing brace.</summary>
+    private static bool IsAtEnd(Event exit) => exit.Function.ReturnType.Kind == TypeKind.Void
+        && exit.Function.Blocks.Exists(block => block.Terminator is Return end && end.Location == exit.At.Location);
+
+    private string DanglingField() =>
+        Quote(fault.Value is Content field ? TermNames.OfPlace(field.Address.Symbolic, field.Address.Constant, field.Bytes) : null)
+        ?? Pointer(cause!) ?? "a field";
 
     private static string Within(Event happened) => happened.Inner is null ? "" : $" by {CalleeOf(happened)}";
 
@@ -80,7 +102,8 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         };
         if (happened.At is not Call call)
         {
-            return Target(happened) is string target ? $"{target} is {verb}" : $"{Pointer(happened) ?? "a pointer"} is dereferenced";
+            return Target(happened) is string target ? $"{target} is {verb}"
+                : $"{Pointer(happened) ?? Unnamed(happened)} is dereferenced";
         }
 
         if (happened.Subject == call.Callee)
@@ -88,13 +111,20 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
             return $"{Pointer(happened) ?? "a function pointer"} is called";
         }
 
-        string? inner = happened.Inner is null || LinkedProgram.IsSystemCode(happened.Innermost.Function)
-            ? null
-            : Target(happened.Innermost);
-        return Pointer(happened) is string pointer
-            ? $"{pointer} is {verb} by {CalleeOf(happened) ?? "this call"}"
-            : $"{inner ?? "memory"} is {verb} in {CalleeOf(happened) ?? "this call"}";
+        if (Pointer(happened) is string pointer)
+        {
+            return $"{pointer} is {verb} by {CalleeOf(happened) ?? "this call"}";
+        }
+
+        Event inner = NamedLink(happened);
+        return inner == happened
+            ? $"memory is {verb} in {CalleeOf(happened) ?? "this call"}"
+            : $"{Target(inner) ?? Pointer(inner)} is {verb} in {NameOf(inner.Function)}";
     }
+
+    /// <summary>The first of the user's functions, on the way down to an access, that has a name for the pointer.</summary>
+    private static Event NamedLink(Event happened) => happened.Chain.TakeWhile(link => !LinkedProgram.IsSystemCode(link.Function))
+        .FirstOrDefault(link => Pointer(link) is not null) ?? happened;
 
     private string Freeing() => (cause, CppEvents.MemberOf(cause)) switch
     {
@@ -130,11 +160,13 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
             return $"{holder} is empty";
         }
 
-        string pointer = (site.At is Call ? Pointer(site) is null : Target(site) is not null) ? Pointer(site) ?? "the pointer" : "it";
+        Event named = NamedLink(site);
+        string pointer = named.At is Call ? Pointer(named) is null ? "the pointer" : "it"
+            : Target(named) is null ? "it"
+            : Pointer(named) ?? "the pointer";
         return cause?.Innermost.Kind switch
         {
-            EventKind.NullTested when cause.Time == site.Time && cause.At.Location.Line > site.At.Location.Line =>
-                $"{pointer} is only tested for null{Line(cause)}",
+            EventKind.NullTested when IsTestedLate => $"{pointer} is only tested for null{Line(cause)}",
             EventKind.AllocationFailed => $"{pointer} holds null from {CalleeOf(cause) ?? "the allocation"}{Line(cause)}",
             EventKind.Failed => $"{pointer} is null if {CalleeOf(cause) ?? "the call"}{Line(cause)} fails",
             EventKind.NullTested => $"the test{Line(cause)} found {pointer} null",
@@ -182,7 +214,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
             .FirstOrDefault(user => user is Copy { Variable: not null } or Store && user.Operands[^1] == created.At);
         string? name = holder is Store stored
             ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes)
-            : (holder as Copy)?.Variable?.Name;
+            : (holder as Copy)?.Variable?.Name ?? LastHolder;
         string source = $"from {CalleeOf(created) ?? "the allocation"}{Line(created)}";
         return name is null ? $"the block {source}" : $"`{name}` ({source})";
     }

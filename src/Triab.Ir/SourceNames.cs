@@ -8,7 +8,7 @@ public static class SourceNames
 {
     private const int MaxLength = 100;
 
-    /// <summary>Such as <c>p</c>, <c>node->next</c>, <c>&amp;x</c>, <c>buf + 4</c> or <c>get(…)</c>.</summary>
+    /// <summary>Such as <c>p</c>, <c>node->next</c>, <c>&amp;x</c>, <c>buf + 4</c> or <c>get(i)</c>.</summary>
     public static string? Describe(Value value) => Shown(Describer.Start.ValueOf(value));
 
     /// <summary>The object that an access touches: <c>node->next</c>, <c>*p</c>, <c>a[i]</c>. Pass 0 bytes for an unknown size.</summary>

@@ -10,6 +10,23 @@ public sealed record ReportedFinding(Finding Finding, Place Place, Fingerprint F
     /// <summary>Unique in its report, and fit to be a file's name.</summary>
     public string Id => $"{Fingerprint.Hash}-{Occurrence}";
 
+    /// <inheritdoc cref="Finding.FormerLocation"/>
+    public Place? FormerPlace { get; init; }
+
+    /// <summary>
+    /// How soon to look at it, from 0 to 100 as SARIF counts. Most findings need a failed allocation, which few programs ever see,
+    /// so all the others that are not latent come before those.
+    /// </summary>
+    public int Rank => (Finding.Certainty, Finding.NeedsAllocationFailure) switch
+    {
+        (Certainty.Certain, false) => 90,
+        (Certainty.Conditional, false) => 70,
+        (Certainty.Certain, true) => 40,
+        (Certainty.Conditional, true) => 30,
+        (_, false) => 10,
+        _ => 5,
+    };
+
     /// <summary>The source of a program that shows the fault, if one was made.</summary>
     public string? Witness { get; init; }
 
@@ -48,7 +65,7 @@ public sealed record ReportedFinding(Finding Finding, Place Place, Fingerprint F
     /// <summary>What must hold for the fault to happen, as it would follow "when".</summary>
     public string? Circumstances => (Finding.NeedsAllocationFailure, Finding.Condition) switch
     {
-        (true, { } condition) when !condition.Contains("fail", StringComparison.Ordinal) => $"{condition} and an allocation fails",
+        (true, { } condition) => $"{condition} and an allocation fails",
         (true, null) => "an allocation fails",
         _ => Finding.Condition,
     };
@@ -120,7 +137,9 @@ public sealed record Report(IReadOnlyList<ReportedFinding> Findings, IReadOnlyLi
                 .Select(kind => $"{kind.Value} {kind.Key.Name()}");
             string found = Findings.Count == 0 ? "No findings" : $"{Counted(Findings.Count, "finding")} ({string.Join(", ", kinds)})";
             CheckStatistics functions = Summary.Statistics;
+            int failing = Findings.Count(each => each.Finding.NeedsAllocationFailure);
             return $"{found}{(IsComplete ? "" : " in an incomplete run")}"
+                + (failing > 0 ? $", {Findings.Count - failing} without a failed allocation and {failing} with one" : "")
                 + (Summary.WasReplayed && Findings.Count > 0 ? $", {Findings.Count(each => each.IsReproduced)} reproduced" : "")
                 + IfAny(Summary.FindingsUnconfirmed, "not reproduced and left out")
                 + $"{IfAny(Summary.FindingsInBaseline, "in the baseline")}{IfAny(Summary.FindingsIgnored, "ignored")}. "

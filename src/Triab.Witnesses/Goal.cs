@@ -24,6 +24,9 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
     /// <summary>The function returns with a freed block in a field, and the fault is in its next call.</summary>
     public bool NeedsSecondCall { get; private init; } = Finding.Form == FaultForm.DanglingField;
 
+    /// <summary>The ways of the path that <c>check</c> found.</summary>
+    private Dictionary<Instruction, Block> Hints { get; init; } = [];
+
     /// <summary>True if the trace says that this call throws.</summary>
     public bool StatesThrow(Call call) => Flow.Steps.Any(step => step.Location == call.Location && step.Kind == StepKind.Throws);
 
@@ -38,7 +41,7 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
         bool Holds(Function function) => function.Blocks.SelectMany(block => block.Instructions)
             .Any(instruction => Array.Exists(outermost, step => step.Location == instruction.Location));
         Function? root = program.Functions.FirstOrDefault(each => each.SourceName == outermost.LastOrDefault()?.Function && Holds(each));
-        return root is null ? null : new Goal(finding, flow, root);
+        return root is null ? null : new Goal(finding, flow, root) { Hints = HintsOf(flow, program) };
     }
 
     /// <summary>The goal of the second call: to come to the same free again.</summary>
@@ -72,7 +75,27 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
 
     /// <param name="toExit">Ignores the trace, and only seeks the function's return.</param>
     public Route RouteBy(Distances distances, bool toExit = false) =>
-        new(Rule, toExit ? [] : WaypointsOf(Flow, Root), IsLeakOf, toExit || IsAtExit, distances);
+        new(Rule, toExit ? [] : WaypointsOf(Flow, Root), IsLeakOf, toExit || IsAtExit, distances) { Hints = Hints };
+
+    // Static functions of two files can share a name. A way that the other lacks is left out, and any other only guides.
+    private static Dictionary<Instruction, Block> HintsOf(CodeFlow flow, LinkedProgram program)
+    {
+        ILookup<string, Way> ways = flow.Ways.ToLookup(way => way.Function);
+        Dictionary<Instruction, Block> hints = [];
+        foreach (Function function in program.Functions.Where(function => ways.Contains(function.Name)))
+        {
+            foreach (Way way in ways[function.Name])
+            {
+                Block? from = function.Blocks.ElementAtOrDefault(way.From);
+                if (from?.Successors.FirstOrDefault(next => next.Index == way.To) is Block to)
+                {
+                    hints[from.Terminator] = to;
+                }
+            }
+        }
+
+        return hints;
+    }
 
     private static List<Waypoint> WaypointsOf(CodeFlow flow, Function root)
     {
@@ -87,7 +110,7 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
             calls = [.. calls.Take(step.Depth), new Place(step.Function, step.Location, test)];
 
             // A declaration is no instruction, and a path that waited for it would miss the step after it.
-            if (index + 1 == flow.Steps.Count || (flow.Steps[index + 1].Depth <= step.Depth && step.Kind != StepKind.Declares))
+            if (step.Kind is not (StepKind.Calls or StepKind.Declares or StepKind.Explains))
             {
                 waypoints.Add(new Waypoint(calls, MilestoneOf(step.Kind)) { Side = test?.Targets.ElementAtOrDefault(step.Way.Target) });
             }

@@ -86,6 +86,19 @@ public sealed class HtmlReportTests(Chromium chromium) : IClassFixture<Chromium>
     }
 
     [Fact]
+    public async Task FindingsThatNeedAFailedAllocationComeLastAndHaveAFilter()
+    {
+        Project project = Project.Sample();
+        project.Findings[0] = project.Findings[0] with { NeedsAllocationFailure = true };
+        IPage page = await Open(project.Build());
+        await Expect(page.Locator("#message")).ToHaveTextAsync("name is never freed");
+
+        await page.SelectOptionAsync("#allocation", "only if an allocation fails");
+        await Expect(page.Locator("#count")).ToHaveTextAsync("1 of 2 shown");
+        await Expect(page.Locator("#kind")).ToContainTextAsync("use-after-free · failed allocation");
+    }
+
+    [Fact]
     public async Task SourceTextStaysText()
     {
         const string Markup = "</script><!--<img src=x onerror=document.title=1>&amp;/* data */";

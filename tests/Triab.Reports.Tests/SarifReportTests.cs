@@ -53,6 +53,16 @@ public sealed class SarifReportTests
     }
 
     [Fact]
+    public void ACertainFindingThatNeedsAFailedAllocationRanksBelowAConditionalOne()
+    {
+        Project project = Project.Sample();
+        double[] Ranks() => [.. RunOf(project)["results"].AsArray().Select(result => (double)result["rank"])];
+        Assert.Equal([90, 70], Ranks());
+        project.Findings[0] = project.Findings[0] with { NeedsAllocationFailure = true };
+        Assert.Equal([40, 70], Ranks());
+    }
+
+    [Fact]
     public void GitHubsFingerprintIsLeftToItsUploadActionAndDoesNotDisturbABaseline()
     {
         JsonNode log = JsonNode.Parse(Project.Sample().Written(SarifReport.Write));

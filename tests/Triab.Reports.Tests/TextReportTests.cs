@@ -1,4 +1,7 @@
 using System.Text.RegularExpressions;
+using Triab.Engine;
+using Triab.Findings;
+using Triab.Ir;
 using Triab.Tests;
 
 namespace Triab.Reports.Tests;
@@ -102,6 +105,37 @@ public sealed class TextReportTests
     [Fact]
     public void AFindingWithNoLocationIsStillShown() =>
         Assert.Equal("<unknown>: error: freed twice [double-free]\n  In `f`.\n\n", new Project().ReportAt(default).Text());
+
+    [Fact]
+    public void ClosingLineSetsFailedAllocationsApart()
+    {
+        Project project = Project.Sample();
+        project.Findings[0] = project.Findings[0] with { NeedsAllocationFailure = true };
+        Assert.StartsWith(
+            "2 findings (1 certain, 1 conditional), 1 without a failed allocation and 1 with one.", project.Build().ClosingLine);
+    }
+
+    [Theory]
+    [InlineData("if (c == 'o')", "==", "c == 111", 0, 0, "c == 'o'")]
+    [InlineData("if (n >= LIMIT\n    && m)", ">=", "n >= 8", 0, 0, "n >= LIMIT")]
+    [InlineData("if (!(flags & ns::DEEP))", "& ns", "!(flags & 0x40)", 0, 0, "!(flags & ns::DEEP)")]
+    [InlineData("if (n == LIMIT + 1)", "==", "n == 9", 0, 0, "n == 9")]
+    [InlineData("if (n == LIMIT\n    + 1)", "==", "n == 9", 0, 0, "n == 9")]
+    [InlineData("if (IS_FULL(n))", "IS_FULL", "n == 9", 0, 0, "n == 9")]
+    [InlineData("case A: break;\ncase B: /* or */\ncase ' ': {\n    int n;\n    use(c);", "use", "c == 32", 1, 2, "c == ' '")]
+    [InlineData("case A:\n#ifdef X\ncase B:\n#endif\n    use(c);", "use", "c == 1", 0, 1, "c == 1")]
+    [InlineData("case A: break;\nON(B) use(c);", "use", "c == 2", 0, 1, "c == 2")]
+    public void ANumberIsSpeltAsInTheSourceOnlyIfThatIsPlain(string source, string at, string test, int label, int labels, string shown)
+    {
+        Project project = new Project().Add("a.c", source);
+        SourceLocation location = project.At("a.c", at);
+        project.Report(
+            Rule.DoubleFree, "bad", new TraceStep(location, "f", 0, $"assuming `{test}`") { Literal = new(test, location, label, labels) });
+        project.Findings[0] = project.Findings[0] with { Condition = $"`{test}`" };
+
+        Finding finding = project.Build().Findings[0].Finding;
+        Assert.Equal(($"`{shown}`", $"assuming `{shown}`"), (finding.Condition, finding.Flows[0].Steps[0].Message));
+    }
 
     [Fact]
     public void ClosingLineCountsEverything() => Assert.Equal(

@@ -40,6 +40,23 @@ public sealed class TriageTests
     }
 
     [Fact]
+    public void AFindingThatHasMovedStillMatchesAtItsFormerLine()
+    {
+        static Project Moved(string comment)
+        {
+            Project project = new Project().Add("a.c", $"}} {comment}\nreturn;\n");
+            project.ReportAt(project.At("a.c", "return"));
+            project.Findings[0] = project.Findings[0] with { FormerLocation = project.At("a.c", "}") };
+            return project;
+        }
+
+        Project old = new Project().Add("a.c", "}\nreturn;\n");
+        Assert.Single(Moved("").Build().Findings);
+        Assert.Empty(Moved("").Build(old.ReportAt(old.At("a.c", "}")).Written(SarifReport.Write)).Findings);
+        Assert.True(Moved("// triab-ignore: double-free known").Build() is { Findings: [], Problems: [] });
+    }
+
+    [Fact]
     public void OfTwoEqualLinesTheAddedOneIsNew()
     {
         string baseline = Frees("a.c", "old();\nfree(p);\n", 1).Written(SarifReport.Write);

@@ -12,20 +12,22 @@ internal class FindingCodec
     {
         output.WriteNumbers((long)finding.Rule, (long)finding.Certainty);
         Write(output, finding.Location);
+        Write(output, finding.FormerLocation);
         output.Write(finding.Function);
         WriteText(output, finding.Message);
         output.WriteAll<string>(finding.Condition is null ? [] : [finding.Condition], condition => WriteText(output, condition));
         output.Write(finding.NeedsAllocationFailure);
         output.WriteNumbers((long)finding.Form, finding.Reason is LatentReason reason ? 1 + (long)reason : 0);
         output.WriteAll(finding.NullParameters, parameter => output.WriteNumber(parameter));
-        output.WriteAll(finding.Flows, flow => output.WriteAll(flow.Steps, step =>
+        output.WriteAll(finding.Flows, flow =>
         {
-            Write(output, step.Location);
-            output.Write(step.Function);
-            output.WriteNumber(step.Depth);
-            WriteText(output, step.Message);
-            output.WriteNumbers((long)step.Kind, step.Way.Ordinal, step.Way.Target);
-        }));
+            output.WriteAll(flow.Steps, step => WriteStep(output, step));
+            output.WriteAll(flow.Ways, way =>
+            {
+                output.Write(way.Function);
+                output.WriteNumbers(way.From, way.To);
+            });
+        });
     }
 
     public Finding ReadFinding(BinaryReader input) => new()
@@ -33,6 +35,7 @@ internal class FindingCodec
         Rule = (Rule)input.ReadBelow(Enum.GetValues<Rule>().Length),
         Certainty = (Certainty)input.ReadBelow(Enum.GetValues<Certainty>().Length),
         Location = ReadLocation(input),
+        FormerLocation = ReadLocation(input),
         Function = input.ReadString(),
         Message = ReadText(input),
         Condition = input.ReadAll(() => ReadText(input)).FirstOrDefault(),
@@ -40,7 +43,10 @@ internal class FindingCodec
         Form = (FaultForm)input.ReadBelow(Enum.GetValues<FaultForm>().Length),
         Reason = input.ReadBelow(1 + Enum.GetValues<LatentReason>().Length) is > 0 and int reason ? (LatentReason)(reason - 1) : null,
         NullParameters = input.ReadAll(input.ReadInt),
-        Flows = input.ReadAll(() => new CodeFlow(input.ReadAll(() => ReadStep(input)))),
+        Flows = input.ReadAll(() => new CodeFlow(input.ReadAll(() => ReadStep(input)))
+        {
+            Ways = input.ReadAll(() => new Way(input.ReadString(), input.ReadInt(), input.ReadInt())),
+        }),
     };
 
     public void Write(BinaryWriter output, SourceLocation location)
@@ -67,9 +73,26 @@ internal class FindingCodec
 
     protected virtual string ReadText(BinaryReader input) => input.ReadString();
 
+    private void WriteStep(BinaryWriter output, TraceStep step)
+    {
+        Write(output, step.Location);
+        output.Write(step.Function);
+        output.WriteNumber(step.Depth);
+        WriteText(output, step.Message);
+        output.WriteNumbers((long)step.Kind, step.Way.Ordinal, step.Way.Target);
+        output.WriteAll<Literal>(step.Literal is null ? [] : [step.Literal], literal =>
+        {
+            output.Write(literal.Test);
+            Write(output, literal.Location);
+            output.WriteNumbers(literal.Label, literal.Labels);
+        });
+    }
+
     private TraceStep ReadStep(BinaryReader input) => new(ReadLocation(input), input.ReadString(), input.ReadInt(), ReadText(input))
     {
         Kind = (StepKind)input.ReadBelow(Enum.GetValues<StepKind>().Length),
         Way = (input.ReadInt(), input.ReadInt()),
+        Literal = input.ReadAll(() => new Literal(input.ReadString(), ReadLocation(input), input.ReadInt(), input.ReadInt()))
+            .FirstOrDefault(),
     };
 }

@@ -42,6 +42,12 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
     public Walk Start() => Begin(_target.Root, new State(0));
 
+    public override void Step(Walk walk, bool isWaypoint, List<Walk> successors)
+    {
+        walk.State.LastVisit = new Visit(walk);
+        base.Step(walk, isWaypoint, successors);
+    }
+
     public override bool? HasFailed(Walk before, Walk after)
     {
         bool givesPointer = before.Instruction is Call { Type.Kind: TypeKind.Pointer } && ReferenceEquals(before.Frame, after.Frame);

@@ -35,19 +35,7 @@ public sealed class ControlFlow
     /// <summary>True if every way to the block comes through the other.</summary>
     public bool LiesBehind(Block way, Block block) => _dominators.Dominates(way.Index, block.Index);
 
-    /// <summary>How many blocks one way of a branch leads through before the ways meet, counted up to a limit.</summary>
-    public int BlocksBeforeMeeting(Block branch, Block way, int limit)
-    {
-        Block? meeting = MeetingOf(branch);
-        bool IsAhead(Block block) => block != meeting && _order.PositionOf(block) > _order.PositionOf(branch);
-        List<Block> found = IsAhead(way) ? [way] : [];
-        for (int index = 0; index < found.Count && found.Count < limit; index++)
-        {
-            found.AddRange(found[index].Successors.Where(IsAhead).Except(found).ToList());
-        }
-
-        return found.Count;
-    }
+    public bool IsBackEdge(Block source, Block target) => _order.IsBackEdge(source, target);
 
     /// <summary>True if every way from the first instruction to the function's end passes the second.</summary>
     public bool AlwaysLeadsTo(Instruction first, Instruction second) => _postDominators.AlwaysLeadsTo(BlockOf(first), BlockOf(second));

@@ -13,6 +13,9 @@ public sealed record SinglePath(List<Step> Steps, List<Term> Conditions, PathCon
     /// <summary>Null if none were sought, or if the solver found no contradiction but no values either.</summary>
     public Valuation? Values { get; private init; }
 
+    /// <summary>Null for a path that was picked out of merged ones.</summary>
+    public State? End { get; private init; }
+
     public bool NeedsAllocationFailure => Steps.Exists(IsAllocationFailure);
 
     public static bool IsAllocationFailure(Step step) => step is Passage { Event.Innermost.Kind: EventKind.AllocationFailed };
@@ -27,7 +30,10 @@ public sealed record SinglePath(List<Step> Steps, List<Term> Conditions, PathCon
         }
 
         steps.Reverse();
-        return new SinglePath(steps, [.. steps.OfType<Decision>().Select(decision => decision.Condition)], state.Condition);
+        return new SinglePath(steps, [.. steps.OfType<Decision>().Select(decision => decision.Condition)], state.Condition)
+        {
+            End = state,
+        };
     }
 
     /// <summary>

@@ -49,6 +49,9 @@ public sealed class State(int registerCount)
 
     public Step? History { get; set; }
 
+    /// <summary>Kept only by a search whose path becomes a trace.</summary>
+    public Search.Visit? LastVisit { get; set; }
+
     public Doubts Doubts { get; set; }
 
     public Interference Interference { get; set; }

@@ -7,6 +7,9 @@ internal readonly partial struct Describer(int depthLeft)
 {
     private const int MaxDepth = 16;
     private const int MaxLiteralBytes = 32;
+    private const int MaxArguments = 4;
+    private const int MaxArgumentDepth = 6;
+    private const int MaxArgumentsLength = 40;
 
     public static Describer Start => new(MaxDepth);
 
@@ -131,7 +134,7 @@ internal readonly partial struct Describer(int depthLeft)
     {
         if (call.Target is not { } target)
         {
-            return Deeper.ValueOf(call.Callee).Postfix(Arguments(call.Arguments.Length), null);
+            return Deeper.ValueOf(call.Callee).Postfix(ArgumentsOf(call.Arguments), null);
         }
 
         SourceType? type = target.SourceReturnType;
@@ -142,7 +145,7 @@ internal readonly partial struct Describer(int depthLeft)
 
         if (target.Parameters is not [{ Name: "this" }, ..] || target.Module.Language != SourceLanguage.Cpp || call.Arguments.IsEmpty)
         {
-            return Expression.Atom(target.SourceName + Arguments(call.Arguments.Length), type);
+            return Expression.Atom(target.SourceName + ArgumentsOf(call.Arguments), type);
         }
 
         Place receiver = Deeper.PlaceAt(call.Arguments[0]);
@@ -154,11 +157,21 @@ internal readonly partial struct Describer(int depthLeft)
             ("operator*", 1) => receiver.Lvalue.Prefix("*", type),
             ("operator[]", 2) when call.Arguments[1].Type.Kind == TypeKind.Integer =>
                 receiver.Lvalue.Postfix(Expression.Join("[", Deeper.ValueOf(call.Arguments[1]).Text, "]"), type),
-            _ => receiver.Member(method + Arguments(call.Arguments.Length - 1), type),
+            _ => receiver.Member(method + ArgumentsOf(call.Arguments[1..]), type),
         };
     }
 
-    private static string Arguments(int count) => count == 0 ? "()" : "(…)";
+    /// <summary>Short arguments tell two calls of one function apart.</summary>
+    private string ArgumentsOf(ReadOnlySpan<Value> arguments)
+    {
+        // Each argument is a branch of the search, so calls within them are not followed.
+        var shallow = new Describer(Math.Min(depthLeft - 1, MaxArgumentDepth));
+        bool isShown = depthLeft > MaxArgumentDepth && arguments.Length <= MaxArguments;
+        string[] texts = isShown ? Array.ConvertAll(arguments.ToArray(), argument => shallow.ValueOf(argument).Text ?? "…") : ["…"];
+        string list = string.Join(", ", texts);
+        bool isUseless = list.Length > MaxArgumentsLength || Array.TrueForAll(texts, text => text == "…");
+        return arguments.IsEmpty ? "()" : isUseless ? "(…)" : $"({list})";
+    }
 
     /// <summary>Widening is implicit in C. Narrowing changes the value, except that of a <c>bool</c> from its byte.</summary>
     private Expression CastOf(Cast cast) => (cast.Kind, cast.Source.Type.Kind, cast.Type.Kind) switch

@@ -5,6 +5,7 @@
 const ROW_HEIGHT = 70;
 const SPARE_ROWS = 10;
 const CONTEXT_LINES = 40;
+const FILTERS = ["rule", "certainty", "allocation"];
 
 const byId = id => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
@@ -14,6 +15,10 @@ const searchTexts = new Map(report.findings.map(finding => [
     finding,
     [placeOf(finding), finding.function, finding.rule, finding.message, finding.condition ?? "", finding.id].join(" ").toLowerCase(),
 ]));
+for (const finding of report.findings) {
+    finding.allocation = finding.allocationFailure ? "only if an allocation fails" : "needs no failed allocation";
+}
+report.findings.sort((first, second) => second.rank - first.rank);
 const state = { shown: [], finding: null, flow: 0, step: 0 };
 
 function element(tag, className, ...children) {
@@ -39,7 +44,8 @@ function placeOf(item) {
 }
 
 function kindOf(finding) {
-    return [element("span", `badge ${finding.certainty}`, finding.certainty), finding.rule + (finding.reproduced ? " · reproduced" : "")];
+    const notes = [finding.rule, finding.allocationFailure && "failed allocation", finding.reproduced && "reproduced"];
+    return [element("span", `badge ${finding.certainty}`, finding.certainty), notes.filter(Boolean).join(" · ")];
 }
 
 function clamp(index, length) {
@@ -65,9 +71,8 @@ function addOptions(field) {
 
 function applyFilters() {
     const words = byId("search").value.toLowerCase().split(/\s+/);
-    const passes = (finding, field) => ["", finding[field]].includes(byId(field).value);
-    state.shown = report.findings.filter(finding =>
-        passes(finding, "rule") && passes(finding, "certainty") && words.every(word => searchTexts.get(finding).includes(word)));
+    const passes = finding => FILTERS.every(field => ["", finding[field]].includes(byId(field).value));
+    state.shown = report.findings.filter(finding => passes(finding) && words.every(word => searchTexts.get(finding).includes(word)));
     byId("count").textContent = `${state.shown.length} of ${report.findings.length} shown`;
     byId("rows").style.height = `${state.shown.length * ROW_HEIGHT}px`;
     select(state.shown.includes(state.finding) ? state.finding : state.shown[0]);
@@ -273,7 +278,6 @@ byId("list").onscroll = drawRows;
 addEventListener("resize", drawRows);
 addEventListener("keydown", onKey);
 addEventListener("hashchange", followLink);
-addOptions("rule");
-addOptions("certainty");
+FILTERS.forEach(addOptions);
 drawProblems();
 followLink();

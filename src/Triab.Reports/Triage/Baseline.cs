@@ -41,7 +41,15 @@ public sealed partial class Baseline
     internal List<ReportedFinding> NewAmong(IReadOnlyList<ReportedFinding> findings, SourceSet sources)
     {
         List<Traits> old = _known;
-        List<(ReportedFinding Finding, Traits Traits)> fresh = [.. findings.Select(each => (each, TraitsOf(each, sources)))];
+        List<ReportedFinding> fresh = Unpaired(findings, ref old, each => TraitsOf(each, sources));
+        return Unpaired(fresh, ref old, each =>
+            TraitsOf(each.FormerPlace is Place former ? each with { Fingerprint = Fingerprint.Of(each.Finding, former) } : each, sources));
+    }
+
+    private static List<ReportedFinding> Unpaired(
+        IReadOnlyList<ReportedFinding> findings, ref List<Traits> old, Func<ReportedFinding, Traits> traitsOf)
+    {
+        List<(ReportedFinding Finding, Traits Traits)> fresh = [.. findings.Select(each => (each, traitsOf(each)))];
         foreach (Func<Traits, Traits> likeness in Likenesses)
         {
             Dictionary<Traits, Queue<Traits>> unpaired =

@@ -28,9 +28,10 @@ internal sealed partial class IgnoreComments
 
     public bool Silences(ReportedFinding each)
     {
-        var target = new Target(each.Place.Source, each.Place.Line, each.Finding.Rule);
-        _used.Add(target);
-        return _targets.Contains(target);
+        Place[] places = [each.Place, each.FormerPlace ?? each.Place];
+        Target[] targets = [.. places.Select(place => new Target(place.Source, place.Line, each.Finding.Rule))];
+        _used.UnionWith(targets);
+        return _targets.Overlaps(targets);
     }
 
     /// <summary>Comments that are malformed, and those that no finding given to <see cref="Silences"/> has used.</summary>

@@ -45,7 +45,10 @@ public sealed record Triage(SourceSet Sources)
         {
             var fingerprint = Fingerprint.Of(finding, place);
             int occurrence = seen[fingerprint.Hash] = seen.GetValueOrDefault(fingerprint.Hash) + 1;
-            identified.Add(new ReportedFinding(finding, place, fingerprint, occurrence));
+            identified.Add(new ReportedFinding(Literals.SpeltIn(finding, Sources), place, fingerprint, occurrence)
+            {
+                FormerPlace = finding.FormerLocation.IsKnown ? Sources.PlaceOf(finding.FormerLocation) : null,
+            });
         }
 
         return identified;

@@ -41,6 +41,7 @@ public static class JsonReport
         json.WriteString("message", finding.Message);
         json.WriteString("condition", reported.Circumstances);
         json.WriteBoolean("allocationFailure", finding.NeedsAllocationFailure);
+        json.WriteNumber("rank", reported.Rank);
         if (finding.Reason is LatentReason reason)
         {
             json.WriteString("reason", reason.Name());

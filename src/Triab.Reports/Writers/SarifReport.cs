@@ -113,6 +113,7 @@ public sealed class SarifReport
         _json.WriteString("ruleId", finding.Rule.Name());
         _json.WriteNumber("ruleIndex", (int)finding.Rule);
         _json.WriteString("level", reported.Level);
+        _json.WriteNumber("rank", reported.Rank);
         WriteText("message", MessageOf(reported));
         _json.WriteObjects("locations", [reported.Place], place => WriteLocation(place, finding.Function));
         _json.WriteObject("partialFingerprints", () =>

@@ -41,8 +41,8 @@ void values(struct node *node, struct node **pp, char *buf, const char *const *l
     show(&local[2]);                    // value: local + 2
     show(node->tail);                   // value: node->tail
     show((char *)node + 3);             // value: (char *)node + 3
-    show(get(i));                       // value: get(…) // type: struct node *
-    show(get(i)->next);                 // value: get(…)->next
+    show(get(i));                       // value: get(i) // type: struct node *
+    show(get(i)->next);                 // value: get(i)->next
     show(root.next);                    // value: root.next
     show(&root.hdr);                    // value: &root.hdr
     show(by_value.owner);               // value: by_value.owner
@@ -62,7 +62,7 @@ void values(struct node *node, struct node **pp, char *buf, const char *const *l
     number((i + 1) * x);                // value: (i + 1) * x
     number(i - (x - 2));                // value: i - (x - 2)
     number(node->next - node);          // value: node->next - node
-    number(node->visit(node, 1));       // value: node->visit(…)
+    number(node->visit(node, 1));       // value: node->visit(node, 1)
     number(calls);                      // value: calls
     number(errno);                      // value: errno
     number((char)i);                    // value: ?
@@ -98,6 +98,6 @@ void conditions(struct node *p, int n, unsigned flags, bool done, double d) {
     if (flags < 0xfffffff0) number(0);  // branch: flags < 0xfffffff0 else flags >= 0xfffffff0
     if (done) number(0);                // branch: done else !done
     if (__builtin_expect(!p, 0)) number(0);  // branch: p == NULL else p != NULL
-    while (!get(n)) number(0);          // branch: get(…) == NULL else get(…) != NULL
+    while (!get(n)) number(0);          // branch: get(n) == NULL else get(n) != NULL
     if (d > 1) number(0);               // branch: ? else ?
 }

@@ -1,0 +1,42 @@
+using Triab.Engine.Search;
+using Triab.Ir;
+
+namespace Triab.Checking.Tracing;
+
+/// <summary>Clang sends every <c>return</c> to one block, through the ends of the scopes that it leaves.</summary>
+internal static class ReturnStatements
+{
+    private static readonly string[] Statements = ["for.", "while.", "do.", "if.", "sw."];
+
+    /// <summary>
+    /// The position of the statement by which a frame returns: the jump of a <c>return</c>, or else the function's own last instruction.
+    /// Null if it does not return.
+    /// </summary>
+    public static int? Of(Itinerary itinerary, int frame)
+    {
+        List<int> ends = [.. itinerary.PositionsIn(frame).Where(position => itinerary.Visits[position].Instruction is Terminator)];
+        if (ends.Count == 0 || itinerary.Visits[ends[^1]].Instruction is not Return)
+        {
+            return null;
+        }
+
+        for (int index = ends.Count - 1; index > 0 && !HoldsStatements(itinerary.Visits[ends[index]].Block); index--)
+        {
+            Visit before = itinerary.Visits[ends[index - 1]];
+            if (before.Instruction is Jump { Location.IsKnown: true } jump && IsEpilogue(jump.Targets[0]) && !IsEpilogue(before.Block))
+            {
+                return ends[index - 1];
+            }
+        }
+
+        return ends[^1];
+    }
+
+    private static bool IsEpilogue(Block block) =>
+        block.Name == "return" || (block.Name.StartsWith("cleanup", StringComparison.Ordinal) && !HoldsStatements(block));
+
+    private static bool HoldsStatements(Block block) =>
+        Array.Exists(Statements, prefix => block.Name.StartsWith(prefix, StringComparison.Ordinal))
+        || (block.Name.StartsWith("cleanup.cont", StringComparison.Ordinal)
+            && !(block.Terminator is Return && block.Body.TrueForAll(instruction => instruction is ScopeEnd)));
+}
