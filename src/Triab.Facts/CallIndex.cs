@@ -3,7 +3,19 @@ using Triab.Ir;
 namespace Triab.Facts;
 
 /// <summary>One direct call, and the function that makes it.</summary>
-public readonly record struct Caller(Function Function, Call Call);
+public readonly record struct Caller
+{
+    private readonly int _at;
+
+    /// <param name="at">The call's id, so that the body need not be in memory.</param>
+    public Caller(Function function, int at) => (Function, _at) = (function, at);
+
+    public Function Function { get; }
+
+    public Call Call => (Call)Function.InstructionAt(_at);
+
+    public void Deconstruct(out Function function, out Call call) => (function, call) = (Function, Call);
+}
 
 /// <summary>What the program's direct calls say of one function.</summary>
 public sealed class Usage
@@ -33,19 +45,29 @@ internal sealed class CallIndex
 
     private readonly Dictionary<Symbol, Usage> _usages = [];
     private readonly HashSet<Symbol> _recursive = [];
-    private readonly Func<Symbol, Symbol> _resolve;
 
-    public CallIndex(IReadOnlyList<Module> modules, IReadOnlyList<Function> functions, Func<Symbol, Symbol> resolve)
+    public CallIndex(LinkedProgram program)
     {
-        _resolve = resolve;
-        IEnumerable<Patch> patches = modules.SelectMany(module => module.Globals).SelectMany(global => global.Initializer?.Patches ?? []);
-        HashSet<Symbol> taken = [.. patches.Select(patch => patch.Value).OfType<SymbolAddress>().Select(address => address.Symbol)];
-        foreach (Function function in functions)
+        IEnumerable<Patch> patches =
+            program.Modules.SelectMany(module => program.Facts.Of(module).Tables).SelectMany(table => table.Initializer!.Patches);
+        HashSet<Symbol> taken =
+            [.. patches.Select(patch => patch.Value).OfType<SymbolAddress>().Select(address => program.Resolve(address.Symbol))];
+        foreach (Function function in program.Functions)
         {
-            Index(function, taken);
+            foreach (Mention mention in program.Facts.Of(function).Mentions)
+            {
+                Symbol named = program.Resolve(mention.Symbol);
+                if (mention.Callee is null)
+                {
+                    taken.Add(named);
+                }
+                else
+                {
+                    AddCall(function, mention, named);
+                }
+            }
         }
 
-        taken = [.. taken.Select(resolve)];
         foreach ((Symbol callee, Usage usage) in _usages)
         {
             usage.IsAddressTaken = taken.Contains(callee);
@@ -56,53 +78,22 @@ internal sealed class CallIndex
 
     public Usage Of(Function function) => _usages.GetValueOrDefault(function, Unused);
 
-    private void Index(Function function, HashSet<Symbol> taken)
+    private void AddCall(Function caller, Mention call, Symbol callee)
     {
-        List<Call> calls = [];
-        List<Value> tested = [];
-        List<Value> dereferenced = [];
-        foreach (Instruction instruction in function.Blocks.SelectMany(block => block.Instructions))
+        if (call.Symbol == caller)
         {
-            for (int index = instruction is Call ? 1 : 0; index < instruction.Operands.Length; index++)
-            {
-                if (instruction.Operands[index] is SymbolAddress { Symbol: Function named })
-                {
-                    taken.Add(named);
-                }
-            }
-
-            switch (instruction)
-            {
-                case Call { Target: Function target } call when target == function:
-                    // A path through such a call starts in no other function.
-                    _recursive.Add(target);
-                    break;
-                case Call { Target: not null } call:
-                    calls.Add(call);
-                    dereferenced.AddRange(call.Operands.Skip(1).Where(argument => argument is Copy or Cast or Phi or Call));
-                    break;
-                case Compare { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } } test:
-                    tested.Add(test.Left);
-                    break;
-                case Offset or Load or Store when instruction.Operands[0] is Copy or Cast or Phi or Call:
-                    dereferenced.Add(instruction.Operands[0]);
-                    break;
-            }
+            // A path through such a call starts in no other function.
+            _recursive.Add(caller);
+            return;
         }
 
-        HashSet<Value> testedSources = [.. PointerFates.SourcesOf(tested)];
-        HashSet<Value> dereferencedSources = [.. PointerFates.SourcesOf(dereferenced)];
-        foreach (Call call in calls)
+        if (!_usages.TryGetValue(callee, out Usage? usage))
         {
-            Symbol callee = _resolve(call.Target!);
-            if (!_usages.TryGetValue(callee, out Usage? usage))
-            {
-                _usages[callee] = usage = new Usage();
-            }
-
-            usage.Callers.Add(new Caller(function, call));
-            usage.TestedResults += testedSources.Contains(call) ? 1 : 0;
-            usage.TrustedResults += !testedSources.Contains(call) && dereferencedSources.Contains(call) ? 1 : 0;
+            _usages[callee] = usage = new Usage();
         }
+
+        usage.Callers.Add(new Caller(caller, call.At));
+        usage.TestedResults += call.Kind == MentionKind.TestedCall ? 1 : 0;
+        usage.TrustedResults += call.Kind == MentionKind.TrustedCall ? 1 : 0;
     }
 }

@@ -45,8 +45,9 @@ public sealed class CallOrder
             IEnumerable<(int, int)> EdgesTo(IEnumerable<Function> callees) =>
                 callees.Where(callee => callee.IsDefined && !isModelled(callee)).Select(callee => (caller, IndexOf(callee)));
             direct.AddRange(EdgesTo(UsedBy(program, functions[caller], calls, tables)));
-            indirect.AddRange(EdgesTo(functions[caller].Blocks.SelectMany(block => block.Body).OfType<Call>()
-                .Where(call => call.Target is null).SelectMany(call => calls.TargetsOf(call).Functions)));
+            Function function = functions[caller];
+            IndirectSite[] sites = program.Facts.Of(function).IndirectSites;
+            indirect.AddRange(EdgesTo(sites.SelectMany(site => calls.TargetsOf(function, site.At).Functions)));
         }
 
         var order = new CallOrder(functions, new Digraph(functions.Count, [.. direct, .. indirect]));
@@ -57,37 +58,30 @@ public sealed class CallOrder
     private static List<Function> UsedBy(
         LinkedProgram program, Function function, IndirectCalls calls, Dictionary<Global, List<Function>> tables)
     {
-        List<Function> used = [];
-        foreach (Instruction instruction in function.Blocks.SelectMany(block => block.Instructions))
+        FunctionFacts facts = program.Facts.Of(function);
+        List<(int At, Function Function)> used =
+            [.. facts.IndirectSites.SelectMany(site => calls.AllocatorsOf(function, site.At), (site, allocator) => (site.At, allocator))];
+        foreach (Mention mention in facts.Mentions)
         {
-            if (instruction is Call { Target: null } call)
+            Symbol symbol = program.Resolve(mention.Symbol);
+            if (symbol is Function callee)
             {
-                used.AddRange(calls.AllocatorsOf(call));
+                used.Add((mention.At, callee));
             }
-
-            foreach (Value operand in instruction.Operands)
+            else if (symbol is Global { IsDefined: true } table && (table.IsConstant || table.IsNeverWritten))
             {
-                Symbol? symbol = operand is SymbolAddress address ? program.Resolve(address.Symbol) : null;
-                if (symbol is Function callee)
+                if (!tables.TryGetValue(table, out List<Function>? entries))
                 {
-                    used.Add(callee);
+                    IEnumerable<Symbol> symbols =
+                        table.Initializer!.Patches.Select(patch => patch.Value).OfType<SymbolAddress>().Select(entry => entry.Symbol);
+                    tables[table] = entries = [.. symbols.Select(program.Resolve).OfType<Function>()];
                 }
-                else if (symbol is Global { Initializer.Patches: { Count: > 0 } patches } table
-                    && (table.IsConstant || table.IsNeverWritten))
-                {
-                    if (!tables.TryGetValue(table, out List<Function>? entries))
-                    {
-                        IEnumerable<Symbol> symbols =
-                            patches.Select(patch => patch.Value).OfType<SymbolAddress>().Select(entry => entry.Symbol);
-                        tables[table] = entries = [.. symbols.Select(program.Resolve).OfType<Function>()];
-                    }
 
-                    used.AddRange(entries);
-                }
+                used.AddRange(entries.Select(entry => (mention.At, entry)));
             }
         }
 
-        return used;
+        return [.. used.OrderBy(each => each.At).Select(each => each.Function)];
     }
 
     /// <summary>

@@ -20,15 +20,15 @@ public sealed class IndirectCalls
     private const int LargestWrapper = 200;
 
     private readonly LinkedProgram _program;
-    private readonly Dictionary<Call, PossibleTargets> _targets = [];
-    private readonly Dictionary<Call, List<Function>> _allocators = [];
+    private readonly Dictionary<(Function?, int At), PossibleTargets> _targets = [];
+    private readonly Dictionary<(Function?, int At), List<Function>> _allocators = [];
 
     /// <param name="managesMemory">Tells the library's allocators and deallocators.</param>
     public IndirectCalls(LinkedProgram program, Func<Function, bool> managesMemory)
     {
         _program = program;
-        List<(Block Block, Call Call)> calls = [.. program.Functions.SelectMany(function => function.Blocks)
-            .SelectMany(block => block.Body.OfType<Call>().Where(call => call.Target is null).Select(call => (block, call)))];
+        List<(Function Caller, IndirectSite Site)> calls =
+            [.. program.Functions.SelectMany(function => program.Facts.Of(function).IndirectSites, (function, site) => (function, site))];
         if (calls.Count == 0)
         {
             return;
@@ -38,57 +38,60 @@ public sealed class IndirectCalls
         var classes = new VirtualCalls(program);
 
         // A `delete` frees its object whichever destructor it runs, so the executor needs no target for it.
-        foreach ((_, Call call) in calls.Where(each => !VirtualCalls.IsDelete(each.Block, each.Call)))
+        foreach ((Function caller, IndirectSite site) in calls.Where(each => !each.Site.IsDelete))
         {
-            PossibleTargets targets = classes.TargetsOf(call) ?? pointers.TargetsOf(call);
+            PossibleTargets targets = classes.TargetsOf(caller, site) ?? pointers.TargetsOf(caller, site);
 
             // A default that does nothing is there to be replaced.
             if (targets.Functions.Count is > 0 and <= PossibleTargets.Most && (targets.IsClosed || !targets.Functions.All(IsPlaceholder)))
             {
-                _targets[call] = targets;
+                _targets[(caller, site.At)] = targets;
             }
         }
 
-        FindAllocators(calls.ConvertAll(each => each.Call), pointers, managesMemory);
+        FindAllocators(calls, pointers, managesMemory);
     }
 
-    public PossibleTargets TargetsOf(Call call) => _targets.GetValueOrDefault(call, PossibleTargets.Unknown);
+    public PossibleTargets TargetsOf(Call call) => TargetsOf(call.Caller, call.Id);
+
+    public PossibleTargets TargetsOf(Function? caller, int at) => _targets.GetValueOrDefault((caller, at), PossibleTargets.Unknown);
 
     /// <summary>
     /// What the program ever stores where this call takes its target from, if all of that looks like an allocator.
     /// Whatever else a user stores there must play the same role.
     /// </summary>
-    public IReadOnlyList<Function> AllocatorsOf(Call call) => _allocators.TryGetValue(call, out List<Function>? targets) ? targets : [];
+    public IReadOnlyList<Function> AllocatorsOf(Call call) => AllocatorsOf(call.Caller, call.Id);
+
+    public IReadOnlyList<Function> AllocatorsOf(Function? caller, int at) =>
+        _allocators.TryGetValue((caller, at), out List<Function>? targets) ? targets : [];
 
     /// <summary>The one target, or the allocator that stands for all: the smallest, as the others usually add debugging to it.</summary>
-    public Function? UsualTargetOf(Call call) =>
-        AllocatorsOf(call).MinBy(function => function.DefinitionCount) ?? (TargetsOf(call).Functions is [Function only] ? only : null);
+    public Function? UsualTargetOf(Call call) => UsualTargetOf(call.Caller, call.Id);
 
-    /// <summary>True if a call can pass its arguments to the function. C programs often leave the last ones unused.</summary>
-    internal static bool Fits(Function function, Call call) =>
-        function.Parameters.Count <= call.Arguments.Length && (call.Type == function.ReturnType || call.Type == IrType.Void)
-        && function.Parameters.Select((parameter, index) => parameter.Type == call.Operands[index + 1].Type).All(isSame => isSame);
+    public Function? UsualTargetOf(Function? caller, int at) => AllocatorsOf(caller, at).MinBy(function => function.DefinitionCount)
+        ?? (TargetsOf(caller, at).Functions is [Function only] ? only : null);
 
-    /// <summary>A small function that calls nothing and writes nothing.</summary>
-    private static bool IsAccessor(Function function) => function.IsDefined && function.DefinitionCount <= LargestWrapper
-        && !function.Blocks.SelectMany(block => block.Body).Any(instruction => instruction is Call or Store);
+    private bool Has(Function function, FunctionRoles role) => function.IsDefined && _program.Facts.Of(function).Roles.HasFlag(role);
 
-    /// <summary>It only returns a constant, or never returns.</summary>
-    private static bool IsPlaceholder(Function function) => function.IsDefined
-        && (!function.Blocks.Exists(block => block.Terminator is Return)
-            || (function.Blocks is [Block only] && only.Body.TrueForAll(instruction => instruction is Copy or Cast)));
+    private bool IsAccessor(Function function) => function.DefinitionCount <= LargestWrapper && Has(function, FunctionRoles.Inert);
 
-    private void FindAllocators(List<Call> calls, FunctionPointers pointers, Func<Function, bool> managesMemory)
+    private bool IsPlaceholder(Function function) => Has(function, FunctionRoles.Placeholder);
+
+    private IEnumerable<Function> CalleesOf(Function function) =>
+        function.IsDefined ? _program.Facts.Of(function).Mentions.Select(mention => mention.Callee).OfType<Function>() : [];
+
+    private void FindAllocators(List<(Function, IndirectSite)> calls, FunctionPointers pointers, Func<Function, bool> managesMemory)
     {
         HashSet<string> allocatorTables = [];
-        foreach (Call call in calls.Where(call => pointers.StoredFor(call).Count <= MostAllocators))
+        foreach ((Function caller, IndirectSite site) in calls)
         {
             // A stand-in that does nothing, as for testing failures, does not count against the role.
-            List<Function> targets = pointers.StoredFor(call).FindAll(function => !IsAccessor(function));
+            List<Function> stored = pointers.StoredFor(caller, site);
+            List<Function> targets = stored.Count <= MostAllocators ? stored.FindAll(function => !IsAccessor(function)) : [];
             if (targets.Count > 0 && targets.TrueForAll(function => Wraps(function, managesMemory, WrapperDepth)))
             {
-                _allocators[call] = targets;
-                allocatorTables.UnionWith(pointers.FieldOf(call) is FieldName field ? [field.Struct] : []);
+                _allocators[(caller, site.At)] = targets;
+                allocatorTables.UnionWith(pointers.FieldOf(site) is FieldName field ? [field.Struct] : []);
             }
         }
 
@@ -96,28 +99,27 @@ public sealed class IndirectCalls
         foreach (Function wrapper in _program.Functions.Where(function =>
             function is { ReturnType.Kind: TypeKind.Pointer, DefinitionCount: <= LargestWrapper }))
         {
-            List<Call> made =
-                [.. wrapper.Blocks.SelectMany(block => block.Body).OfType<Call>().Where(call => call.Type.Kind == TypeKind.Pointer)];
-            if (made.Find(call => call is { Target: null, Arguments: [{ Type.Kind: TypeKind.Integer }] }) is Call hook
-                && made.Exists(call => call.Target is Function target && managesMemory(target))
+            IndirectSite[] sites = _program.Facts.Of(wrapper).IndirectSites;
+            if (Array.Find(sites, site => site is { Result.Kind: TypeKind.Pointer, Arguments: [{ Kind: TypeKind.Integer }] }) is { } hook
+                && CalleesOf(wrapper).Any(callee => callee.ReturnType.Kind == TypeKind.Pointer && managesMemory(callee))
                 && wrapper.Module.Functions.Find(function => function.Name == "malloc" && managesMemory(function)) is Function heap)
             {
-                _allocators.TryAdd(hook, [heap]);
+                _allocators.TryAdd((wrapper, hook.At), [heap]);
             }
         }
 
         // An allocator's other methods, such as the size of a block, go with it.
-        foreach (Call call in calls.Where(call => pointers.FieldOf(call) is FieldName field && allocatorTables.Contains(field.Struct)))
+        foreach ((Function caller, IndirectSite site) in calls)
         {
-            if (pointers.StoredFor(call) is [Function only] && IsAccessor(only))
+            if (pointers.FieldOf(site) is FieldName field && allocatorTables.Contains(field.Struct)
+                && pointers.StoredFor(caller, site) is [Function only] && IsAccessor(only))
             {
-                _allocators[call] = [only];
+                _allocators[(caller, site.At)] = [only];
             }
         }
     }
 
     private bool Wraps(Function function, Func<Function, bool> managesMemory, int depth) =>
-        managesMemory(function)
-        || (depth > 0 && function.DefinitionCount <= LargestWrapper && function.Blocks.SelectMany(block => block.Body).Any(instruction =>
-            instruction is Call { Target: Function target } && Wraps((Function)_program.Resolve(target), managesMemory, depth - 1)));
+        managesMemory(function) || (depth > 0 && function.DefinitionCount <= LargestWrapper
+            && CalleesOf(function).Any(callee => Wraps((Function)_program.Resolve(callee), managesMemory, depth - 1)));
 }

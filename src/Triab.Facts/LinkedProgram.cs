@@ -11,21 +11,26 @@ public sealed class LinkedProgram
     private readonly Lazy<CallIndex> _calls;
     private Action<Question>? _observer;
 
-    public LinkedProgram(IReadOnlyList<Module> modules)
+    /// <param name="facts">Null takes them from the modules' bodies.</param>
+    public LinkedProgram(IReadOnlyList<Module> modules, IFactSource? facts = null)
     {
-        Modules = modules;
+        (Modules, Facts) = (modules, facts ?? new FactsFromBodies());
         IEnumerable<Symbol> shared = modules.SelectMany(SymbolsOf).Where(symbol => symbol.Linkage != Linkage.Internal);
         foreach (IGrouping<string, Symbol> namesakes in shared.GroupBy(symbol => symbol.Name, StringComparer.Ordinal))
         {
             Link([.. namesakes]);
         }
 
+        MergeCopies();
         Functions =
             [.. modules.SelectMany(module => module.Functions).Where(function => function.IsDefined && Resolve(function) == function)];
-        _calls = new(() => new CallIndex(modules, Functions, symbol => _resolved.GetValueOrDefault(symbol, symbol)));
+        _calls = new(() => new CallIndex(this));
     }
 
     public IReadOnlyList<Module> Modules { get; }
+
+    /// <summary>For working out facts of the whole program. What is read here is no recorded <see cref="Question"/>.</summary>
+    public IFactSource Facts { get; }
 
     /// <summary>The definitions, with one copy of each inline function and template instance.</summary>
     public IReadOnlyList<Function> Functions { get; }
@@ -74,6 +79,18 @@ public sealed class LinkedProgram
     }
 
     private static IEnumerable<Symbol> SymbolsOf(Module module) => module.Functions.Concat<Symbol>(module.Globals);
+
+    private void MergeCopies()
+    {
+        Dictionary<long, Symbol> originals = [];
+        foreach (Symbol symbol in Modules.SelectMany(SymbolsOf))
+        {
+            if (Facts.CopyIdentityOf(symbol) is not 0 and long identity && !originals.TryAdd(identity, symbol))
+            {
+                _resolved[symbol] = originals[identity];
+            }
+        }
+    }
 
     private void Link(List<Symbol> namesakes)
     {

@@ -3,7 +3,11 @@ using Triab.Ir;
 namespace Triab.Facts;
 
 /// <summary>A field that owns its block, and one call whose new block the program stores there.</summary>
-public sealed record OwningField(long Offset, Function Maker, Call Allocation);
+/// <param name="At">The call's id.</param>
+public sealed record OwningField(long Offset, Function Maker, int At)
+{
+    public Call Allocation => (Call)Maker.InstructionAt(At);
+}
 
 /// <summary>
 /// The pointer fields that own their blocks for as long as their struct lives. The whole program stores only null or a new block in
@@ -11,41 +15,32 @@ public sealed record OwningField(long Offset, Function Maker, Call Allocation);
 /// </summary>
 public sealed class OwningFields
 {
-    private readonly PointerFates _fates;
-    private readonly Dictionary<FieldName, (Function Maker, Call Allocation)> _owning = [];
+    private readonly Dictionary<FieldName, OwningField> _owning = [];
 
     public OwningFields(LinkedProgram program, IndirectCalls calls, Func<Function, LibraryRole?> roleOf)
     {
-        _fates = new PointerFates(program, calls, roleOf);
-        List<Function> functions = [.. program.Functions.Where(function => function.Module.Language == SourceLanguage.C)];
-        foreach (Function function in functions)
+        var fates = new PointerFates(program, calls, roleOf);
+        List<(Function Function, FieldUses Uses)> all =
+            [.. program.Functions.SelectMany(function => program.Facts.Of(function).Fates.Fields, (function, uses) => (function, uses))];
+        HashSet<FieldName> disowned = [.. all.Where(each => each.Uses.HasOtherUses).Select(each => each.Uses.Field)];
+        foreach ((Function function, FieldUses uses) in all.Where(each => !disowned.Contains(each.Uses.Field)))
         {
-            foreach (Store store in function.Blocks.SelectMany(block => block.Body).OfType<Store>())
+            foreach (FieldFill fill in uses.Fills.Where(fill => fates.MakesBlock(function, fill.Call)))
             {
-                if (store.Address is Offset address && NewBlockIn(store) is Call call && FieldOf(address) is FieldName field)
-                {
-                    _owning.TryAdd(field, (function, call));
-                }
+                _owning.TryAdd(uses.Field, new OwningField(uses.Offset, function, fill.Call.At));
             }
         }
 
-        foreach (Function function in _owning.Count == 0 ? [] : functions)
+        foreach ((Function function, FieldUses uses) in all)
         {
-            List<(Offset Address, FieldName Field)> accesses = [];
-            foreach (Offset address in function.Blocks.SelectMany(block => block.Body).OfType<Offset>())
+            if (_owning.ContainsKey(uses.Field) && !KeepsOwner(fates, function, uses, program.Facts.Of(function).Fates.ReturnsConstant))
             {
-                accesses.AddRange(FieldOf(address) is FieldName field && _owning.ContainsKey(field) ? [(address, field)] : []);
-            }
-
-            foreach (IGrouping<FieldName, Offset> uses in accesses.GroupBy(access => access.Field, access => access.Address))
-            {
-                if (!KeepsOwner(function, [.. uses]))
-                {
-                    _owning.Remove(uses.Key);
-                }
+                _owning.Remove(uses.Field);
             }
         }
     }
+
+    public IReadOnlyDictionary<FieldName, OwningField> All => _owning;
 
     /// <summary>The field that an address names, if that holds a pointer to something other than its own kind.</summary>
     public static FieldName? FieldOf(Offset address)
@@ -77,45 +72,27 @@ public sealed class OwningFields
         pointer.Element is { Fields: [SourceField first, ..] } target
         && FieldName.Of(target, first) == FieldName.Of(holder, holder.Fields[0]);
 
-    private OwningField Describe(FieldName field, long offset) => new(offset, _owning[field].Maker, _owning[field].Allocation);
-
-    private Call? NewBlockIn(Store store) => PointerFates.Strip(store.Stored) is Call call && _fates.MakesBlock(call) ? call : null;
-
-    /// <param name="addresses">All the function's mentions of one field.</param>
-    private bool KeepsOwner(Function function, List<Offset> addresses)
+    private static bool KeepsOwner(PointerFates fates, Function function, FieldUses uses, bool returnsConstant)
     {
-        (bool frees, bool replaces) = (false, false);
-        foreach (Offset address in addresses)
+        // A pointer that is handed out as constant stays the field's.
+        bool IsGivenAway(Fate fate) => fate.IsKept || (fate.IsReturned && !returnsConstant) || fate.Stores.Any(store => !store.IsConstant);
+        bool IsOnlyHolder(FieldFill fill) => fates.MakesBlock(function, fill.Call) && fates.Of(function, fill.Call.Result) is var made
+            && made.Stores.RemoveWhere(store => store.At == fill.Store) > 0 && !IsGivenAway(made);
+
+        bool frees = false;
+        foreach (FieldRead read in uses.Reads)
         {
-            foreach (Instruction user in _fates.UsersOf(function, address))
+            Fate fate = fates.Of(function, read.Value);
+            if (IsGivenAway(fate))
             {
-                if (user is Load load && _fates.Of(function, load) is var read && !IsGivenAway(function, read))
-                {
-                    frees |= read.IsFreed && !FreesHolder(function, address);
-                }
-                else if (user is Store store && store.Address == address && NewBlockIn(store) is Call call
-                    && _fates.Of(function, call) is var made && made.Stores.Remove(store) && !IsGivenAway(function, made))
-                {
-                    replaces = true;
-                }
-                else if (user is not Store { Stored: Constant { Value: 0 } })
-                {
-                    return false;
-                }
+                return false;
             }
+
+            frees |= fate.IsFreed && !fates.Of(function, read.Holder).IsFreed;
         }
 
-        return !frees || replaces;
+        return Array.TrueForAll(uses.Fills, IsOnlyHolder) && (!frees || uses.Fills.Length > 0);
     }
 
-    // A pointer that is handed out as constant stays the field's.
-    private static bool IsGivenAway(Function function, Fate fate)
-    {
-        static bool IsConstant(SourceType? pointer) =>
-            pointer?.Element?.IsConst ?? pointer?.Spelling?.StartsWith("const ", StringComparison.Ordinal) ?? false;
-        return fate.IsKept || (fate.IsReturned && !IsConstant(function.SourceReturnType))
-            || fate.Stores.Exists(store => !IsConstant(SourceNames.TypeOf(store.Address)?.Element));
-    }
-
-    private bool FreesHolder(Function function, Offset field) => _fates.Of(function, PointerFates.Strip(field.Base)).IsFreed;
+    private OwningField Describe(FieldName field, long offset) => _owning[field] with { Offset = offset };
 }

@@ -11,7 +11,10 @@ public sealed class VirtualCalls
     private const int MostBases = 256;
 
     private readonly LinkedProgram _program;
-    private readonly Dictionary<string, SourceType> _definitions = new(StringComparer.Ordinal);
+    private readonly Dictionary<(Module, string), ClassShape> _shapes = [];
+
+    /// <summary>For each class, the first module that describes it in full.</summary>
+    private readonly Dictionary<string, Module> _definers = new(StringComparer.Ordinal);
     private readonly Dictionary<string, List<(Global Table, long Start)>> _tables = new(StringComparer.Ordinal);
 
     /// <summary>A virtual base has no fixed place in an object, so its tables are not found.</summary>
@@ -20,37 +23,27 @@ public sealed class VirtualCalls
     internal VirtualCalls(LinkedProgram program)
     {
         _program = program;
-        List<Module> modules = [.. program.Modules.Where(module => module.Language == SourceLanguage.Cpp)];
-
-        // Clang describes a class in full only in the modules that hold its table.
-        foreach (Function method in modules.SelectMany(module => module.Functions))
+        List<(Module Module, ClassShape Shape)> shapes =
+            [.. program.Modules.SelectMany(module => program.Facts.Of(module).Classes, (module, shape) => (module, shape))];
+        foreach ((Module module, ClassShape shape) in shapes)
         {
-            if (ClassOf(method) is { ClassName: string name } type && !_definitions.ContainsKey(name)
-                && type.Fields.Count + type.VirtualBases.Count > 0)
+            _shapes[(module, shape.Name)] = shape;
+            if (shape.HasFields || shape.VirtualBases.Length > 0)
             {
-                _definitions[name] = type;
-                _virtualBases.UnionWith(type.VirtualBases.SelectMany(BasesOf).Select(part => part.Name));
+                _definers.TryAdd(shape.Name, module);
             }
         }
 
-        foreach (Function method in program.Functions.Where(function => ClassOf(function) is not null))
+        foreach ((Module module, ClassShape shape) in shapes)
         {
-            foreach (Store store in method.Blocks.SelectMany(block => block.Body).OfType<Store>())
-            {
-                if (store.Stored is SymbolAddress table && OffsetIn(method.Parameters[0], store.Address) is long offset)
-                {
-                    AddTable(ClassOf(method)!, offset, table);
-                }
-            }
+            _virtualBases.UnionWith(shape.VirtualBases.SelectMany(name => BasesOf(module, name)).Select(part => part.Name));
         }
 
-        // A constant constructor runs at compile time.
-        foreach (Global global in modules.SelectMany(module => module.Globals).Where(global => global.SourceType is not null))
+        IEnumerable<TableStore> stores = program.Functions.SelectMany(method => program.Facts.Of(method).TableStores)
+            .Concat(program.Modules.SelectMany(module => program.Facts.Of(module).TableStores));
+        foreach (TableStore store in stores)
         {
-            foreach (Patch patch in global.Initializer?.Patches.Where(patch => patch.Value is SymbolAddress) ?? [])
-            {
-                AddTable(global.SourceType!, patch.Offset, (SymbolAddress)patch.Value);
-            }
+            AddTable(store);
         }
     }
 
@@ -66,16 +59,16 @@ public sealed class VirtualCalls
         && block.Body.Count(instruction => instruction is Call) == 1;
 
     /// <summary>Null if the call is not a virtual one.</summary>
-    internal PossibleTargets? TargetsOf(Call call)
+    internal PossibleTargets? TargetsOf(Function caller, IndirectSite site)
     {
-        if (SlotOf(call) is not (Value receiver, long slot))
+        if (site.Slot is not long slot)
         {
             return null;
         }
 
         // The standard library derives classes of its own.
-        if (SourceNames.TypeOf(receiver)?.Element is not { ClassName: string name } declared || _virtualBases.Contains(name)
-            || DefinitionOf(declared) is not { Fields.Count: > 0, Home: not TypeHome.SystemHeader } type
+        if (site.ClassName is not string name || _virtualBases.Contains(name)
+            || DefinitionOf(caller.Module, name).Shape is not { HasFields: true, Home: not TypeHome.SystemHeader } type
             || !_tables.TryGetValue(name, out List<(Global Table, long Start)>? tables) || tables.Exists(each => !each.Table.IsDefined))
         {
             return PossibleTargets.Unknown;
@@ -83,13 +76,13 @@ public sealed class VirtualCalls
 
         // A cast to a derived class leaves no trace, so some tables may have no such slot, or another function in it.
         IEnumerable<Function> targets = tables.Select(each => EntriesOf(each.Table, each.Start))
-            .Where(entries => !entries.Exists(IsPure)).Select(entries => entries.ElementAtOrDefault((int)(slot / receiver.Type.Bytes)))
-            .OfType<Function>().Where(target => target.Parameters.Count == call.Arguments.Length && IndirectCalls.Fits(target, call));
+            .Where(entries => !entries.Exists(IsPure)).Select(entries => entries.ElementAtOrDefault((int)slot))
+            .OfType<Function>().Where(target => target.Parameters.Count == site.Arguments.Length && site.Fits(target));
         return new PossibleTargets([.. targets.Distinct()], type.Home == TypeHome.MainFile);
     }
 
     /// <summary>The object and the offset in its table, for a call of <c>(*object)[n]</c> that passes the object.</summary>
-    private static (Value Receiver, long Slot)? SlotOf(Call call)
+    internal static (Value Receiver, long Slot)? SlotOf(Call call)
     {
         if (call.Callee is not Load { Address: Offset { SelectsField: false, Strides.Count: 0, Base: Load table } entry })
         {
@@ -102,55 +95,50 @@ public sealed class VirtualCalls
             : null;
     }
 
-    private static SourceType? ClassOf(Function method) =>
+    internal static SourceType? ClassOf(Function method) =>
         method.Parameters is [{ Variable: { Name: "this" } self }, ..] && method.Module.Language == SourceLanguage.Cpp
             ? self.Type?.Element
             : null;
 
-    /// <summary>Where an address lies in an object, if it names no field.</summary>
-    private static long? OffsetIn(Parameter self, Value address) => UseIndex.Original(address) switch
-    {
-        Offset { SelectsField: false, Strides.Count: 0 } part when UseIndex.Original(part.Base) == self => part.Bytes,
-        var start => start == self ? 0 : null,
-    };
-
     /// <summary>The run-time library's stand-in for a pure function takes no object. No finished object has a table with one.</summary>
     private static bool IsPure(Function entry) => entry.Parameters.Count == 0;
 
-    private SourceType DefinitionOf(SourceType type) =>
-        type is { Fields.Count: 0, ClassName: string name } ? _definitions.GetValueOrDefault(name, type) : type;
+    /// <summary>Clang describes a class in full only in the modules that hold its table.</summary>
+    private (Module Module, ClassShape? Shape) DefinitionOf(Module user, string name)
+    {
+        Module module = _shapes.GetValueOrDefault((user, name)) is { HasFields: true } ? user : _definers.GetValueOrDefault(name, user);
+        return (module, _shapes.GetValueOrDefault((module, name)));
+    }
 
     /// <summary>A class and its bases, each with its offset.</summary>
-    private List<(string Name, long Offset)> BasesOf(SourceType whole)
+    private List<(string Name, long Offset)> BasesOf(Module user, string whole)
     {
         List<(string, long)> bases = [];
-        var pending = new Stack<(SourceType? Type, long Offset)>([(whole, 0)]);
-        while (bases.Count < MostBases && pending.TryPop(out (SourceType? Type, long Offset) part))
+        var pending = new Stack<(Module User, string Name, long Offset)>([(user, whole, 0)]);
+        while (bases.Count < MostBases && pending.TryPop(out (Module User, string Name, long Offset) part))
         {
-            if (part.Type?.ClassName is string name)
+            bases.Add((part.Name, part.Offset));
+            (Module module, ClassShape? shape) = DefinitionOf(part.User, part.Name);
+            foreach ((string name, long offset) in shape?.Bases ?? [])
             {
-                bases.Add((name, part.Offset));
-                foreach (SourceField field in DefinitionOf(part.Type).Fields.Where(field => field.Name.Length == 0))
-                {
-                    pending.Push((field.Type, part.Offset + (field.BitOffset / 8)));
-                }
+                pending.Push((module, name, part.Offset + offset));
             }
         }
 
         return bases;
     }
 
-    private void AddTable(SourceType whole, long offset, SymbolAddress address)
+    private void AddTable(TableStore store)
     {
-        if (_program.Resolve(address.Symbol) is not Global { IsConstant: true, SourceType: null } table)
+        if (_program.Resolve(store.Table) is not Global { IsConstant: true, SourceType: null } table)
         {
             return;
         }
 
-        foreach ((string name, _) in BasesOf(whole).Where(part => part.Offset == offset))
+        foreach ((string name, _) in BasesOf(store.Table.Module, store.ClassName).Where(part => part.Offset == store.Offset))
         {
             _tables.TryAdd(name, []);
-            _tables[name].AddRange(_tables[name].Contains((table, address.Offset)) ? [] : [(table, address.Offset)]);
+            _tables[name].AddRange(_tables[name].Contains((table, store.Start)) ? [] : [(table, store.Start)]);
         }
     }
 

@@ -54,6 +54,21 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
     /// <summary>One more than the highest <see cref="Definition.Id"/>.</summary>
     public int DefinitionCount { get; private set; }
 
+    public Instruction InstructionAt(int id)
+    {
+        List<Block> blocks = Blocks;
+        (int low, int high) = (0, blocks.Count - 1);
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = blocks[middle].Terminator.Id < id ? (middle + 1, high) : (low, middle);
+        }
+
+        Block block = blocks[low];
+        int index = id - (block.Terminator.Id - block.Body.Count);
+        return index < 0 ? block.Phis[block.Phis.Count + index] : index < block.Body.Count ? block.Body[index] : block.Terminator;
+    }
+
     /// <summary>Makes block indices and definition ids dense and ordered. Call it after any change to the body.</summary>
     public void Renumber()
     {
@@ -75,6 +90,7 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
             foreach (Instruction instruction in block.Body)
             {
                 instruction.Id = next++;
+                (instruction as Call)?.Caller = this;
             }
 
             block.Terminator.Id = next++;

@@ -193,6 +193,9 @@ public sealed class Store(Value address, Value stored) : Instruction(Opcode.Stor
 /// <summary>A direct or indirect call. Intrinsics such as <c>llvm.memcpy</c> are calls of declared functions.</summary>
 public sealed class Call(IrType type, Value[] calleeAndArguments) : Instruction(Opcode.Call, type, calleeAndArguments)
 {
+    /// <summary>The function that makes it; set by <see cref="Function.Renumber"/>.</summary>
+    public Function? Caller { get; internal set; }
+
     public Value Callee => Operands[0];
 
     public ReadOnlySpan<Value> Arguments => Operands.AsSpan(1);

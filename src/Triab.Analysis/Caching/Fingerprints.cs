@@ -127,7 +127,7 @@ internal sealed class Fingerprints
             };
             foreach ((string name, OwningField field) in fields)
             {
-                digest.Add(instruction.Id, Digest.Of(name), field.Offset, NameOf(field.Maker), field.Allocation.Id);
+                digest.Add(instruction.Id, Digest.Of(name), field.Offset, NameOf(field.Maker), field.At);
             }
         }
 

@@ -6,7 +6,7 @@ namespace Triab.Facts;
 public sealed class Fate
 {
     /// <summary>The stores that put it in memory.</summary>
-    public List<Store> Stores { get; } = [];
+    public HashSet<FateStore> Stores { get; } = [];
 
     public bool IsReturned { get; set; }
 
@@ -25,8 +25,7 @@ public sealed class PointerFates(LinkedProgram program, IndirectCalls calls, Fun
 {
     private const int DeepestCall = 5;
 
-    private readonly Dictionary<Function, UseIndex> _indexes = [];
-    private readonly Dictionary<(Parameter, int Depth), Fate> _ofParameters = [];
+    private readonly Dictionary<(Function, int Parameter, int Depth), Fate> _ofParameters = [];
     private readonly Dictionary<(Function, int Depth), bool> _makers = [];
 
     public static Value Strip(Value value)
@@ -55,23 +54,18 @@ public sealed class PointerFates(LinkedProgram program, IndirectCalls calls, Fun
         return seen.Where(value => value is not Phi);
     }
 
-    public Fate Of(Function function, Value pointer) => Follow(function, pointer, DeepestCall);
+    /// <param name="node">Of the function's <see cref="FateGraph"/>.</param>
+    internal Fate Of(Function function, int node) => Follow(function, node, DeepestCall);
 
     /// <summary>True if the call gives null or a new block that nothing else points at.</summary>
-    public bool MakesBlock(Call call) => MakesBlock(call, DeepestCall);
+    internal bool MakesBlock(Function caller, FateCall call) => MakesBlock(caller, call, DeepestCall);
 
-    public IEnumerable<Instruction> UsersOf(Function function, Value value) =>
-        value is Definition { Type.Kind: TypeKind.Pointer } pointer ? IndexOf(function).UsersOf(pointer) : [];
+    private Function? CalleeOf(Function caller, FateCall call) =>
+        call.Target is Function target ? (Function)program.Resolve(target) : calls.UsualTargetOf(caller, call.At);
 
-    private UseIndex IndexOf(Function function) =>
-        _indexes.TryGetValue(function, out UseIndex? index) ? index : _indexes[function] = new UseIndex(function);
-
-    private Function? CalleeOf(Call call) =>
-        call.Target is Function target ? (Function)program.Resolve(target) : calls.UsualTargetOf(call);
-
-    private bool MakesBlock(Call call, int depth)
+    private bool MakesBlock(Function caller, FateCall call, int depth)
     {
-        if (CalleeOf(call) is not { ReturnType.Kind: TypeKind.Pointer } callee)
+        if (CalleeOf(caller, call) is not { ReturnType.Kind: TypeKind.Pointer } callee)
         {
             return false;
         }
@@ -83,53 +77,50 @@ public sealed class PointerFates(LinkedProgram program, IndirectCalls calls, Fun
 
         if (!_makers.TryGetValue((callee, depth), out bool makes))
         {
-            List<Value> results = ResultsOf(callee);
-            bool IsNew(Value result) => result is Call inner && MakesBlock(inner, depth - 1)
-                && Follow(callee, inner, depth - 1) is { Stores: [], IsKept: false };
-            _makers[(callee, depth)] = makes = depth > 0 && results.Count > 0 && results.TrueForAll(IsNew);
+            FateCall[] results = callee.IsDefined ? program.Facts.Of(callee).Fates.Results : [];
+            bool IsNew(FateCall inner) => MakesBlock(callee, inner, depth - 1)
+                && Follow(callee, inner.Result, depth - 1) is { Stores.Count: 0, IsKept: false };
+            _makers[(callee, depth)] = makes = depth > 0 && results.Length > 0 && Array.TrueForAll(results, IsNew);
         }
 
         return makes;
     }
 
-    /// <summary>What a function can return, apart from null.</summary>
-    private static List<Value> ResultsOf(Function function)
+    private Fate Follow(Function function, int root, int depth)
     {
-        IEnumerable<Value> results = function.Blocks.Select(block => (block.Terminator as Return)?.Result).OfType<Value>();
-        return [.. SourcesOf(results).Where(value => value is not (Constant { Value: 0 } or Undefined))];
-    }
-
-    private Fate Follow(Function function, Value pointer, int depth)
-    {
+        FateGraph graph = program.Facts.Of(function).Fates;
         var fate = new Fate();
-        if (pointer is Definition { Type.Kind: TypeKind.Pointer } root)
+        HashSet<int> seen = [root];
+        var pending = new Stack<int>([root]);
+        while (pending.TryPop(out int number))
         {
-            IndexOf(function).Follow(root, (user, value) =>
+            FateNode node = graph[number];
+            fate.Stores.UnionWith(node.Stores);
+            fate.IsReturned |= node.IsReturned;
+            fate.IsKept |= node.IsOpaque;
+            foreach (FatePassing passing in node.Passings)
             {
-                PointerUse use = user.UseOf(value);
-                fate.Stores.AddRange(use == PointerUse.Stored ? [(Store)user] : []);
-                fate.IsReturned |= use == PointerUse.Returned;
-                fate.IsKept |= use == PointerUse.Opaque;
-                bool isPassedOn = user is Call call ? PassTo(call, value, fate, depth) : use == PointerUse.Copied;
-                return isPassedOn && user.Type.Kind == TypeKind.Pointer;
-            });
+                if (PassTo(CalleeOf(function, passing.Call), passing, fate, depth) && seen.Add(passing.Call.Result))
+                {
+                    pending.Push(passing.Call.Result);
+                }
+            }
         }
 
         return fate;
     }
 
     /// <summary>True if the call may return the pointer.</summary>
-    private bool PassTo(Call call, Value pointer, Fate fate, int depth)
+    private bool PassTo(Function? callee, FatePassing passing, Fate fate, int depth)
     {
-        int argument = call.Arguments.IndexOf(pointer);
-        Function? callee = CalleeOf(call);
+        int argument = passing.Argument;
         if (callee is not null && roleOf(callee) is LibraryRole role)
         {
             fate.IsFreed |= role.Frees == argument;
             return false;
         }
 
-        if (argument < 0 || argument >= callee?.Parameters.Count || Prototypes.OnlyReads(call, argument))
+        if (passing.OnlyReads || argument >= callee?.Parameters.Count)
         {
             return false;
         }
@@ -140,10 +131,10 @@ public sealed class PointerFates(LinkedProgram program, IndirectCalls calls, Fun
             return false;
         }
 
-        Parameter parameter = callee.Parameters[argument];
-        if (!_ofParameters.TryGetValue((parameter, depth), out Fate? inner))
+        if (!_ofParameters.TryGetValue((callee, argument, depth), out Fate? inner))
         {
-            _ofParameters[(parameter, depth)] = inner = Follow(callee, parameter, depth - 1);
+            int node = program.Facts.Of(callee).Fates.Parameters[argument];
+            _ofParameters[(callee, argument, depth)] = inner = Follow(callee, node, depth - 1);
         }
 
         fate.IsFreed |= inner.IsFreed;
