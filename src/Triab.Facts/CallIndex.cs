@@ -29,7 +29,7 @@ public sealed class Usage
     public bool AreAllInSight { get; internal set; }
 
     /// <summary>It may be called through a pointer.</summary>
-    internal bool IsAddressTaken { get; set; }
+    public bool IsAddressTaken { get; internal set; }
 
     /// <summary>The calls whose result is compared with null.</summary>
     public int TestedResults { get; internal set; }
@@ -66,6 +66,11 @@ internal sealed class CallIndex
                     AddCall(function, mention, named);
                 }
             }
+        }
+
+        foreach (Symbol callback in taken)
+        {
+            _usages.TryAdd(callback, new Usage());
         }
 
         foreach ((Symbol callee, Usage usage) in _usages)

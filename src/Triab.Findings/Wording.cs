@@ -36,7 +36,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         Rule.MemoryLeak => $"{Allocation()} is not freed before this return",
         Rule.UseAfterScope when site.Kind == EventKind.Returned => $"the address of {Block()} is returned",
         Rule.UseAfterScope => $"{Access(site)} after the scope of {Block()} ended",
-        Rule.OutOfBounds => $"{Access(site)} outside {Block()}{Extent()}",
+        Rule.OutOfBounds => $"{Access(site)} outside {Bounded()}{Extent()}{Leeway()}",
         Rule.UninitializedRead => Uninitialized(site),
         _ => "`error()` is reached",
     };
@@ -58,6 +58,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
             (EventKind.Raised, false) => $"{callee ?? "this call"} throws",
             (EventKind.Raised, _) => fault.Rule == Rule.Error ? "`error()` is reached" : "an exception leaves the function",
             (_, true) => Access(happened),
+            (EventKind.Received, _) => $"{callee} brings in data from outside the program",
             (EventKind.Declared, _) => $"{Block()} is declared",
             (EventKind.Allocated, _) when fault.Rule == Rule.NullDereference => $"{callee} gives zeroed memory",
             (EventKind.Allocated, _) => $"{callee} allocates the block{(fault.Rule == Rule.UninitializedRead ? ", uninitialised" : "")}",
@@ -228,6 +229,21 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         Global global => $"the global `{global.SourceName}`",
         Function target => $"the function `{target.SourceName}`",
         _ => Allocation(),
+    };
+
+    private string Bounded() => fault switch
+    {
+        { IsInArray: true } => "its array",
+        { Block.Size: null } => "its string, which may be empty",
+        _ => Block(),
+    };
+
+    private string Leeway() => fault.Admission switch
+    {
+        Admission.Test => ", which the test before it allows",
+        Admission.Loop => ", in the loop's last round",
+        Admission.Input when fault.Block?.Size is not null => ", as nothing holds the input to that",
+        _ => "",
     };
 
     private string Extent()

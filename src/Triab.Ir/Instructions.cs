@@ -118,6 +118,9 @@ public sealed class Offset(Value[] baseAndIndices, long bytes, Stride[] strides)
 
     /// <summary>True if the last step selects a member of a struct, false if it selects an element.</summary>
     public bool SelectsField { get; init; }
+
+    /// <summary>True if that member is an array with other members after it, so that it cannot be longer than declared.</summary>
+    public bool SelectsInnerArray { get; init; }
 }
 
 /// <summary>Reads part of an aggregate register.</summary>

@@ -101,7 +101,7 @@ internal sealed class BodyPrint
             Compare compare => (long)compare.Comparison,
             Cast cast => (long)cast.Kind,
             Offset offset => offset.Strides.Aggregate(
-                Digest.Mix(offset.Bytes, offset.TargetBytes, Digest.Of(offset.SelectsField)),
+                Digest.Mix(offset.Bytes, offset.TargetBytes, offset.SelectsInnerArray ? 2 : Digest.Of(offset.SelectsField)),
                 (all, stride) => Digest.Mix(all, stride.Bytes, stride.Length)),
             Extract extract => extract.ByteOffset,
             Insert insert => insert.ByteOffset,

@@ -110,7 +110,7 @@ internal sealed class Fingerprints
     }
 
     private long HashUsage(Usage usage) => usage.Callers.Aggregate(
-        Digest.Mix(Digest.Of(usage.AreAllInSight), usage.TestedResults, usage.TrustedResults),
+        Digest.Mix(usage.IsAddressTaken ? 2 : Digest.Of(usage.AreAllInSight), usage.TestedResults, usage.TrustedResults),
         (all, caller) => Digest.Mix(all, NameOf(caller.Function)));
 
     private long HashOwnership(Function function)

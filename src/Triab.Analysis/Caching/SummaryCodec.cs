@@ -16,6 +16,7 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.WriteAll(summary.Outcomes, Write);
         output.WriteAll(summary.Requirements, Write);
         output.WriteAll(summary.Faults, Write);
+        output.WriteAll(summary.Reaches, Write);
         output.WriteAll(summary.CalledPointers, references.Write);
         output.WriteAll(summary.Footprints, Write);
         output.WriteAll(summary.Counters, references.Write);
@@ -62,6 +63,8 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.Write((byte)fault.Rule);
         references.WriteAll(fault.Site, fault.Value, fault.Origin, fault.Offset, fault.Bytes, fault.WrongFamily, fault.Field);
         output.WriteAll<MemoryObject>(fault.Block is null ? [] : [fault.Block], Write);
+        output.Write((byte)fault.Admission);
+        output.Write(fault.IsInArray);
         output.WriteAll(pending.Conditions, Write);
     }
 
@@ -115,6 +118,7 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
         Outcomes = input.ReadAll(ReadOutcome),
         Requirements = input.ReadAll(ReadRequirement),
         Faults = input.ReadAll(ReadPendingFault),
+        Reaches = input.ReadAll(ReadPendingFault),
         CalledPointers = input.ReadAll(Term),
         Footprints = input.ReadAll(ReadFootprint),
         Counters = input.ReadAll(Term),
@@ -161,6 +165,8 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
             WrongFamily = Optional<string>(),
             Field = Optional<string>(),
             Block = input.ReadAll(ReadBlock).FirstOrDefault(),
+            Admission = (Admission)input.ReadByte(),
+            IsInArray = input.ReadBoolean(),
         };
         return new PendingFault(fault, input.ReadAll(ReadFact));
     }

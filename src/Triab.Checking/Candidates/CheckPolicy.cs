@@ -1,3 +1,4 @@
+using Triab.Checking.Bounds;
 using Triab.Checking.Ownership;
 using Triab.Checking.Ranking;
 using Triab.Checking.Summaries;
@@ -43,6 +44,7 @@ public sealed class CheckPolicy : Policy
     private readonly LoopRunner _loops;
     private readonly Obligations _obligations;
     private readonly CandidateSet _candidates;
+    private readonly BoundsCheck _bounds;
     private readonly ExitReview _exits;
     private readonly NullTests _nullTests;
     private readonly Custody? _custody;
@@ -64,6 +66,7 @@ public sealed class CheckPolicy : Policy
         _loops = new LoopRunner(_executor, this, new Widening(_executor, joiner));
         _obligations = new Obligations(_executor);
         _candidates = new CandidateSet(context, _executor, function, _obligations, summaryOf);
+        _bounds = new BoundsCheck(_executor, function, (state, fault) => _candidates.Examine(state, fault), _obligations);
         _exits = new ExitReview(_executor, function, _candidates, new FieldLeaks(_executor, function, context.Owning));
         _nullTests = new NullTests(function);
         _custody = context.TemporariesOf(function, summaryOf) is Temporaries owned ? new Custody(_executor, owned, summaryOf) : null;
@@ -112,6 +115,7 @@ public sealed class CheckPolicy : Policy
 
     public override void Call(Executor executor, CallSite site, List<State> results)
     {
+        _bounds.Vetting.Note(site);
         _stepsBeforeCall = executor.Current.Caller is null ? executor.Steps : _stepsBeforeCall;
         if (executor.Current.Caller is null && _custody is not null)
         {
@@ -138,6 +142,11 @@ public sealed class CheckPolicy : Policy
 
         _endedPaths |= !summary.IsComplete;
         ExamineAsNull(site, summary);
+        if (summary.Reaches.Length > 0 && !IsOverBudget)
+        {
+            _bounds.CheckCall(site, summary);
+        }
+
         var call = new SummaryCall(_executor, _obligations, site, summary);
         call.NoteCountersAndFlags();
         if ((call.PassesKnownFunction() && CanInline(site.Callee!, LargestInlined))
@@ -182,9 +191,10 @@ public sealed class CheckPolicy : Policy
     public override bool Admit(State state, Address address, Term bytes, in Use use)
     {
         Term pointer = address.Base!;
+        _bounds.CheckAccess(state, address, bytes, use, isSureSeen: true);
         if (pointer is Variable { IsAddress: true })
         {
-            return address.Index is null || AdmitIndex(state, address, bytes, use);
+            return true;
         }
 
         bool isFirst = state.Condition.About(pointer) is not { IsDereferenced: true };
@@ -250,13 +260,25 @@ public sealed class CheckPolicy : Policy
         return operand.UndefinedBits == 0 || _executor.CheckDefined(state, operand, use);
     }
 
-    public override void Index(State state, Offset instruction, Stride stride, Term index) =>
+    public override void MayAccess(State state, Address address, Term bytes, in Use use) =>
+        _bounds.CheckAccess(state, address, bytes, use, isSureSeen: false);
+
+    public override void SelectArray(Offset member, Term start) => _bounds.Arrays.NoteStart(member, start);
+
+    public override void Index(State state, Offset instruction, Stride stride, Term index)
+    {
+        if (stride.Length > 1 && _bounds.UseOf(instruction, stride) is Use use)
+        {
+            _bounds.CheckSubscript(state, instruction, stride, index, use);
+        }
+
         KeepInArray(_executor, state, instruction, stride, index);
+    }
 
     // An index is taken to stay inside its array, which keeps a store from blurring the fields round it.
     internal static void KeepInArray(Executor executor, State state, Offset instruction, Stride stride, Term index)
     {
-        if (stride.Length > 1 || instruction.Base is Offset { SelectsField: true })
+        if (index.Symbolic is not null && (stride.Length > 1 || instruction.Base is Offset { SelectsField: true }))
         {
             long last = stride.Length > 1 ? stride.Length - 1 : long.MaxValue;
             if (stride.Length <= 1 || executor.Solver.ValuesOf(state.Condition, index).Max != stride.Length)
@@ -354,61 +376,6 @@ public sealed class CheckPolicy : Policy
                 new SummaryCall(_executor, new Obligations(_executor), site with { State = isNull }, summary).CheckErrors();
             }
         }
-    }
-
-    // The code's own test lets the index go exactly one element too far.
-    private bool AdmitIndex(State state, Address address, Term bytes, in Use use)
-    {
-        MemoryObject block = _executor.Memory.ObjectAt(state, address.Base!);
-        if (block.Size is null || bytes is not Number { Constant: > 0 and <= 8 })
-        {
-            return true;
-        }
-
-        Term excess = _executor.Excess(block, address, bytes);
-        long most = _executor.Solver.ValuesOfMultiple(state.Condition, excess).Max;
-        if (most != bytes.Constant || excess.Max == most || !OneTestBounds(state, excess, most))
-        {
-            RequireIndex(state, address, bytes, use, canPassEnd: excess.Max > 0);
-            return true;
-        }
-
-        State beyond = state.Fork();
-        Term passesEnd = _executor.Terms.In(excess, ValueSet.Between(1, long.MaxValue));
-        if (_executor.Assume(beyond, passesEnd, use.At))
-        {
-            _executor.Fail(beyond, _executor.OutOfBounds(beyond, block, address, bytes, use));
-        }
-
-        return true;
-    }
-
-    // An argument that indexes a global array with no test here is its callers' to test.
-    private void RequireIndex(State state, Address address, Term bytes, in Use use, bool canPassEnd)
-    {
-        if (canPassEnd && address.Base is Variable { Role: VariableKind.Global } && _obligations.HasRoomToSpare
-            && Evidence.LeavesOf(address.Index).ToList() is [Variable { Role: VariableKind.Parameter } index]
-            && _executor.Terms.Add(address.Base, _executor.Memory.OffsetOf(address)) is var accessed && _obligations.Wants(index, accessed))
-        {
-            _obligations.Add(state, index, accessed, accessed, bytes, use, isExact: true);
-        }
-    }
-
-    private bool OneTestBounds(State state, Term excess, long most)
-    {
-        const int RecentSteps = 40;
-        Step? step = state.History;
-        for (int count = 0; count < RecentSteps && step is not null; count++, step = step.Previous)
-        {
-            PathCondition alone = default;
-            if (step is Decision { At: Branch, IsStated: true } test && (test.Condition.Mentions & excess.Mentions) != 0
-                && _executor.Solver.Assume(ref alone, test.Condition) && _executor.Solver.ValuesOfMultiple(alone, excess).Max == most)
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     private bool CanInline(Function callee, int largest) =>

@@ -31,11 +31,7 @@ public sealed class LoopRunner(Executor executor, Policy policy, Widening wideni
         for (int round = 1; ; round++)
         {
             activation.SawConcreteBound = false;
-            foreach (State state in states)
-            {
-                state.LoopEntry = new LoopEntry(loop, state.Fork(), OuterEntry(state, loop));
-            }
-
+            states.ForEach(state => NoteEntry(state, loop));
             states = RunRound(activation, loop, states, Edges.All);
             bool counts = activation.SawConcreteBound && round < MostConcreteRounds && executor.Steps - firstStep < StepsForConcreteRounds;
             if (states.Count == 0)
@@ -55,6 +51,21 @@ public sealed class LoopRunner(Executor executor, Policy policy, Widening wideni
         {
             RunWidened(activation, loop, states);
         }
+    }
+
+    /// <summary>Keeps the state in which a path begins a round.</summary>
+    public static void NoteEntry(State state, Loop loop) => state.LoopEntry = new LoopEntry(loop, state.Fork(), OuterEntry(state, loop));
+
+    /// <summary>That state, if the path has been at the loop's header.</summary>
+    public static LoopEntry? OwnEntry(State state, Loop loop)
+    {
+        LoopEntry? entry = state.LoopEntry;
+        while (entry is not null && entry.Loop != loop)
+        {
+            entry = entry.Outer;
+        }
+
+        return entry;
     }
 
     private void RunWidened(Activation activation, Loop loop, List<State> states)
@@ -122,17 +133,6 @@ public sealed class LoopRunner(Executor executor, Policy policy, Widening wideni
         }
 
         return states;
-    }
-
-    private static LoopEntry? OwnEntry(State state, Loop loop)
-    {
-        LoopEntry? entry = state.LoopEntry;
-        while (entry is not null && entry.Loop != loop)
-        {
-            entry = entry.Outer;
-        }
-
-        return entry;
     }
 
     private static LoopEntry? OuterEntry(State state, Loop loop)

@@ -1,3 +1,4 @@
+using Triab.Checking.Bounds;
 using Triab.Checking.Candidates;
 using Triab.Checking.Ownership;
 using Triab.Checking.Summaries;
@@ -26,6 +27,9 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
     private readonly Target _target;
     private readonly Func<Function, Summary?> _summaryOf;
     private readonly Custody? _custody;
+
+    /// <summary>Null unless the fault is one that it found.</summary>
+    private readonly BoundsCheck? _bounds;
     private readonly List<State> _results = [];
 
     public ConfirmingPolicy(CheckContext context, Target target, Temporaries? temporaries, Func<Function, Summary?> summaryOf)
@@ -33,6 +37,7 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
     {
         (_context, _target, _summaryOf) = (context, target, summaryOf);
         _custody = temporaries is null ? null : new Custody(Executor, temporaries, summaryOf);
+        _bounds = target.Fault.Admission == Admission.None ? null : new BoundsCheck(Executor, target.Root, Fail, obligations: null);
     }
 
     public override bool AllocationsCanFail => _target.AllocationsCanFail;
@@ -69,8 +74,14 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
     {
         // These faults hold for some of the values on a path only, so the candidate's site is where they are asked for.
         Fault sought = _target.Fault;
-        if (use.At != sought.Site.Innermost.At || !_target.IsAtSite(Executor.EventOf(state, use)))
+        if (!IsSought(state, use))
         {
+            return true;
+        }
+
+        if (_bounds is not null)
+        {
+            _bounds.CheckAccess(state, address, bytes, use, isSureSeen: true);
             return true;
         }
 
@@ -94,8 +105,25 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         return true;
     }
 
-    public override void Index(State state, Offset instruction, Stride stride, Term index) =>
+    public override void MayAccess(State state, Address address, Term bytes, in Use use)
+    {
+        if (_bounds is not null && IsSought(state, use))
+        {
+            _bounds.CheckAccess(state, address, bytes, use, isSureSeen: false);
+        }
+    }
+
+    public override void SelectArray(Offset member, Term start) => _bounds?.Arrays.NoteStart(member, start);
+
+    public override void Index(State state, Offset instruction, Stride stride, Term index)
+    {
+        if (_bounds?.UseOf(instruction, stride) is Use use && IsSought(state, use))
+        {
+            _bounds.CheckSubscript(state, instruction, stride, index, use);
+        }
+
         CheckPolicy.KeepInArray(Executor, state, instruction, stride, index);
+    }
 
     public override bool Calculate(State state, Term operand, in Use use) =>
         operand.UndefinedBits == 0 || Executor.CheckDefined(state, operand, use);
@@ -156,6 +184,15 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         Successors.Add(walk.Next(state));
     }
 
+    protected override void Took(Walk from, Block target, State state, bool isGuess)
+    {
+        BlockOrder order = from.Frame.Activation.Layout.Order;
+        if (_bounds is not null && order.LoopAt(order.PositionOf(target)) is Loop loop)
+        {
+            LoopRunner.NoteEntry(state, loop);
+        }
+    }
+
     protected override bool Finish(Frame frame, Exit exit)
     {
         if (Executor.IsGuess(exit.State.Exception))
@@ -187,6 +224,9 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
     private static bool IsNullUntested(Fault sought) =>
         sought is { Rule: Rule.NullDereference, Origin: { Kind: EventKind.Call, Inner: null } origin } && origin.At == sought.Site.At;
 
+    private bool IsSought(State state, in Use use) =>
+        use.At == _target.Fault.Site.Innermost.At && _target.IsAtSite(Executor.EventOf(state, use));
+
     /// <summary>True for a frame of the candidate's own function.</summary>
     private bool IsOwn(Frame frame) => frame.Call == _target.From?.Call && frame.Caller?.Caller is null;
 
@@ -214,6 +254,8 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         {
             return;
         }
+
+        _bounds?.Vetting.Note(site);
 
         // A throw that only serves to reach a handler makes no finding.
         _results.RemoveAll(thrown => thrown.History is Passage { Event.IsSpeculative: true });

@@ -227,12 +227,13 @@ public static class RankTable
     }
 
     /// <summary>
-    /// <c>while (*s) buffer[n++] = *s++;</c>. The access goes too far only if the data is longer than any test of the offset or the size
-    /// says: a sentinel may come first, or the block is small only because of another loop's rounds or another call's outcome.
+    /// <c>while (e->kind) kinds[n++] = e++->kind;</c>. The access goes too far only if the data is longer than any test of the offset or
+    /// the size says: a sentinel may come first, or the block is small only because of another loop's rounds or another call's outcome.
     /// </summary>
     private static bool NeedsUnstatedLength(Evidence evidence)
     {
-        if (evidence.Fault is not { Rule: Rule.OutOfBounds, Block.Size: Term size, Offset: Term offset, Bytes: Term bytes } fault)
+        if (evidence.Fault is not { Rule: Rule.OutOfBounds, Block.Size: Term size, Offset: Term offset, Bytes: Term bytes } fault
+            || fault.Admission > Admission.Always)
         {
             return false;
         }
@@ -257,6 +258,8 @@ public static class RankTable
         HashSet<Term> extent = LeavesOf(offset, bytes, size);
         bool moves = Operands.WebOf(fault.Site.Subject).Exists(value => value is Phi or Load or Offset { Strides.Count: > 0 })
             || fault.Site.At is Call;
+        moves &= fault.Site.Inner is null || fault.Site.Innermost.At is Call
+            || fault.Site.Chain.Any(link => new ControlFlow(link.Function).LoopOf(link.At) is not null);
         bool Precedes(Decision test) => evidence.GuardsSite(test) || flow.LoopTestedBy(test) is not null;
         bool MayStopFirst(Decision test) => !LeavesOf(test.Condition).Overlaps(extent)
             && (test.Condition as Member)?.Subject != fault.Block.Base

@@ -13,6 +13,8 @@ public sealed class Obligations(Executor executor)
     private const int MostPathsPerValue = 2;
     private const int MostTriesPerValue = 12;
     private const int MostFaults = 6;
+    private const int MostReaches = 4;
+    private const int MostReachConditions = 6;
     private const int MostCalledPointers = 6;
 
     /// <summary>The size of a term such as <c>p->a->b</c>. A caller seldom knows a deeper pointer.</summary>
@@ -23,6 +25,8 @@ public sealed class Obligations(Executor executor)
     public List<Need> Needs { get; } = [];
 
     public List<(Fault Fault, PathCondition Condition)> Faults { get; } = [];
+
+    public List<(Fault Fault, List<Fact> Conditions)> Reaches { get; } = [];
 
     public List<Term> CalledPointers { get; } = [];
 
@@ -80,6 +84,20 @@ public sealed class Obligations(Executor executor)
         if (Faults.Count < MostFaults && fault is not { Rule: Rule.MemoryLeak, Value: Content })
         {
             Faults.Add((fault, condition));
+        }
+    }
+
+    public bool WantsReach(Use use) => Reaches.Count < MostReaches
+        && !Reaches.Exists(reach => reach.Fault.Site.Innermost is var site
+            && (site.At, site.Subject) == (use.Inner?.Innermost is Event inner ? (inner.At, inner.Subject) : (use.At, use.Subject)));
+
+    public void AddReach(Fault fault, List<Fact> conditions)
+    {
+        if (conditions.Count <= MostReachConditions)
+        {
+            MemoryObject block = fault.Block!;
+            var bare = new MemoryObject(block.Base, block.Base) { Size = block.Size, Created = block.Created };
+            Reaches.Add((fault with { Block = bare }, conditions));
         }
     }
 

@@ -19,6 +19,12 @@ public sealed record Summary
     /// <summary>The error outcomes that the code causes itself, under conditions that a caller may establish.</summary>
     public required PendingFault[] Faults { get; init; }
 
+    /// <summary>
+    /// The accesses whose index or length its inputs decide, each as the fault that it would be. One whose block has no size goes
+    /// through an argument.
+    /// </summary>
+    public required PendingFault[] Reaches { get; init; }
+
     /// <summary>The inputs that it calls. A caller that knows one of them runs the body again.</summary>
     public required Term[] CalledPointers { get; init; }
 

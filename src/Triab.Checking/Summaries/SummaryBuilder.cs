@@ -56,6 +56,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             Outcomes = [.. outcomes],
             Requirements = requirements,
             Faults = [.. obligations.Faults.Select(pending => PendingFaultOf(pending.Fault, pending.Condition)).OfType<PendingFault>()],
+            Reaches = [.. obligations.Reaches.Select(reach => new PendingFault(Copy(reach.Fault), Copy(reach.Conditions)))],
             CalledPointers = [.. obligations.CalledPointers.Select(_export.Map)],
             Counters = NearInputs(executor.Counters),
             Unlinked = NearInputs(executor.Unlinked.Where(element => element is Variable)),
@@ -283,20 +284,18 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     private PendingFault? PendingFaultOf(Fault fault, PathCondition condition)
     {
         List<Fact> stated = condition.Stated();
-        if (stated.Count is 0 or > MostConditions || stated.Exists(fact => fact.Subject.Sources != Sources.Input))
-        {
-            return null;
-        }
-
-        Fault copy = fault with
-        {
-            Value = fault.Value is null ? null : _export.Map(fault.Value),
-            Block = fault.Block is null ? null : Copy(fault.Block with { Cells = [], Elements = [] }),
-            Offset = fault.Offset is null ? null : _export.Map(fault.Offset),
-            Bytes = fault.Bytes is null ? null : _export.Map(fault.Bytes),
-        };
-        return new PendingFault(copy, Copy(stated));
+        return stated.Count is 0 or > MostConditions || stated.Exists(fact => fact.Subject.Sources != Sources.Input)
+            ? null
+            : new PendingFault(Copy(fault), Copy(stated));
     }
+
+    private Fault Copy(Fault fault) => fault with
+    {
+        Value = fault.Value is null ? null : _export.Map(fault.Value),
+        Block = fault.Block is null ? null : Copy(fault.Block with { Cells = [], Elements = [] }),
+        Offset = fault.Offset is null ? null : _export.Map(fault.Offset),
+        Bytes = fault.Bytes is null ? null : _export.Map(fault.Bytes),
+    };
 
     private Footprint[] FootprintsOf(List<Outcome> outcomes, Requirement[] requirements)
     {

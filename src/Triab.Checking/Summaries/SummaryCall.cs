@@ -254,12 +254,6 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
             return follows || Raise(requirement, fault.Rule == Rule.UseAfterFree ? AsDoubleFree(fault, requirement.Value) : fault);
         }
 
-        if (address is { Base: Variable { IsAddress: true }, Index: not null } && requirement.IsExact
-            && Fit(requirement.Conditions, out bool isReached) is not null && isReached)
-        {
-            return executor.Admit(_state, address, bytes, use);
-        }
-
         if (address.Base is not Term pointer || pointer is Variable { IsAddress: true }
             || _state.Condition.About(pointer) is { IsDereferenced: true })
         {

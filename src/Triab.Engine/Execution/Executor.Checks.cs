@@ -36,8 +36,14 @@ public sealed partial class Executor
             && NoteNotBeforeStart(state, address, use.At);
     }
 
-    /// <summary>Tells the policy of an access that a callee makes, and that is not sure to be a fault.</summary>
-    public bool Admit(State state, Address address, Term bytes, in Use use) => _policy.Admit(state, address, bytes, use);
+    /// <inheritdoc cref="Policy.MayAccess"/>
+    public void MayAccess(State state, Term pointer, Term bytes, in Use use)
+    {
+        if (Memory.Resolve(state, pointer) is { Base: not null } address && pointer.UndefinedBits == 0)
+        {
+            _policy.MayAccess(state, address, bytes, use);
+        }
+    }
 
     /// <summary>
     /// Tells the policy of a read that null is spared, such as printing a string, so that a caller must still not pass a freed block.

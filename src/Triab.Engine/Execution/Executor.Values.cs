@@ -198,18 +198,19 @@ public sealed partial class Executor
         for (int index = 0; index < offset.Strides.Count; index++)
         {
             Term position = Evaluate(state, offset.Operands[index + 1]);
-            if (position.Symbolic is not null)
+            if (position.Symbolic is not null && start is Number { Origin: not null })
             {
-                if (start is Number { Origin: not null })
-                {
-                    // An element of a null array is still null's fault.
-                    return address;
-                }
-
-                _policy.Index(state, offset, offset.Strides[index], position);
+                // An element of a null array is still null's fault.
+                return address;
             }
 
+            _policy.Index(state, offset, offset.Strides[index], position);
             address = Terms.AddScaled(address, position, offset.Strides[index].Bytes);
+        }
+
+        if (offset.SelectsInnerArray)
+        {
+            _policy.SelectArray(offset, address);
         }
 
         return address;

@@ -56,6 +56,8 @@ public sealed partial class Executor
 
     public LibraryState Library { get; }
 
+    public OutsideData Outside { get; } = new();
+
     public int PointerBytes { get; }
 
     public bool AllocationsCanFail => _policy.AllocationsCanFail;
@@ -77,6 +79,7 @@ public sealed partial class Executor
             ValueSet range = isNonNull ? Terms.ValidPointers : ValueSet.OfWidth(parameter.Type.Bits);
             Variable input = Terms.Fresh(VariableKind.Parameter, range, parameter);
             input.IsPointer = parameter.Type.Kind == TypeKind.Pointer;
+            Outside.CommandLine = parameter.Id == 1 && LinkedProgram.IsEntry(function) ? input : Outside.CommandLine;
             return input;
         }),
     ];

@@ -17,6 +17,27 @@ public readonly record struct Use(EventKind Kind, Instruction At, Value? Subject
     public bool IsSpeculative { get; init; }
 }
 
+/// <summary>What shows that an access can be outside its object, where the executor itself does not find it so.</summary>
+public enum Admission : byte
+{
+    None,
+
+    /// <summary>It is outside an array within its block, or a call is told of more room than there is.</summary>
+    Always,
+
+    /// <summary>A test of the index or length lets it through.</summary>
+    Test,
+
+    /// <summary>The loop has more rounds than the object has elements.</summary>
+    Loop,
+
+    /// <summary>The program's user chooses the index or length.</summary>
+    Input,
+
+    /// <summary>A table for all bytes lacks some.</summary>
+    Type,
+}
+
 /// <summary>An error outcome.</summary>
 /// <param name="Value">The pointer or undefined value at fault.</param>
 public sealed record Fault(Rule Rule, Event Site, Term? Value)
@@ -30,6 +51,11 @@ public sealed record Fault(Rule Rule, Event Site, Term? Value)
     public Term? Offset { get; init; }
 
     public Term? Bytes { get; init; }
+
+    public Admission Admission { get; init; }
+
+    /// <summary>The offset and the block's size are those of an array within the block.</summary>
+    public bool IsInArray { get; init; }
 
     /// <summary>For a block that is lost because its struct is freed: the field that held it.</summary>
     public string? Field { get; init; }
@@ -97,7 +123,17 @@ public abstract class Policy
     /// <summary>A value is an operand of a sum, product or quotient. False ends the path.</summary>
     public virtual bool Calculate(State state, Term operand, in Use use) => true;
 
-    /// <summary>An array with a declared length is indexed by a value that is not constant.</summary>
+    /// <summary>A library function is told that it may touch so many bytes, and may stop short of that.</summary>
+    public virtual void MayAccess(State state, Address address, Term bytes, in Use use)
+    {
+    }
+
+    /// <summary>The address of an array within a struct has been worked out.</summary>
+    public virtual void SelectArray(Offset member, Term start)
+    {
+    }
+
+    /// <summary>An array or pointer is indexed by a variable.</summary>
     public virtual void Index(State state, Offset instruction, Stride stride, Term index)
     {
     }

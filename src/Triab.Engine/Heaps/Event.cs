@@ -25,6 +25,9 @@ public enum EventKind : byte
     Used,
     Returned,
     Raised,
+
+    /// <summary>A call brings data into the program.</summary>
+    Received,
 }
 
 /// <summary>Something that a report may mention, as a chain of calls from the function under analysis down to the instruction.</summary>

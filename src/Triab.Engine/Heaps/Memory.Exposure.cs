@@ -56,7 +56,8 @@ public sealed partial class Memory
         address is Variable { Sources: Sources.FreshAddress } or { IsLeaf: true, Sources: Sources.Input, Size: <= LongestTrackedPath };
 
     /// <summary>Gives a range unknown contents. It may have been written only in part, so the pointers in it escape.</summary>
-    public void Forget(State state, Address address, long bytes)
+    /// <param name="source">Names the new contents, for a caller that knows something of them.</param>
+    public void Forget(State state, Address address, long bytes, Variable? source = null)
     {
         if (address.Base is null || bytes <= 0 || ObjectAt(state, address.Base) is not { Lifetime: Lifetime.Live } block)
         {
@@ -82,7 +83,7 @@ public sealed partial class Memory
             Escape(state, element.Value);
         }
 
-        var unknown = new Cell(start, end - start, symbols.Next(VariableKind.Unknown, ValueSet.All), IsSpan: true);
+        var unknown = new Cell(start, end - start, source ?? symbols.Next(VariableKind.Unknown, ValueSet.All), IsSpan: true);
         state.Put(ObjectAt(state, address.Base) with { Cells = Contents.Replace(block.Cells, unknown), Elements = kept });
     }
 

@@ -14,6 +14,8 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
 
     public Contents Contents { get; } = contents;
 
+    public Strings Strings { get; } = new(solver, symbols);
+
     private int PointerBytes => _terms.PointerBits / 8;
 
     /// <summary>Says what a block is on the paths that have not changed it.</summary>
@@ -274,12 +276,15 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
         Forget(state, target, Math.Min(limit, LongestOf(lengths)));
     }
 
-    public Term StringLength(State state, Address address)
+    public Term StringLength(State state, Address address) =>
+        KnownStringLength(state, address) ?? symbols.Next(VariableKind.Unknown, _terms.Content(_terms.Zero, 0).Range);
+
+    /// <summary>Null if no term stands for it.</summary>
+    public Term? KnownStringLength(State state, Address address)
     {
-        ValueSet anyLength = _terms.Content(_terms.Zero, 0).Range;
         if (address.Base is null)
         {
-            return symbols.Next(VariableKind.Unknown, anyLength);
+            return null;
         }
 
         NoteKnownRead(state, address.Base);
@@ -295,14 +300,14 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
             length++;
         }
 
-        bool unchanged = block.Elements.Length == 0 && address.Index is null;
-        Cell rest = unchanged ? Contents.Pieces(block, address.Offset, Cell.Endless)[0] : default;
-        if (rest is { IsSpan: true, End: >= Cell.Endless } && !Contents.IsUniform(rest.Value))
+        if (length == 0 && Strings.LengthAt(state, block, OffsetOf(address)) is Term written)
         {
-            return _terms.Content(rest.Value, 0);
+            return written;
         }
 
-        return symbols.Next(VariableKind.Unknown, anyLength);
+        bool unchanged = block.Elements.Length == 0 && address.Index is null;
+        Cell rest = unchanged ? Contents.Pieces(block, address.Offset, Cell.Endless)[0] : default;
+        return rest is { IsSpan: true, End: >= Cell.Endless } && !Contents.IsUniform(rest.Value) ? _terms.Content(rest.Value, 0) : null;
     }
 
     public static long LongestOf(ValueSet lengths) => lengths.Min < 0 ? Cell.Endless : Math.Min(lengths.Max, Cell.Endless);

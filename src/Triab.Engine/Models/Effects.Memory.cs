@@ -36,10 +36,14 @@ public static partial class Effects
                 && Forget(call, argument, Memory.LongestOf(call.ValuesOf(count))));
     };
 
+    /// <summary>Writes unknown data into a buffer whose size the caller gives.</summary>
+    public static Effect WritesInto(int argument, Amount bytes) => call => bytes(call) is var room
+        && MayFill(call, argument, room, Extent.UpTo, room) && Forget(call, argument, Memory.LongestOf(call.ValuesOf(room)));
+
     /// <summary>Like <see cref="WritesUpTo"/>, for an argument that may be null.</summary>
     public static Effect MayWrite(int argument, Amount? bytes = null) => call =>
         UnlessNull(argument, Uses(argument))(call)
-            && Forget(call, argument, bytes is null ? Cell.Endless : Memory.LongestOf(call.ValuesOf(bytes(call))));
+            && Forget(call, argument, bytes is null ? Cell.Endless : Memory.LongestOf(call.ValuesOf(bytes(call))), isData: false);
 
     public static Effect Copies(int target, int source, Amount bytes) => call =>
     {
@@ -49,7 +53,11 @@ public static partial class Effects
             return false;
         }
 
-        call.Memory.Copy(call.State, call.AddressOf(target), call.AddressOf(source), count, call.RoomAt(target));
+        if (!TextEffects.CopiesString(call, target, source, count))
+        {
+            call.Memory.Copy(call.State, call.AddressOf(target), call.AddressOf(source), count, call.RoomAt(target));
+        }
+
         return true;
     };
 
@@ -81,6 +89,7 @@ public static partial class Effects
     public static Effect Formats(int format) => call => ReadString(call, format) && ConversionsOf(call, format).TrueForAll(conversion =>
         conversion.Letter switch
         {
+            's' when conversion.Precision is not null => IsLiveOrNull(call, conversion.Argument),
             's' => PrintString(call, conversion.Argument),
             'n' => WritesUpTo(conversion.Argument, Bytes(8))(call),
             _ => true,
@@ -92,11 +101,11 @@ public static partial class Effects
     /// </summary>
     public static Effect TakesVariableArguments(int named) => call =>
     {
-        List<(int Argument, char Letter)> conversions = named > 0 ? ConversionsOf(call, named - 1) : [];
+        List<Conversion> conversions = named > 0 ? ConversionsOf(call, named - 1) : [];
         for (int argument = named; argument < call.Site.Arguments.Length; argument++)
         {
             bool isLocal = call.AddressOf(argument).Base is Variable { Role: VariableKind.Stack };
-            if (isLocal || !conversions.Contains((argument, 's')))
+            if (isLocal || !conversions.Exists(each => each is { Letter: 's', Precision: null } && each.Argument == argument))
             {
                 call.Memory.Expose(call.State, call[argument], isLocal ? Exposure.Overwritten : Exposure.Escaped);
             }
@@ -113,15 +122,29 @@ public static partial class Effects
     public static List<int> PrintedStrings(ModelCall call)
     {
         int named = call.Site.Callee is { IsVariadic: true } callee ? callee.Parameters.Count : 0;
-        bool IsPrinted((int Argument, char Letter) conversion) =>
-            conversion.Letter is 's' or '.' && call.AddressOf(conversion.Argument).Base is not Variable { Role: VariableKind.Stack };
+        bool IsPrinted(Conversion conversion) =>
+            conversion.Letter == 's' && call.AddressOf(conversion.Argument).Base is not Variable { Role: VariableKind.Stack };
         return named == 0 ? [] : [.. ConversionsOf(call, named - 1).Where(IsPrinted).Select(conversion => conversion.Argument)];
     }
 
     /// <summary>A <c>scanf</c> format: every argument after it is written.</summary>
-    public static Effect Scans(int format) => call => ReadString(call, format)
-        && Enumerable.Range(format + 1, Math.Max(0, call.Site.Arguments.Length - format - 1)).All(argument =>
-            WritesUpTo(argument, Bytes(TargetBytes(call, argument)))(call));
+    public static Effect Scans(int format) => call =>
+    {
+        List<ScanField> fields = ScanFormat.Fields(LiteralAt(call, format) ?? "");
+        int? source = call.Executor.Models.Find(call.Site.Callee!)?.Row?.Parses;
+        Event? receipt = call.Receipt;
+        bool Stores(int argument)
+        {
+            // A width keeps a number small.
+            ScanField field = fields.ElementAtOrDefault(argument - format - 1);
+            call.Receipt = field is { IsText: false, Width: not null } ? null : receipt;
+            return field.IsText
+                ? TextEffects.Scans(call, argument, field.Width, source)
+                : WritesUpTo(argument, Bytes(TargetBytes(call, argument)))(call);
+        }
+
+        return ReadString(call, format) && Enumerable.Range(format + 1, Math.Max(0, call.Site.Arguments.Length - format - 1)).All(Stores);
+    };
 
     /// <summary>Stores a pointer into one argument's block through another, if that is not null, as <c>strtol</c> does.</summary>
     public static Effect StoresInside(int target, int source) => call =>
@@ -148,8 +171,21 @@ public static partial class Effects
         ? PrintFormat.LiteralIn(Contents.ConstantAt(address.Base), address.Offset)
         : null;
 
-    private static List<(int Argument, char Letter)> ConversionsOf(ModelCall call, int format) =>
-        PrintFormat.Conversions(LiteralAt(call, format) ?? "", format + 1, call.Site.Arguments.Length);
+    /// <summary>Checks a buffer of which the call writes so many bytes at most.</summary>
+    /// <param name="room">The size that the caller gives.</param>
+    internal static bool MayFill(ModelCall call, int argument, Term bytes, Extent extent, Term room)
+    {
+        if (extent == Extent.Whole || IsEmptyAndNull(call, argument, room))
+        {
+            return AccessUnlessEmpty(call, argument, room, EventKind.Written);
+        }
+
+        call.MayAccess(argument, bytes, EventKind.Written);
+        return call.Access(argument, call.Terms.Zero, EventKind.Written);
+    }
+
+    private static List<Conversion> ConversionsOf(ModelCall call, int format) =>
+        PrintFormat.Parse(LiteralAt(call, format) ?? "", format + 1, call.Site.Arguments.Length).Conversions;
 
     // The GNU library prints a null string.
     private static bool PrintString(ModelCall call, int argument)
@@ -208,9 +244,13 @@ public static partial class Effects
             || call.Executor.CheckAccess(nonEmpty, call[argument], bytes, call.Site.UseOf(argument, kind), out _);
     }
 
-    private static bool Forget(ModelCall call, int argument, long bytes)
+    /// <param name="isData">False for the optional results of a call, such as a sender's address, which the system vouches for.</param>
+    private static bool Forget(ModelCall call, int argument, long bytes, bool isData = true)
     {
-        call.Memory.Forget(call.State, call.AddressOf(argument), Math.Min(bytes, call.RoomAt(argument)));
+        // Where the start is not known, the new contents may cover more than was written.
+        Address address = call.AddressOf(argument);
+        Variable? received = call.Receipt is null || !isData || address.Index is not null ? null : call.Unknown(ValueSet.All);
+        call.Memory.Forget(call.State, address, Math.Min(bytes, call.RoomAt(argument)), received);
         return true;
     }
 }

@@ -29,7 +29,20 @@ public static partial class Effects
 
     public static Amount Bytes(long count) => call => call.Terms.Number(count);
 
-    public static Amount LengthOf(int argument) => call => call.Memory.StringLength(call.State, call.AddressOf(argument));
+    public static Amount LengthOf(int argument) => call =>
+    {
+        Address text = call.AddressOf(argument);
+        Term length = call.Memory.StringLength(call.State, text);
+
+        // A string ends within its block.
+        if (length is Content { Address.Sources: not Sources.Input } && text is { Base: Term start, Index: null }
+            && call.Memory.ObjectAt(call.State, start).Size is Number size)
+        {
+            call.Guarantee(call.Terms.In(length, ValueSet.Between(0, size.Constant - text.Offset - 1)));
+        }
+
+        return length;
+    };
 
     /// <summary>The result is a new block. No allocator can give one whose size does not fit a <c>ptrdiff_t</c>.</summary>
     public static Effect Allocates(Amount? size, string? family, NewBytes content) => call =>

@@ -91,7 +91,8 @@ public sealed class LibraryState(Executor executor)
         if (!_variables.TryGetValue((name, version), out (Variable IsSet, Variable Text) value))
         {
             // Were these one term, the two outcomes would merge, and the null would lose its origin.
-            value = (Terms.Fresh(VariableKind.Unknown, ValueSet.Boolean), Terms.Fresh(VariableKind.Unknown, Terms.ValidPointers));
+            value.IsSet = Terms.Fresh(VariableKind.Unknown, ValueSet.Boolean);
+            value.Text = Terms.Fresh(VariableKind.Unknown, Terms.ValidPointers, call.Receipt);
             value.Text.IsPointer = true;
             _variables[(name, version)] = value;
         }

@@ -32,6 +32,7 @@ public sealed record Model(Effect[] Always, Effect[][] Outcomes)
     public void Apply(Executor executor, CallSite site, List<State> results)
     {
         var shared = new ModelCall(executor, site);
+        shared.Receipt = Row is not null && shared.Receives(Row) ? executor.EventOf(site.State, site.UseOf(-1, EventKind.Received)) : null;
         if (!shared.Run(Always))
         {
             return;
@@ -49,6 +50,7 @@ public sealed record Model(Effect[] Always, Effect[][] Outcomes)
             {
                 Result = shared.Result,
                 ResultPlace = shared.ResultPlace,
+                Receipt = shared.Receipt,
             };
             if (call.Run(outcome))
             {
@@ -77,6 +79,9 @@ public sealed class ModelCall(Executor executor, CallSite site)
     /// <summary>Where the target wants a result of one word stored, if not in a register.</summary>
     public Term? ResultPlace { get; set; }
 
+    /// <summary>Set for a call whose unknown results come from outside the program.</summary>
+    public Event? Receipt { get; set; }
+
     /// <summary>The call has returned or thrown, so no later step or outcome applies.</summary>
     public bool IsOver { get; set; }
 
@@ -89,7 +94,7 @@ public sealed class ModelCall(Executor executor, CallSite site)
     /// <summary>Old C may call a function with too few arguments; the missing ones are unknown.</summary>
     public Term this[int argument] => argument < Site.Arguments.Length ? Site.Arguments[argument] : Unknown(ValueSet.All);
 
-    public Variable Unknown(ValueSet range) => Executor.Symbols.Next(VariableKind.Unknown, range);
+    public Variable Unknown(ValueSet range) => Executor.Symbols.Next(VariableKind.Unknown, range, Receipt);
 
     public ValueSet ValuesOf(Term term) => Executor.Solver.ValuesOf(State.Condition, term);
 
@@ -100,6 +105,15 @@ public sealed class ModelCall(Executor executor, CallSite site)
 
     public bool Access(int argument, Term bytes, EventKind kind) =>
         Executor.CheckAccess(State, this[argument], bytes, Site.UseOf(argument, kind), out _);
+
+    /// <summary>For the size that a caller gives of its buffer. The largest values say that the caller does not know it.</summary>
+    public void MayAccess(int argument, Term bytes, EventKind kind)
+    {
+        if (bytes is not Number { Constant: < 0 or >= int.MaxValue })
+        {
+            Executor.MayAccess(State, this[argument], bytes, Site.UseOf(argument, kind));
+        }
+    }
 
     /// <summary>The most bytes that a write of unknown length can cover: the array field that the argument points into, if any.</summary>
     public long RoomAt(int argument)
@@ -114,6 +128,9 @@ public sealed class ModelCall(Executor executor, CallSite site)
         return pointer is Offset { SelectsField: true, TargetBytes: > 8 } field ? field.TargetBytes : Cell.Endless;
     }
 
+    internal bool Receives(LibraryFunction row) => row.Receives
+        || (row.Parses is int text && Memory.KnownStringLength(State, AddressOf(text)) is Term length && Executor.Outside.Includes(length));
+
     internal bool Run(Effect[] steps) => Array.TrueForAll(steps, step => IsOver || step(this));
 
     internal void Finish(List<State> results)
@@ -126,7 +143,7 @@ public sealed class ModelCall(Executor executor, CallSite site)
         }
         else if (type.Kind != TypeKind.Void)
         {
-            Term result = Result ?? Executor.Symbols.Next(VariableKind.Unknown, type);
+            Term result = Result ?? Executor.Symbols.Next(VariableKind.Unknown, type, Receipt);
             Executor.Set(State, Site.Call, result is Bundle || type.Kind == TypeKind.Pointer ? result : Terms.Wrap(result, type.Bits));
         }
 

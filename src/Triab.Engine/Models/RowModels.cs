@@ -29,6 +29,8 @@ internal static class RowModels
         Read { Extent: Extent.Optional } read => Effects.UnlessNull(read.Argument, ReadsUpTo(read.Argument, Bytes(1))),
         Read read => ReadsUpTo(read.Argument, OptionalAmountOf(read.Bytes) ?? Bytes(1)),
         LibraryEffect.ReadString read => ReadsString(read.Argument),
+        Write { Text: WrittenText text } write => TextEffects.Writes(write.Argument, text, OptionalAmountOf(write.Bytes), write.Extent),
+        Write { Extent: Extent.UpTo, Bytes: Quantity.Argument room } write => WritesInto(write.Argument, Arg(room.Index)),
         Write { Extent: Extent.Whole, Bytes: Quantity bytes } write => Writes(write.Argument, AmountOf(bytes)),
         Write { Extent: Extent.Optional } write => MayWrite(write.Argument, OptionalAmountOf(write.Bytes)),
         Write write => WritesUpTo(write.Argument, OptionalAmountOf(write.Bytes)),

@@ -16,7 +16,11 @@ public abstract record LibraryEffect
 
     /// <summary>Writes data that is not known.</summary>
     /// <param name="Bytes">Null for as far as the object goes.</param>
-    public sealed record Write(int Argument, Quantity? Bytes, Extent Extent) : LibraryEffect;
+    public sealed record Write(int Argument, Quantity? Bytes, Extent Extent) : LibraryEffect
+    {
+        /// <summary>What is known of the data, if it is a string.</summary>
+        public WrittenText? Text { get; init; }
+    }
 
     public sealed record CopyBytes(int Target, int Source, Quantity Bytes, bool MayOverlap) : LibraryEffect;
 

@@ -31,6 +31,12 @@ public sealed record LibraryFunction(string[] Names, LibraryEffect[] Always, Lib
     /// <summary>It reports a failed <c>assert</c>: its arguments are the text and the place.</summary>
     public bool ReportsAssertion { get; init; }
 
+    /// <summary>What it writes and returns comes from outside the program.</summary>
+    public bool Receives { get; init; }
+
+    /// <summary>The string that it takes its results from. They come from outside the program if that does.</summary>
+    public int? Parses { get; init; }
+
     /// <summary>Every effect, whatever the outcome or condition.</summary>
     public IEnumerable<LibraryEffect> Effects => Always.Concat(Outcomes.SelectMany(outcome => outcome))
         .SelectMany(effect => effect is UnlessNull optional ? optional.Effects : [effect]);
@@ -72,6 +78,8 @@ public sealed record LibraryFunction(string[] Names, LibraryEffect[] Always, Lib
     public LibraryFunction And(params LibraryEffect[] effects) => this with { Always = [.. Always, .. effects] };
 
     public LibraryFunction Real() => this with { RunsForReal = true };
+
+    public LibraryFunction Receiving() => this with { Receives = true };
 
     public LibraryFunction Exact() => this with { IsExact = true };
 

@@ -1,11 +1,23 @@
 using System.Buffers;
+using System.Globalization;
 using System.Text;
 using Triab.Ir;
 
 namespace Triab.Facts.Library;
 
-/// <summary>Reads the formats of <c>printf</c>.</summary>
-public static class PrintFormat
+/// <summary>How a <c>printf</c> format prints one argument.</summary>
+/// <param name="Options">What stands between the <c>%</c> and the letter.</param>
+public readonly record struct Conversion(int Argument, char Letter, string Options)
+{
+    public int? Width => PrintFormat.NumberAt(Options.AsSpan().TrimStart("#-+ '0"));
+
+    /// <summary>Zero also where an argument gives it.</summary>
+    public int? Precision => Options.IndexOf('.') is >= 0 and int dot ? PrintFormat.NumberAt(Options.AsSpan(dot + 1)) ?? 0 : null;
+}
+
+/// <summary>A format of <c>printf</c>, as far as it is understood.</summary>
+/// <param name="LiteralBytes">What it prints apart from its arguments.</param>
+public sealed record PrintFormat(List<Conversion> Conversions, int LiteralBytes, bool IsUnderstood)
 {
     private static readonly SearchValues<char> Options = SearchValues.Create("0123456789.*#-+ 'hlLqjzt");
 
@@ -21,35 +33,46 @@ public static class PrintFormat
         return Encoding.Latin1.GetString(text.IndexOf((byte)0) is int end and >= 0 ? text[..end] : text);
     }
 
-    /// <summary>
-    /// The letter that formats each argument, from the first after the format. A string with a precision, which may read nothing,
-    /// has <c>.</c> instead. The list stops where the format is not understood.
-    /// </summary>
-    public static List<(int Argument, char Letter)> Conversions(string text, int argument, int argumentCount)
+    /// <param name="argument">The first after the format.</param>
+    public static PrintFormat Parse(string text, int argument, int argumentCount)
     {
-        List<(int Argument, char Letter)> conversions = [];
-        for (int index = text.Contains('$') ? -1 : text.IndexOf('%'); index >= 0; index = text.IndexOf('%', index + 1))
+        List<Conversion> conversions = [];
+        int literalBytes = text.Length;
+        bool isUnderstood = !text.Contains('$');
+        for (int index = isUnderstood ? text.IndexOf('%') : -1; index >= 0; index = text.IndexOf('%', index + 1))
         {
             int length = text.AsSpan(index + 1).IndexOfAnyExcept(Options);
-            ReadOnlySpan<char> options = text.AsSpan(index + 1, Math.Max(length, 0));
-            argument += options.Count('*');
+            string options = text.Substring(index + 1, Math.Max(length, 0));
+            argument += options.AsSpan().Count('*');
             index += length + 1;
-            if (length < 0 || argument >= argumentCount || (length > 0 && !char.IsAsciiLetter(text[index])))
+            bool takesArgument = text[index] is not ('%' or 'm');
+            if (length < 0 || (takesArgument && argument >= argumentCount) || (length > 0 && !char.IsAsciiLetter(text[index])))
             {
-                break;
+                return new PrintFormat(conversions, literalBytes, IsUnderstood: false);
             }
 
-            if (text[index] is not ('%' or 'm'))
+            literalBytes -= length + (text[index] == '%' ? 1 : 2);
+            isUnderstood &= text[index] != 'm';
+            if (takesArgument)
             {
-                conversions.Add((argument++, text[index] == 's' && options.Contains('.') ? '.' : text[index]));
+                conversions.Add(new Conversion(argument++, text[index], options));
             }
         }
 
-        return conversions;
+        return new PrintFormat(conversions, literalBytes, isUnderstood);
     }
 
     /// <summary>False only for a literal format without <c>%n</c>.</summary>
     internal static bool MayWrite(Value format) =>
         format is not SymbolAddress address || LiteralIn(address.Symbol, address.Offset) is not string text || text.Contains('$')
-        || Conversions(text, 0, int.MaxValue).Exists(conversion => conversion.Letter == 'n');
+        || Parse(text, 0, int.MaxValue).Conversions.Exists(conversion => conversion.Letter == 'n');
+
+    /// <summary>The number that the text starts with.</summary>
+    internal static int? NumberAt(ReadOnlySpan<char> text)
+    {
+        int end = text.IndexOfAnyExceptInRange('0', '9');
+        return int.TryParse(end < 0 ? text : text[..end], CultureInfo.InvariantCulture, out int number) && number < int.MaxValue
+            ? number
+            : null;
+    }
 }

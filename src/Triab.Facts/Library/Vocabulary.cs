@@ -75,6 +75,9 @@ public static class Vocabulary
 
     public static LibraryEffect WritesUpTo(int argument, Quantity? bytes = null) => new Write(argument, bytes, Extent.UpTo);
 
+    public static LibraryEffect WritesText(int argument, WrittenText text, Quantity? most = null) =>
+        new Write(argument, most, Extent.UpTo) { Text = text };
+
     public static LibraryEffect MayWrite(int argument, Quantity? bytes = null) => new Write(argument, bytes, Extent.Optional);
 
     public static LibraryEffect Copies(int target, int source, Quantity bytes) => new CopyBytes(target, source, bytes, MayOverlap: false);

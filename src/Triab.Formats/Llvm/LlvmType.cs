@@ -60,6 +60,11 @@ internal sealed class LlvmType(Shape shape)
         _ => null,
     };
 
+    /// <summary>True for an array field that another follows. A few last bytes after a short array are taken for padding.</summary>
+    public bool IsInnerArray(long field) => field >= 0 && field < Fields.Length - 1 && Fields[field] is { Shape: Shape.Array, Length: > 1 }
+        && (field < Fields.Length - 2 || Fields[field].Bytes > 8
+            || Fields[^1] is not { Shape: Shape.Array, Element.Bytes: 1, Length: < 8 });
+
     /// <summary>Small constants are shared, as they make up most operands.</summary>
     public Constant Constant(long value)
     {

@@ -182,13 +182,14 @@ internal sealed partial class ValueReader
         Value[] operands = [pointer];
         Stride[] strides = [];
         long bytes = 0;
-        bool selectsField = false;
+        (bool selectsField, bool selectsInnerArray) = (false, false);
         for (bool isFirst = true; lexer.TakeListComma(); isFirst = false)
         {
             lexer.Take("inrange");
             int indexStart = lexer.Start;
             (LlvmType indexType, Value index) = ReadTyped();
             selectsField = !isFirst && target.Shape == Shape.Struct;
+            selectsInnerArray = selectsField && index is Constant member && target.IsInnerArray(member.Value);
             if (indexType.Shape == Shape.Vector || result.Shape == Shape.Vector)
             {
                 result = result.Shape == Shape.Vector ? result : types.VectorOf(result, indexType.Length);
@@ -224,7 +225,12 @@ internal sealed partial class ValueReader
 
         return result.Shape switch
         {
-            Shape.Pointer => Emit(new Offset(operands, bytes, strides) { TargetBytes = target.Bytes, SelectsField = selectsField }),
+            Shape.Pointer => Emit(new Offset(operands, bytes, strides)
+            {
+                TargetBytes = target.Bytes,
+                SelectsField = selectsField,
+                SelectsInnerArray = selectsInnerArray,
+            }),
             Shape.Vector => Pure(result, $"getelementptr {lexer.TextSince(start)}", operands),
             _ => throw lexer.Error(start, "'getelementptr' needs a pointer"),
         };

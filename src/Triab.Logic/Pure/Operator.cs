@@ -82,7 +82,11 @@ public static class Operators
     {
         // A zero extension keeps a non-zero value non-zero.
         bool extends = mask.IsSingle && (mask.Min & (mask.Min + 1)) == 0 && left.Min >= -mask.Min && left.Max <= mask.Min;
-        return ValueSet.Between(extends && !left.Contains(0) ? 1 : 0, mask.Max);
+        bool isByte = mask.IsSingle && mask.Min == byte.MaxValue && left.Min >= sbyte.MinValue && left.Max <= sbyte.MaxValue;
+        long most = isByte && !left.Contains(-1) && left.Min < 0
+            ? left.Intersect(ValueSet.Between(left.Min, -1)).Max + byte.MaxValue + 1
+            : mask.Max;
+        return ValueSet.Between(extends && !left.Contains(0) ? 1 : 0, most);
     }
 
     private static ValueSet BoundBitwise(Operator op, ValueSet left, ValueSet right)

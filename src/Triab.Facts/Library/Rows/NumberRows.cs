@@ -29,8 +29,8 @@ internal static class NumberRows
 
     private static IEnumerable<LibraryFunction> Parsed =>
     [
-        Row("atoi atol atoll", ReadsString(0), Consults(Locale), MaySetErrno),
-        Parsing("strtol strtoul strtoll strtoull strtoimax strtoumax"),
+        Row("atoi atol atoll", ReadsString(0), Consults(Locale), MaySetErrno) with { Parses = 0 },
+        Parsing("strtol strtoul strtoll strtoull strtoimax strtoumax") with { Parses = 0 },
         Row("wcstol wcstoul wcstoll wcstoull wcstod", ReadsUpTo(0), StoresInside(1, 0), Consults(Locale), MaySetErrno),
         Row("setlocale", MayReadString(1), Changes(Locale | Buffers), Consults(HiddenState.Environment))
             .Outcome(ByChance, ReturnsStatic)

@@ -36,7 +36,7 @@ internal static class ProcessRows
     private static IEnumerable<LibraryFunction> Surroundings =>
     [
         Row("__errno_location __errno __error _errno", Does(SpecialEffect.LocateErrno), Consults(Errno)),
-        Row("getenv secure_getenv", ReadsString(0), Consults(HiddenState.Environment))
+        Row("getenv secure_getenv", ReadsString(0), Consults(HiddenState.Environment)).Receiving()
             .Outcome(ByChance, ReturnsStatic, Does(SpecialEffect.RepeatLookUp))
             .Outcome(Fails, Does(SpecialEffect.RepeatLookUp)),
         Status("putenv", ReadsString(0), Keeps(0), Changes(HiddenState.Environment)),

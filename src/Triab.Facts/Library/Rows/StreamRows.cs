@@ -10,7 +10,7 @@ internal static class StreamRows
     [
         .. Lifetimes,
         .. Positions.Select(row => row.And(Changes(AnyStream), MaySetErrno)),
-        .. Input.Select(row => row.And(Changes(StandardInput | Files), MaySetErrno)),
+        .. Input.Select(row => row.And(Changes(StandardInput | Files), MaySetErrno).Receiving()),
         .. Output.Select(row => row.And(Changes(StandardOutput | Files), MaySetErrno)),
         .. Messages.Select(row => row.And(Changes(StandardOutput), MaySetErrno)),
     ];
@@ -48,7 +48,9 @@ internal static class StreamRows
         Row("fgetc getc", Uses(0), ReturnsBetween(-1, byte.MaxValue)),
         Row("getchar", ReturnsBetween(-1, byte.MaxValue)),
         Row("ungetc", Uses(1)),
-        Row("fgets", Uses(2), Writes(0, Arg(1))).Outcome(ByChance, Returns(Arg(0))).Outcome(Fails),
+        Row("fgets", Uses(2), new LibraryEffect.Write(0, Arg(1), Extent.Whole) { Text = new WrittenText.Line() })
+            .Outcome(ByChance, Returns(Arg(0)))
+            .Outcome(Fails),
         Row("fgetws", Uses(2), WritesUpTo(0)).Outcome(ByChance, Returns(Arg(0))).Outcome(Fails),
         Row("fread", Uses(3), Writes(0, Product(1, 2)), ReturnsUpTo(0, Arg(2))),
         Row("scanf", Scans(0)),

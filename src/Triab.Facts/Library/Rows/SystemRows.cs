@@ -18,7 +18,7 @@ internal static class SystemRows
 
     private static IEnumerable<LibraryFunction> Descriptors =>
     [
-        Transferring("read pread recv", Writes(1, Arg(2))),
+        Transferring("read pread recv", Writes(1, Arg(2))).Receiving(),
         Transferring("write pwrite send", Reads(1, Arg(2))),
         Row("readv", WritesThrough(1), ReturnsBetween(-1, AnyLength), SetsErrnoIfNegative),
         Row("writev", ReadsThrough(1), ReturnsBetween(-1, AnyLength), SetsErrnoIfNegative),
@@ -42,7 +42,7 @@ internal static class SystemRows
         Status("setsockopt", ReadsUpTo(3, Arg(4))),
         Status("getsockopt", MayRead(3), MayWrite(3), ReadsUpTo(4), Writes(4, Int)),
         Transferring("sendto", Reads(1, Arg(2)), MayRead(4)),
-        Transferring("recvfrom", Writes(1, Arg(2)), MayWrite(4), MayRead(5), MayWrite(5, Int)),
+        Transferring("recvfrom", Writes(1, Arg(2)), MayWrite(4), MayRead(5), MayWrite(5, Int)).Receiving(),
         Row("sendmsg", ReadsUpTo(1), ReadsThrough(1), ReturnsBetween(-1, AnyLength), SetsErrnoIfNegative),
         Row("recvmsg", ReadsUpTo(1), WritesThrough(1), ReturnsBetween(-1, AnyLength), SetsErrnoIfNegative),
     ];
@@ -58,7 +58,8 @@ internal static class SystemRows
         Status("rename link symlink", ReadsString(0), ReadsString(1)),
         Status("stat lstat", ReadsString(0), WritesUpTo(1)),
         Status("fstatat", ReadsString(1), WritesUpTo(2)),
-        Transferring("readlink", ReadsString(0), WritesUpTo(1, Arg(2))),
+        Transferring("readlink", ReadsString(0), WritesUpTo(1, Arg(2))).Receiving(),
+        Row("readlinkat", ReadsString(1), WritesUpTo(2, Arg(3)), ReturnsUpTo(-1, Arg(3)), SetsErrnoIfNegative).Receiving(),
         Row("umask"),
         Row("readdir", Uses(0), Changes(Buffers), MaySetErrno),
         Row("rewinddir dirfd telldir seekdir", Uses(0), MaySetErrno),

@@ -1,5 +1,6 @@
 using static Triab.Facts.Library.HiddenState;
 using static Triab.Facts.Library.Vocabulary;
+using static Triab.Facts.Library.WrittenText;
 
 namespace Triab.Facts.Library.Rows;
 
@@ -39,8 +40,8 @@ internal static class TextRows
         Row("stpcpy __stpcpy_chk", ReadsString(1), Returns(Sum(Arg(0), LengthOf(1))), Copies(0, 1, StringSizeOf(1))),
         Row("strncpy __strncpy_chk", ReadsUpTo(1, Arg(2)), Writes(0, Arg(2)), Returns(Arg(0))),
         Row("stpncpy __stpncpy_chk", ReadsUpTo(1, Arg(2)), Writes(0, Arg(2)), ReturnsInside(0)),
-        Row("strcat __strcat_chk", ReadsString(0), ReadsString(1), Writes(0, Sum(LengthOf(0), StringSizeOf(1))), Returns(Arg(0))),
-        Row("strncat __strncat_chk", ReadsString(0), ReadsUpTo(1, Arg(2)), WritesUpTo(0), Returns(Arg(0))),
+        Row("strcat __strcat_chk", ReadsString(0), ReadsString(1), WritesText(0, new Appended(1)), Returns(Arg(0))),
+        Row("strncat __strncat_chk", ReadsString(0), ReadsUpTo(1, Arg(2)), WritesText(0, new Appended(1, Most: 2)), Returns(Arg(0))),
         Row("strxfrm", ReadsString(1), WritesUpTo(0, Arg(2)), ReturnsBetween(0, AnyLength), Consults(Locale)),
         Row("strcmp", ReadsString(0), ReadsString(1)).Exact(),
         Row("strcasecmp strcoll strverscmp", ReadsString(0), ReadsString(1), Consults(Locale)),
@@ -88,10 +89,10 @@ internal static class TextRows
 
     private static IEnumerable<LibraryFunction> Formatted =>
     [
-        Row("sprintf", Formats(1), WritesUpTo(0)),
-        Row("snprintf", Formats(2), WritesUpTo(0, Arg(1))),
-        Row("__sprintf_chk", Formats(3), WritesUpTo(0)),
-        Row("__snprintf_chk", Formats(4), WritesUpTo(0, Arg(1))),
+        Row("sprintf", Formats(1), WritesText(0, new Printed(1))),
+        Row("snprintf", Formats(2), WritesText(0, new Printed(2), Arg(1))),
+        Row("__sprintf_chk", Formats(3), WritesText(0, new Printed(3))),
+        Row("__snprintf_chk", Formats(4), WritesText(0, new Printed(4), Arg(1))),
         Row("vsprintf", WritesUpTo(0)).And(FormatsList(1)),
         Row("vsnprintf", WritesUpTo(0, Arg(1))).And(FormatsList(2)),
         Row("__vsprintf_chk", WritesUpTo(0)).And(FormatsList(3)),
@@ -102,11 +103,11 @@ internal static class TextRows
     private static IEnumerable<LibraryFunction> Stubbed =>
     [
         Row("memset_explicit", Fills(0, Arg(1), Arg(2)), Returns(Arg(0))),
-        Row("strlcpy", ReadsString(1), WritesUpTo(0, Arg(2)), ReturnsBetween(0, AnyLength)),
-        Row("strlcat", ReadsUpTo(0, Arg(2)), ReadsString(1), WritesUpTo(0, Arg(2)), ReturnsBetween(0, AnyLength)),
+        Row("strlcpy", ReadsString(1), WritesText(0, new Copied(1), Arg(2)), ReturnsBetween(0, AnyLength)),
+        Row("strlcat", ReadsUpTo(0, Arg(2)), ReadsString(1), WritesText(0, new Appended(1), Arg(2)), ReturnsBetween(0, AnyLength)),
         Row("strsignal gai_strerror", ReturnsStatic, Consults(Locale), Changes(Buffers)),
         Row("__xpg_strerror_r", WritesUpTo(1, Arg(2)), Consults(Locale)),
-        Row("sscanf", ReadsString(0), Scans(1), MaySetErrno),
+        Row("sscanf", ReadsString(0), Scans(1), MaySetErrno) with { Parses = 0 },
         Row("vsscanf", ReadsString(0), ReadsString(1), WritesThrough(2), Consults(Locale), MaySetErrno),
         Row("fnmatch", ReadsString(0), ReadsString(1), Consults(Locale)),
         Row("regcomp", ReadsString(1), WritesUpTo(0), Consults(Locale)),

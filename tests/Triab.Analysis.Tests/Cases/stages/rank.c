@@ -87,10 +87,11 @@ char aliased_bad(struct ring *ring) {
     return ring->name[0]; // expect: null-dereference (conditional)
 }
 
-char unstated_length_ok(const char *word) {
+struct letter { int code; };
+char unstated_length_ok(const struct letter *word) {
     char buffer[2];
-    for (int count = 0; count < 8 && word[count]; count++)
-        buffer[count] = word[count]; // latent: unstated-length
+    for (int count = 0; word[count].code; count++)
+        buffer[count] = 0; // latent: unstated-length
     return 0;
 }
 char unstated_length_bad(const char *word) {
