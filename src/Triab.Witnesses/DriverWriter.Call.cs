@@ -1,4 +1,5 @@
 using Triab.Engine;
+using Triab.Engine.Heaps;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -20,8 +21,9 @@ internal sealed partial class DriverWriter
     private List<string> CallOfRoot(ResultUse use)
     {
         bool isPlain = IsPlainCall();
-        string call =
-            isPlain ? $"{Linking.NameOf(Root)}({string.Join(", ", Root.Parameters.Where(IsDeclared).Select(Argument))})" : MachineCall();
+        string call = isPlain
+            ? $"{Linking.NameOf(Root)}({string.Join(", ", Root.Parameters.Where(IsDeclared).Select(Argument))})"
+            : MachineCall(Root, inputs, "witness_target");
         bool seeksLeak = goal.Rule == Rule.MemoryLeak;
         bool returnsStruct = isPlain
             ? Root.SourceReturnType is { Kind: SourceTypeKind.Struct or SourceTypeKind.Union }
@@ -40,7 +42,24 @@ internal sealed partial class DriverWriter
             lines.Insert(0, lines[0]);
         }
 
-        return scene.Throws && IsCpp ? ["try {", .. lines.Select(line => "    " + line), "} catch (...) {", "}"] : lines;
+        lines = scene.Throws && IsCpp ? ["try {", .. lines.Select(line => "    " + line), "} catch (...) {", "}"] : lines;
+        return scene.Trail.Construction is Construction construction ? [.. Construct(construction), .. lines] : lines;
+    }
+
+    private IEnumerable<string> Construct(Construction construction)
+    {
+        (Function constructor, Term[] arguments) = construction;
+        linking.Include(constructor.Module);
+        yield return $"{MachineCall(constructor, arguments, "witness_construct")};";
+
+        Local self = _locals[arguments[0]];
+        foreach (Cell field in scene.Trail.OpenFields.Where(field => scene.DependsOn(field.Value)))
+        {
+            string value = PointerIn(field.Value) ?? CText.Number(scene[field.Value]);
+            string? name = self.Element is null ? null : SourceNames.FieldPath(self.Element, field.Offset, field.Bytes);
+            yield return CText.RawStore(self.Name, field.Offset, (int)field.Bytes, value, field.Value.IsPointer)
+                + (name is null ? "" : $" // {name}");
+        }
     }
 
     private static bool IsDeclared(Parameter parameter) => !parameter.Traits.HasFlag(ParameterTraits.Result);
@@ -70,32 +89,32 @@ internal sealed partial class DriverWriter
     }
 
     /// <summary>Calls with the types that the machine passes, for structs in registers, methods and templates.</summary>
-    private string MachineCall()
+    private string MachineCall(Function function, Term[] values, string alias)
     {
         List<(string Type, string Value)> arguments = [];
-        foreach (Parameter parameter in Root.Parameters)
+        foreach (Parameter parameter in function.Parameters)
         {
-            Term input = inputs[parameter.Id];
+            Term input = values[parameter.Id];
             string type = CText.TypeOf(parameter.Type);
             string value = PointerIn(input) ?? (parameter.Type.Kind == TypeKind.Float ? "0" : CText.Number(scene[input]));
             if (parameter.Traits.HasFlag(ParameterTraits.ByValue))
             {
-                type = $"struct witness_copy{parameter.Id}";
+                type = $"struct {alias}_copy{parameter.Id}";
                 _declarations.Add($"{type} {{ char bytes[{parameter.PointeeBytes}]; }};");
             }
 
             arguments.Add((type, parameter.Traits.HasFlag(ParameterTraits.ByValue) ? $"*({type} *){value}" : $"({type}){value}"));
         }
 
-        string result = CText.TypeOf(Root.ReturnType);
+        string result = CText.TypeOf(function.ReturnType);
         string types = arguments.Count == 0 ? "void" : string.Join(", ", arguments.Select(argument => argument.Type));
-        string values = string.Join(", ", arguments.Select(argument => argument.Value));
+        string list = string.Join(", ", arguments.Select(argument => argument.Value));
         if (!IsCpp)
         {
-            return $"(({result} (*)({types})){Linking.NameOf(Root)})({values})";
+            return $"(({result} (*)({types})){Linking.NameOf(function)})({list})";
         }
 
-        _declarations.Add($"{CText.Declare(result, "witness_target")}({types}) __asm__(\"{Root.Name}\"); // {Root.SourceName}");
-        return $"witness_target({values})";
+        _declarations.Add($"{CText.Declare(result, alias)}({types}) __asm__(\"{function.Name}\"); // {function.SourceName}");
+        return $"{alias}({list})";
     }
 }

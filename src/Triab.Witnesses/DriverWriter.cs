@@ -70,9 +70,9 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
         List<string> call = CallOfRoot(use);
         _stores.AddRange(_given.Select((pointer, index) => $"witness_given[{index}] = (void *){pointer};"));
         var text = new StringBuilder();
-        bool hasMain = linking.Home.Functions.Exists(function => function.Name == "main");
-        text.Append(hasMain ? "#define main program_main\n" : "").Append($"#include \"{linking.Home.Name}\"\n")
-            .Append(hasMain ? "#undef main\n" : "");
+
+        // A header may declare `main` although the unit neither defines nor calls it.
+        text.Append($"#define main program_main\n#include \"{linking.Home.Name}\"\n#undef main\n");
         string body = string.Join("\n", new[] { _blocks, _stores, [.. call, "return 0;"] }.Where(part => part.Count > 0)
             .Select(part => string.Concat(part.Select(line => $"    {line}\n"))));
         string[] support =
@@ -109,7 +109,8 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
         if (pointer is Variable { Meaning: Parameter parameter })
         {
             SourceType? type = parameter.Variable?.Type;
-            return (parameter.Variable?.Name, parameter.Traits.HasFlag(ParameterTraits.ByValue) ? null : type);
+            bool hasKnownType = !parameter.Traits.HasFlag(ParameterTraits.ByValue) && inputs.Contains(pointer);
+            return (parameter.Variable?.Name, hasKnownType ? type : null);
         }
 
         if (pointer is Content content && LvalueOf(content, isPointer: true) is var (lvalue, found))
@@ -158,7 +159,9 @@ internal sealed partial class DriverWriter(Scene scene, Linking linking, Goal go
         return CText.Number((bytes + (SpareBytes * 3 / 2)) / SpareBytes * SpareBytes);
     }
 
-    private static long ByValueBytes(Term pointer) => pointer is Variable { Meaning: Parameter parameter } ? parameter.PointeeBytes : 0;
+    private static long ByValueBytes(Term pointer) => pointer is Variable { Meaning: Parameter parameter }
+        ? Math.Max(parameter.PointeeBytes, parameter.Variable?.Type?.Element?.Bytes ?? 0)
+        : 0;
 
     // A string literal or a function's static variable has no name. A witness that needs its address is a guess.
     private string AddressOf(Symbol symbol) =>

@@ -21,6 +21,7 @@ internal static class Library
     [
         .. LibraryTable.All.Where(row => row.RunsForReal).SelectMany(row => row.Names)
             .Where(name => CText.IsIdentifier(name) && !IsRuntime(name)),
+        ErrorNumber.Locator,
     ];
 
     /// <summary>

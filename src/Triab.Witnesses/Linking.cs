@@ -57,21 +57,8 @@ internal sealed class Linking
         return alias;
     }
 
-    private static IEnumerable<Symbol> SymbolsOf(Module module) => module.Functions.Concat<Symbol>(module.Globals);
-
-    private bool IsExported(Symbol symbol) => symbol.Linkage == Linkage.Internal && symbol.Module != Home;
-
-    private string? ExportsOf(Module module)
-    {
-        string[] lines =
-        [
-            .. _aliases.Where(each => each.Key.Module == module && IsExported(each.Key))
-                .Select(each => $"char *{each.Value} __asm__(\"{each.Value}\") = (char *)&{NameOf(each.Key)};\n"),
-        ];
-        return lines.Length == 0 ? null : string.Concat(lines);
-    }
-
-    private void Include(Module first)
+    /// <summary>Links a unit, and those that define what it uses.</summary>
+    public void Include(Module first)
     {
         var pending = new Queue<Module>([first]);
         while (pending.TryDequeue(out Module? module))
@@ -86,5 +73,19 @@ internal sealed class Linking
                 }
             }
         }
+    }
+
+    private static IEnumerable<Symbol> SymbolsOf(Module module) => module.Functions.Concat<Symbol>(module.Globals);
+
+    private bool IsExported(Symbol symbol) => symbol.Linkage == Linkage.Internal && symbol.Module != Home;
+
+    private string? ExportsOf(Module module)
+    {
+        string[] lines =
+        [
+            .. _aliases.Where(each => each.Key.Module == module && IsExported(each.Key))
+                .Select(each => $"char *{each.Value} __asm__(\"{each.Value}\") = (char *)&{NameOf(each.Key)};\n"),
+        ];
+        return lines.Length == 0 ? null : string.Concat(lines);
     }
 }

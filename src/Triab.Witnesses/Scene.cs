@@ -30,11 +30,13 @@ internal sealed class Scene
     private const long WideSpacing = 32 * 1024;
 
     private readonly Valuation _values;
+    private readonly HashSet<Term> _leaves;
     private readonly Dictionary<Term, Region> _regionOf = [];
 
     private Scene(ValueChooser chooser, Dictionary<Term, long> values, Control control, State state)
     {
         _values = new Valuation(values);
+        _leaves = [.. chooser.Leaves];
         Trail = Trail.Of(state);
         Calls = [.. Trail.Calls.Reverse()];
         Throws = state.Exception is not null;
@@ -106,6 +108,14 @@ internal sealed class Scene
     /// <inheritdoc cref="ValueChooser.FirstUnmet"/>
     public static Decision FirstUnmet(Executor executor, State state, Term[] inputs) =>
         new ValueChooser(executor, state, inputs).FirstUnmet(CloseSpacing);
+
+    /// <summary>True if the path needs a value for some part of the term.</summary>
+    public bool DependsOn(Term term)
+    {
+        List<Term> leaves = [];
+        term.CollectLeaves(leaves);
+        return leaves.Exists(leaf => _leaves.Contains(leaf) && !Calls.Exists(call => call.Result == leaf));
+    }
 
     /// <summary>Null for a number, a null pointer, or a function pointer that the path calls.</summary>
     public Region? RegionOf(Term leaf) => _regionOf.GetValueOrDefault(leaf);

@@ -146,7 +146,8 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
                 : $"\n{signature.Declare(real)} __asm__(\"{allocator.Name}\");\n")
             .Append($"{signature.Declare("__wrap_" + allocator.Name)}\n{{\n    static int calls;\n    calls++;\n")
             .Append($"    if ({string.Join(" || ", failing.Select(count => $"calls == {count}"))}) {{\n")
-            .Append($"        witness_refused = 1;\n        return {failure};\n    }}\n")
+            .Append($"        witness_refused = 1;\n        witness_errno = {ErrorNumber.OutOfMemory};\n")
+            .Append($"        return {failure};\n    }}\n")
             .Append(allocator.Name == "asprintf"
                 ? $"    __builtin_va_list list;\n    __builtin_va_start(list, a1);\n    return {real}(a0, a1, list);\n}}\n"
                 : $"    return {real}({string.Join(", ", signature.Parameters.Select(parameter => $"a{parameter.Index}"))});\n}}\n");
@@ -176,6 +177,11 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
                 steps.Add("witness_refused = 1;");
             }
 
+            if (call.Errno is Term code && (scene[code] != 0 || scene.DependsOn(code)))
+            {
+                steps.Add($"witness_errno = {scene[code]};");
+            }
+
             if (call.Throws)
             {
                 steps.Add("throw_runtime_error(\"from a stub\");");
@@ -191,7 +197,6 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
 
         bool returnsPointer = signature.Result.Kind == TypeKind.Pointer;
         string ending = signature.Result.Kind == TypeKind.Void ? ""
-            : function?.Name == "__errno_location" ? "return witness_block(8);"
             : returnsPointer ? $"return spare({(cases.Count > 0 ? "calls" : "++calls")});"
             : "return 0;";
         List<string> lines =

@@ -15,6 +15,7 @@ namespace Triab.Witnesses;
 internal sealed class Surroundings(Executor executor, Control control, Goal goal, Custody custody)
 {
     private readonly RealLibrary _real = new(executor);
+    private readonly ErrorNumber _errno = new(executor);
     private Term? _thrownType;
 
     /// <param name="pointer">The value that is called.</param>
@@ -25,7 +26,12 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
         executor.Library.FollowsErrno = false;
         site.State.Doubts = Doubts.None;
         site.State.AllocationFailed = false;
-        if (site.Callee is Function callee && (callee.IsDefined || Library.RunsForReal(callee)))
+        if (site.Callee?.Name == ErrorNumber.Locator)
+        {
+            executor.Set(site.State, site.Call, _errno.Address);
+            results.Add(site.State);
+        }
+        else if (site.Callee is Function callee && (callee.IsDefined || Library.RunsForReal(callee)))
         {
             CallReal(site, isWaypoint, results);
         }
@@ -78,6 +84,11 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
             {
                 long bytes = copy.Size is Number known ? known.Constant : WitnessPolicy.LargestBlock;
                 executor.Memory.Cut(state, text, bytes).ForEach(cell => executor.Memory.WriteCell(state, copy.Base, cell));
+            }
+
+            if (state.AllocationFailed)
+            {
+                _errno.Set(state, executor.Terms.Number(ErrorNumber.OutOfMemory));
             }
 
             if (state.AllocationFailed && !isWaypoint)
@@ -321,6 +332,6 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
             control.Script(output.Cell.Value);
         }
 
-        Trail.Add(state, call);
+        Trail.Add(state, call with { Errno = _errno.AfterStub(state, call, control) });
     }
 }

@@ -24,6 +24,9 @@ internal sealed record OutsideCall(object Callee, Call Call, Term[] Arguments, T
     /// <summary>The stub throws a <c>std::runtime_error</c>.</summary>
     public bool Throws { get; init; }
 
+    /// <summary>What the stub leaves in <c>errno</c>, if it sets that.</summary>
+    public Term? Errno { get; init; }
+
     /// <summary>The arguments that the stub does not keep, as the finding takes them to be borrowed.</summary>
     public IReadOnlyList<int> Borrowed { get; init; } = [];
 
@@ -55,6 +58,12 @@ internal sealed record Trail
 
     /// <summary>The choices that make a witness less plain, such as a stub that overwrites a value.</summary>
     public int Demerits { get; init; }
+
+    /// <summary>How the object of the finding's method is built, if that is by a constructor.</summary>
+    public Construction? Construction { get; init; }
+
+    /// <summary>The fields of that object which the witness may set afterwards.</summary>
+    public IReadOnlyList<Cell> OpenFields { get; init; } = [];
 
     /// <summary>How often the witness calls the finding's function.</summary>
     public int RootCalls { get; init; }

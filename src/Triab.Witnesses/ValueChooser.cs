@@ -41,7 +41,7 @@ internal sealed class ValueChooser
             .ToDictionary(block => block.Base, block => block.FreedAt);
         Accesses =
             [.. trail.Accesses, .. Freed.Select(each => new Access(each.Key, executor.Terms.Number(each.Value), executor.Terms.One))];
-        Collect(Conditions.Concat(inputs).Concat(trail.Targets.Keys)
+        Collect(Conditions.Concat(inputs).Concat(trail.Construction?.Arguments ?? []).Concat(trail.Targets.Keys)
             .Concat(Accesses.ToList().SelectMany(access => (Term[])[access.Base, access.Offset, access.Bytes]))
             .Concat(trail.Calls.Select(call => call.Result).OfType<Term>()));
         Bases = [.. Accesses.Select(access => access.Base)];

@@ -1,6 +1,7 @@
 using Triab.Checking;
 using Triab.Engine;
 using Triab.Engine.Execution;
+using Triab.Engine.Heaps;
 using Triab.Engine.Models;
 using Triab.Engine.Search;
 using Triab.Findings;
@@ -9,12 +10,13 @@ using Triab.Ir;
 namespace Triab.Witnesses;
 
 /// <summary>
-/// Writes a program for a finding. It searches anew for one exact path, as the summaries behind a finding have merged many.
+/// Writes a program for a finding. It follows the finding's path, and searches within the callees that this took as summaries.
 /// </summary>
 public sealed class WitnessMaker
 {
-    private const int StepsPerSearch = 1_000_000;
-    private const int StepsToImprove = 100_000;
+    private const int StepsPerSearch = 200_000;
+    private const int StepsToImprove = 20_000;
+    private const int StepsToConstruct = 30_000;
     private const int StepsPastFault = 20_000;
     private const int StepsInLongLoops = 3_000_000;
     private const int MostArrivals = 24;
@@ -37,6 +39,7 @@ public sealed class WitnessMaker
         }
 
         string obstacle = "its function was not found again";
+        var distances = new Distances(_context.Program, _context.Calls, looksIntoCallees: true);
         Candidate? best = null;
         foreach (Goal goal in finding.Flows.Select(flow => Goal.Of(finding, flow, _context.Program)).OfType<Goal>())
         {
@@ -46,12 +49,12 @@ public sealed class WitnessMaker
             }
 
             // A null argument is the last resort, and only for a finding that does not claim to happen with valid ones.
-            best = Better(best, Search(goal, goal.StatesNull, ref obstacle));
+            best = Better(best, Search(goal, goal.StatesNull, distances, ref obstacle));
             if (best is null && finding.Certainty != Certainty.Certain
                 && (finding.Rule == Rule.NullDereference || obstacle.StartsWith(NoPath, StringComparison.Ordinal))
                 && goal.Root.Parameters.Exists(each => each.Type.Kind == TypeKind.Pointer))
             {
-                best = Search(goal, _ => true, ref obstacle);
+                best = Search(goal, _ => true, distances, ref obstacle);
             }
 
             if (best is { Doubt: 0 })
@@ -76,15 +79,32 @@ public sealed class WitnessMaker
 
     private static Candidate? Better(Candidate? first, Candidate? second) => first is null || second?.Doubt < first.Doubt ? second : first;
 
-    private Candidate? Search(Goal goal, Func<Parameter, bool> mayBeNull, ref string obstacle)
+    /// <summary>A method's object is built by a constructor if a path to the fault allows that, and else from bare bytes.</summary>
+    private Candidate? Search(Goal goal, Func<Parameter, bool> mayBeNull, Distances distances, ref string obstacle)
+    {
+        Candidate? built = Construction.ConstructorFor(goal.Root, _context.Program) is Function constructor
+            ? Search(goal, constructor, mayBeNull, distances, ref obstacle)
+            : null;
+        return built is { Doubt: 0 } ? built : Better(built, Search(goal, constructor: null, mayBeNull, distances, ref obstacle));
+    }
+
+    private Candidate? Search(Goal goal, Function? constructor, Func<Parameter, bool> mayBeNull, Distances distances, ref string obstacle)
     {
         var policy = new WitnessPolicy(_context, goal);
-        PathFinder finder = FinderFor(policy, goal, policy.Start(mayBeNull));
+        State? built = constructor is null
+            ? null
+            : FinderFor(policy, goal.RouteBy(distances, toExit: true), policy.Construct(constructor)).Next(StepsToConstruct)?.State;
+        if (constructor is not null && built is null)
+        {
+            return null;
+        }
+
+        PathFinder finder = FinderFor(policy, goal.RouteBy(distances), policy.Start(mayBeNull, built));
         bool isSecondCall = false;
         if (goal.NeedsSecondCall && finder.Next(StepsPerSearch) is Arrival dangling)
         {
             (goal, isSecondCall) = (goal.Repeating(dangling.Fault!.Origin!), true);
-            finder = FinderFor(policy, goal, policy.CallRoot(goal, dangling.State));
+            finder = FinderFor(policy, goal.RouteBy(distances), policy.CallRoot(goal, dangling.State));
         }
 
         Candidate? best = null;
@@ -116,21 +136,20 @@ public sealed class WitnessMaker
                 : "";
         }
 
-        return best is null ? null : Extend(best);
+        return best is null ? null : Extend(best, distances);
     }
 
     private static string MessageAt(Goal goal, Place place) => goal.Flow.Steps.First(step => step.Location == place.Location).Message;
 
-    private PathFinder FinderFor(WitnessPolicy policy, Goal goal, Walk start, bool toExit = false)
+    private PathFinder FinderFor(WitnessPolicy policy, Route route, Walk start)
     {
-        Route route = goal.RouteBy(new Distances(_context.Program, _context.Calls, looksIntoCallees: true), toExit);
         var finder = new PathFinder(policy, route, _context.Cancellation) { FreeStepsInLongRuns = StepsInLongLoops };
         finder.Add(start);
         return finder;
     }
 
     /// <summary>Adds what the code after the fault needs, so that the witness still has valid inputs once the fault is fixed.</summary>
-    private Candidate Extend(Candidate found)
+    private Candidate Extend(Candidate found, Distances distances)
     {
         if (found.Arrival.Rest is not Walk rest)
         {
@@ -140,7 +159,7 @@ public sealed class WitnessMaker
         WitnessPolicy policy = found.Policy;
         policy.IsPastFault = true;
         policy.Arrivals.Clear();
-        PathFinder finder = FinderFor(policy, found.Goal, rest with { Stage = 0, Setbacks = 0 }, toExit: true);
+        PathFinder finder = FinderFor(policy, found.Goal.RouteBy(distances, toExit: true), rest with { Stage = 0, Setbacks = 0 });
         return finder.Next(policy.Executor.Steps + StepsPastFault) is Arrival end
             && Scene.Of(policy.Executor, policy.Control, end.State, policy.Inputs) is { Flaws: 0 } whole
             ? found with { Scene = whole }
@@ -153,7 +172,7 @@ public sealed class WitnessMaker
         var linking = new Linking(_context.Program, goal.Root.Module);
         var driver = new DriverWriter(scene, linking, goal, found.Policy.Inputs);
         var stubs = new StubWriter(_context, scene, driver, fault);
-        bool isInResult = fault.Site is { Kind: Engine.Heaps.EventKind.Returned, Inner: null };
+        bool isInResult = fault.Site is { Kind: EventKind.Returned, Inner: null };
         bool returnsLocal = isInResult && fault.Rule == Rule.UseAfterScope;
         bool returnsUndefined = isInResult && fault.Rule == Rule.UninitializedRead && goal.Root.ReturnType.Kind != TypeKind.Aggregate;
         driver.AllocateBlocks();
@@ -167,7 +186,8 @@ public sealed class WitnessMaker
         SourceLocation guess = found.Arrival.State.Notes is Trail trail ? trail.FirstGuess : default;
         string caveat = $"The path needs a value{(guess.IsKnown ? $" at {PlaceOf(guess)}" : "")} "
             + "that this program cannot set, so a run may miss the fault.";
-        string opening = $"This program calls {goal.Root.SourceName}{(scene.Trail.RootCalls > 1 ? " twice" : "")}.";
+        string building = scene.Trail.Construction is null ? "" : "builds an object with its constructor, and ";
+        string opening = $"This program {building}calls {goal.Root.SourceName}{(scene.Trail.RootCalls > 1 ? " twice" : "")}.";
         return new Witness
         {
             Home = goal.Root.Module,
@@ -194,8 +214,8 @@ public sealed class WitnessMaker
             stack = stack[..(stack.IndexOf(goal.Finding.Location) + 1)];
         }
 
-        Engine.Heaps.Event innermost = fault.Site.Innermost;
-        bool isResult = fault.Rule == Rule.UninitializedRead && innermost.Kind == Engine.Heaps.EventKind.Returned;
+        Event innermost = fault.Site.Innermost;
+        bool isResult = fault.Rule == Rule.UninitializedRead && innermost.Kind == EventKind.Returned;
         return new ExpectedFault(fault.Rule, stack.FindAll(location => location.IsKnown))
         {
             Epilogue = isResult ? innermost.Function.Blocks.Select(block => block.Terminator).OfType<Return>().First().Location : default,

@@ -48,18 +48,38 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
     /// <summary>Faults are stepped over, to learn what the rest of the function needs once it is fixed.</summary>
     public bool IsPastFault { get; set; }
 
-    public override bool AllocationsCanFail => _goal.Finding.NeedsAllocationFailure && !IsPastFault;
+    public override bool AllocationsCanFail => _goal.Finding.NeedsAllocationFailure && !IsPastFault && !IsConstructing;
+
+    private bool IsConstructing { get; set; }
 
     /// <param name="mayBeNull">Tells the pointer parameters that need not be valid.</param>
-    public Walk Start(Func<Parameter, bool> mayBeNull)
+    /// <param name="before">The state in which a constructor has left the method's object, if one has run.</param>
+    public Walk Start(Func<Parameter, bool> mayBeNull, State? before = null)
     {
-        Walk walk = CallRoot(_goal, new State(0));
+        IsConstructing = false;
+        Walk walk = CallRoot(_goal, before ?? new State(0));
         foreach (Parameter parameter in _goal.Root.Parameters.Where(each => each.Type.Kind == TypeKind.Pointer && !mayBeNull(each)))
         {
             Executor.NoteDereferenced(walk.State, Inputs[parameter.Id], walk.Block.Terminator);
         }
 
         return walk;
+    }
+
+    /// <summary>A path into a constructor for the method's object. It arrives when that returns.</summary>
+    public Walk Construct(Function constructor)
+    {
+        Term[] arguments = [Inputs[Construction.ObjectOf(_goal.Root)!.Id], .. Executor.Inputs(constructor).Skip(1)];
+        var activation = new Activation(Executor.Program.LayoutOf(constructor), null, null);
+        State state = Executor.Enter(activation, new State(0), arguments);
+        state.Notes = Trail.Of(state) with { Construction = new Construction(constructor, arguments) };
+        foreach (Term pointer in arguments.Where(argument => argument.IsPointer))
+        {
+            Executor.NoteDereferenced(state, pointer, constructor.Blocks[0].Terminator);
+        }
+
+        IsConstructing = true;
+        return new Walk(state, new Frame(activation, null, null, 0), constructor.Blocks[0], 0);
     }
 
     /// <summary>Calls the function, with the same arguments each time.</summary>
@@ -102,7 +122,7 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
                 Successors.Add(rest);
             }
         }
-        else if (_goal.Matches(fault) && MakeReal(state, fault))
+        else if (!IsConstructing && _goal.Matches(fault) && MakeReal(state, fault))
         {
             Arrivals.Enqueue(new Arrival(state.Fork(), fault, StepOver(state, fault)));
         }
@@ -325,6 +345,17 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
         return true;
     }
 
+    private void FinishConstruction(Exit exit)
+    {
+        State state = exit.State;
+        if (state.Exception is null)
+        {
+            Executor.EndStack(exit);
+            state.Notes = Trail.Of(state) with { OpenFields = Trail.Of(state).Construction!.OpenFields(Executor, Control, state) };
+            Arrivals.Enqueue(new Arrival(state, null, null));
+        }
+    }
+
     private void ExamineExit(Exit exit)
     {
         State state = exit.State;
@@ -334,6 +365,10 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
         if (IsPastFault)
         {
             Arrivals.Enqueue(new Arrival(state, null, null));
+        }
+        else if (IsConstructing)
+        {
+            FinishConstruction(exit);
         }
         else if (_goal.Rule == Rule.UseAfterScope && exit.Result is Term result && _goal.Root.ReturnType.Kind == TypeKind.Pointer
             && Executor.Memory.Resolve(state, result).Base is Variable { Role: VariableKind.Stack } local)

@@ -4,16 +4,21 @@
 #define touch_text(text) ((void)(witness_sink = __builtin_strlen((char *)(text))))
 /* Valgrind sees an uninitialised value only where it decides a branch. */
 #define use(value) ((value) ? (void)(witness_sink = 0) : (void)0)
+#define witness_errno (*__errno_location())
 #define FORMAT(format) \
     do { __builtin_va_list list; __builtin_va_start(list, format); witness_sink = __builtin_vsnprintf(0, 0, format, list); } while (0)
 
 extern void *stdin, *stdout, *stderr;
+int *__errno_location(void);
 void _Exit(int);
 void throw_runtime_error(const char *) __asm__("_ZSt21__throw_runtime_errorPKc");
 int fputs(const char *, void *);
 static int witness_refused; /* A stub has denied the program memory or a file. */
 static volatile long witness_sink;
 static struct witness_kept { struct witness_kept *next; void *pointer; int is_given; } *witness_kept;
+
+/* The sanitizer's own start may have set it. */
+__attribute__((constructor)) static void witness_start(void) { witness_errno = 0; }
 
 /* Makes a block reachable, so that it is no leak. */
 void witness_keep(void *pointer)

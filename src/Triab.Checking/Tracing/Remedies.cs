@@ -47,6 +47,10 @@ internal static class Remedies
         return [.. flow.Function.Blocks.SelectMany(block => block.Instructions).Where(Takes)];
     }
 
+    /// <summary>True for a call that prints the block, or computes something from it.</summary>
+    public static bool OnlyLooks(ControlFlow flow, Instruction remedy) =>
+        remedy is Call call && (call.Target?.IsVariadic == true || flow.Uses.UsersOf(call).Count > 0);
+
     /// <summary>The variable through which an expression reaches its value.</summary>
     private static object? HolderOf(Value value)
     {

@@ -162,8 +162,10 @@ internal sealed class TraceWriter
         if (_fault.Rule == Rule.MemoryLeak && cause?.Function == _flow.Function && site.Kind != EventKind.Raised)
         {
             HashSet<Instruction> remedies = Remedies.ForLeak(_flow, cause, LastPointer?.Variables ?? []);
+            remedies.ExceptWith(_itinerary.Visits.Skip(since + 1).Select(visit => visit.Instruction));
             int lost = LastPointer?.Overwritten?.Position ?? end;
-            Turn? deciding = _turns.LastAwayFrom(remedies, since, lost) ?? enclosing.Find(turn => turn.Position > since);
+            Turn? deciding = _turns.LastAwayFrom(remedies.Where(remedy => !Remedies.OnlyLooks(_flow, remedy)), since, lost)
+                ?? _turns.LastAwayFrom(remedies, since, lost) ?? enclosing.Find(turn => turn.Position > since);
             chosen.AddRange(deciding is null ? [] : [deciding]);
             chosen.AddRange(lost < end && _itinerary.FrameOf(lost) == Itinerary.Root
                 ? _turns.Enclosing(_itinerary.Visits[lost].Instruction, lost).Where(turn => turn.Position > since).Take(1)
@@ -190,7 +192,8 @@ internal sealed class TraceWriter
             _turns.Between(-1, end).Where(turn => _candidate.Deciding.Contains(turn.At) && turn.Assumption is not null);
         chosen.AddRange(_candidate.Certainty == Certainty.Certain || _candidate.Path.NeedsAllocationFailure || chosen.Exists(IsOpen)
             ? []
-            : enclosing.Where(IsOpen).Concat(needed.Where(turn => _flow.LoopTestedBy(turn.Assumption!) is null)).Take(1));
+            : enclosing.Where(IsOpen).Concat(needed.Where(turn => _flow.LoopTestedBy(turn.Assumption!) is null))
+                .Where(turn => turn.Test.Text is not null).Take(1));
         chosen.AddRange(enclosing.Where(turn => turn is { At: Switch, Assumption: not null }).Take(1));
         _shown.AddRange(chosen.SelectMany(_turns.WithParts).Distinct());
     }

@@ -19,10 +19,14 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
     private static readonly TimeSpan BuildLimit = TimeSpan.FromMinutes(20);
 
     public IReadOnlyList<Confirmation> ReplayAll(
-        IReadOnlyList<(WitnessRecord Record, string Folder)> witnesses, int threads, Action<int, int>? progress) =>
-        InParallel.Map(witnesses, threads, progress, each => Replay(each.Record, each.Folder), cancellation);
+        IReadOnlyList<(WitnessRecord Record, string Folder)> witnesses, int threads, Action<int, int>? progress)
+    {
+        using var objects = new TemporaryDirectory();
+        return InParallel.Map(witnesses, threads, progress, each => Replay(each.Record, each.Folder, objects.Root), cancellation);
+    }
 
-    public Confirmation Replay(WitnessRecord record, string folder)
+    /// <param name="objects">Where the witnesses share the files that they all compile.</param>
+    private Confirmation Replay(WitnessRecord record, string folder, string objects)
     {
         if (record.Obstacle is not null)
         {
@@ -35,7 +39,7 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
         }
 
         using var scratch = new TemporaryDirectory();
-        return BuildAndRun(record, folder, scratch.Root);
+        return BuildAndRun(record, folder, scratch.Root, objects);
     }
 
     private static string FirstError(string errors)
@@ -56,9 +60,9 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
     private static bool LacksSanitizer(ProcessResult build) =>
         !build.Succeeded && (build.Errors.Contains("libclang_rt.") || build.Errors.Contains("-fsanitize"));
 
-    private Confirmation BuildAndRun(WitnessRecord record, string folder, string scratch)
+    private Confirmation BuildAndRun(WitnessRecord record, string folder, string scratch, string objects)
     {
-        List<string> settings = compiler is null ? [] : [$"WITNESS_CC={compiler}"];
+        List<string> settings = [$"WITNESS_OBJECTS={objects}", .. compiler is null ? [] : new[] { $"WITNESS_CC={compiler}" }];
         string[] runner = [];
         ProcessResult build = Build(folder, scratch, settings);
         bool isUninitialised = RuleNames.Parse(record.Rule) == Rule.UninitializedRead;
@@ -69,7 +73,7 @@ public sealed class Replayer(int seconds, string? compiler, CancellationToken ca
         }
         else if (LacksSanitizer(build) && !isUninitialised && compiler is null && ChildProcess.Find("gcc") is string gcc)
         {
-            build = Build(folder, scratch, [$"WITNESS_CC={gcc}"]);
+            build = Build(folder, scratch, [.. settings, $"WITNESS_CC={gcc}"]);
         }
 
         string remedy = $"Install clang's sanitizer libraries (on Debian, libclang-rt-dev) or {(isUninitialised ? "Valgrind" : "GCC's")}";

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Text;
 using Triab.Engine;
 using Triab.Ir;
@@ -13,6 +14,9 @@ internal sealed class WitnessFiles(
     public const string Program = "witness";
     private const string Unstubbed = "unstubbed.txt";
     private const int CommentWidth = 100;
+
+    private static readonly string[] ClangPrefixes =
+        ["--target=", "--gcc-", "-stdlib=", "-fms-compatibility", "-fbracket-depth=", "-fconstexpr-steps=", "-fgnuc-version="];
 
     public string DriverName => "witness" + ExtensionOf(witness.Home);
 
@@ -44,6 +48,15 @@ internal sealed class WitnessFiles(
     private static string ExtensionOf(Module module) => module.Language == SourceLanguage.Cpp ? ".cpp" : ".c";
 
     private static string NameOf(int index, LinkedUnit unit) => $"unit-{index + 1}{ExtensionOf(unit.Module)}";
+
+    private static string HashOf(string text) => $"{XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(text)):x8}";
+
+    /// <summary>GCC takes <c>-include</c> as it is, and none of the other options of clang's front end.</summary>
+    private static bool IsOnlyForClang(IReadOnlyList<string> flags, int index) =>
+        flags[index] is "-Xclang" or "-fblocks" or "-fdeclspec" or "-fdelayed-template-parsing" or "-nobuiltininc" or "-nostdlibinc"
+        || Array.Exists(ClangPrefixes, prefix => flags[index].StartsWith(prefix, StringComparison.Ordinal))
+        || (flags.ElementAtOrDefault(index - 1) == "-Xclang" && flags[index] != "-include"
+            && flags.ElementAtOrDefault(index - 2) != "-include");
 
     private static string Quoted(string word) =>
         word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_=+/.,:@".Contains(letter))
@@ -86,7 +99,11 @@ internal sealed class WitnessFiles(
             unit.Module,
             unit.Exports is null ? Quoted(unit.Module.Name) : $"\"$here/{NameOf(index, unit)}\"",
             index + 1,
-            $" -Dmain=program_main{index + 1}"));
+            $" -Dmain=program_main_{HashOf(unit.Module.Name)}",
+            isShared: unit.Exports is null));
+
+        // A header that the flags include comes before the driver's own renaming of `main`.
+        string driver = Compile(witness.Home, $"\"$here/{DriverName}\"", 0, " -Dmain=program_main", isShared: false);
         string wraps =
             string.Concat(witness.Wrapped.Chunk(4).Select(names => " \\\n   " + string.Concat(names.Select(name => $" --wrap={name}"))));
         string runtime = hasCpp ? " runtime=-fsanitize-link-c++-runtime" : "";
@@ -102,13 +119,29 @@ internal sealed class WitnessFiles(
             cc={{Quoted(clang.Path)}}
             cc=${WITNESS_CC:-$cc}
             sanitize=${WITNESS_SANITIZE-{{sanitize}}}
-            flags="-O0 -g -gdwarf-4 -w -fno-builtin -fno-omit-frame-pointer -fno-lto -fPIC -U_FORTIFY_SOURCE $sanitize"
+            flags="-O0 -g -gdwarf-4 -w -fno-omit-frame-pointer -fno-lto -fPIC -U_FORTIFY_SOURCE $sanitize"
             case ${cc##*/} in *clang* | *gcc*) kind=${cc##*/} ;; *) kind=$("$cc" --version) ;; esac
-            case $kind in *clang*) flags="$flags -Wno-everything"{{runtime}} ;; esac
+            case $kind in *clang*) clang=yes flags="$flags -Wno-everything"{{runtime}} ;; *) clang= ;; esac
             objects=$(mktemp -d)
             trap 'rm -rf "$objects"' EXIT
 
-            {{string.Join('\n', others.Prepend(Compile(witness.Home, $"\"$here/{DriverName}\"", 0, "")))}}
+            # A builtin would get past its stub, but some code needs one, such as a `strlen` that initialises a static.
+            compile() {
+                object=$objects/$1.o && shift
+                "$cc" "$@" -fno-builtin -o "$object" 2>/dev/null || "$cc" "$@" -o "$object"
+            }
+
+            # The witnesses of one replay compile each of the program's other files once, in WITNESS_OBJECTS.
+            compile_once() {
+                [ -n "${WITNESS_OBJECTS-}" ] || { compile "$@"; return; }
+                number=$1 && shift
+                kept=$WITNESS_OBJECTS/$(echo "$cc $PWD $*" | sha1sum | cut -c1-40)
+                [ ! -f "$kept" ] || { cp "$kept" "$objects/$number.o"; return; }
+                compile "$number" "$@"
+                cp "$object" "$kept.$$" && mv "$kept.$$" "$kept"
+            }
+
+            {{string.Join('\n', others.Prepend(driver))}}
 
             # The program is wrapped on its own, so that the stubs and the sanitizer still reach the real library.
             ld -r --allow-multiple-definition "$objects"/*.o -o "$objects/planned"{{wraps}}
@@ -118,19 +151,20 @@ internal sealed class WitnessFiles(
             sed -n 's/^ *U //p' "$objects/symbols" >"$objects/calls"
             new=$({{unplanned}})
             ld -r "$objects/planned" -o "$objects/program" $(for name in $new; do echo "--wrap=$name"; done)
-            "$cc" $flags "-DUNPLANNED=$(for name in $new; do printf 'STUB(%s) ' "$name"; done)" "$here/stubs.c" "$objects/program" \
-                -o "$out/{{Program}}" -lm{{(hasCpp ? " ${runtime-} -lstdc++" : "")}}
+            "$cc" $flags -fno-builtin "-DUNPLANNED=$(for name in $new; do printf 'STUB(%s) ' "$name"; done)" \
+                "$here/stubs.c" "$objects/program" -o "$out/{{Program}}" -lm{{(hasCpp ? " ${runtime-} -lstdc++" : "")}}
 
             """;
     }
 
-    private string Compile(Module module, string source, int number, string extra)
+    private string Compile(Module module, string source, int number, string extra, bool isShared)
     {
         (Unit unit, IReadOnlyList<string> own) = unitOf(module);
         bool isCpp = module.Language == SourceLanguage.Cpp;
-        IEnumerable<string> flags = own.Select(flag => " " + Quoted(flag));
+        IEnumerable<string> flags = own.Select((flag, index) =>
+            IsOnlyForClang(own, index) ? $" ${{clang:+{Quoted(flag)}}}" : " " + Quoted(flag));
         string language = unit.NeedsClang && unit.Kind != UnitKind.Bitcode ? (isCpp ? "-fno-access-control -x c++" : "-x c") : "-x ir";
         string enter = own.Count == 0 ? "" : $"cd {Quoted(unit.Directory)}\n";
-        return $"{enter}\"$cc\"{string.Concat(flags)} $flags{extra} -c {language} {source} -o \"$objects/{number}.o\"";
+        return $"{enter}compile{(isShared ? "_once" : "")} {number}{string.Concat(flags)} $flags{extra} -c {language} {source}";
     }
 }

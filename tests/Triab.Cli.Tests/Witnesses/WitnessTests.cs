@@ -13,11 +13,12 @@ public sealed class WitnessTests : IDisposable
 
     [Theory]
     [InlineData("inputs.c", 7)]
-    [InlineData("library.c", 9)]
+    [InlineData("library.c", 10)]
     [InlineData("outside.c", 6)]
     [InlineData("ownership.c", 4)]
     [InlineData("shapes.c", 13)]
     [InlineData("functions.cpp", 7)]
+    [InlineData("methods.cpp", 2)]
     public void AWitnessFaultsUntilTheSourceIsFixed(string name, int count)
     {
         string source = File.ReadAllText(Repository.PathOf($"tests/Triab.Cli.Tests/Witnesses/Cases/{name}"));
@@ -87,6 +88,39 @@ public sealed class WitnessTests : IDisposable
 
         Assert.Contains("ran clean: the program called remove, which is new", outcome.Output, StringComparison.Ordinal);
         Assert.Equal("kept", _sandbox.Read("precious.txt"));
+    }
+
+    [Fact]
+    public void AFailedStubSetsErrno()
+    {
+        _sandbox.Write("a.c", """
+            #include <errno.h>
+            #include <fcntl.h>
+            #include <stdlib.h>
+            int first(void) {
+                char *block = malloc(4);
+                int status = open("file", O_RDONLY) < 0 ? -errno : 0;
+                if (status < 0) return status;
+                free(block);
+                return 0;
+            }
+            """);
+        _sandbox.Triab("check", "a.c", "--witness", "out");
+
+        Assert.Contains("memory-leak  reproduced", _sandbox.Triab("replay", "out").Output, StringComparison.Ordinal);
+        Assert.Matches("witness_errno = [1-9]", _sandbox.Shell("cat out/*/stubs.c").Output);
+    }
+
+    [FactWith("gcc")]
+    public void ClangAndGccBuildAWitnessWithTheBuildsOwnFlags()
+    {
+        _sandbox.Write("config.h", "#include <string.h>\nint main(int argc, char **argv);\n");
+        _sandbox.Write("a.c", DoubleFree + "size_t length(void) { static size_t known = strlen(\"text\"); return known; }\n");
+        _sandbox.Write("compile_commands.json", """[{"directory": ".", "file": "a.c", "command": "cc -include config.h -c a.c"}]""");
+        _sandbox.Triab("check", "-p", ".", "--witness", "out");
+
+        Assert.EndsWith("reproduced 1/1\n", _sandbox.Triab("replay", "out").Output, StringComparison.Ordinal);
+        Assert.EndsWith("reproduced 1/1\n", _sandbox.Triab("replay", "out", "--clang", "gcc").Output, StringComparison.Ordinal);
     }
 
     [FactWith("gcc", "valgrind")]

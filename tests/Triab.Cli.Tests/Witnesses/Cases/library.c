@@ -2,6 +2,7 @@
 #define _GNU_SOURCE
 #include <arpa/inet.h>
 #include <ctype.h>
+#include <errno.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,4 +57,10 @@ void numbers(const char *text) {
     char *end;
     long value = strtol(text, &end, 10);
     FREE_TWICE_IF(value == 12 && end != text && *end == 'k');
+}
+
+void errors(const char *text) {
+    errno = 0;
+    long value = strtol(text, NULL, 10);
+    FREE_TWICE_IF(value > 0 && errno == ERANGE);
 }
