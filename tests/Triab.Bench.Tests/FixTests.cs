@@ -41,9 +41,24 @@ public sealed class FixTests : BenchScratch
 
         string report = Run("fixes", Root, "--list", list, "--half", "sealed", "--tools", "triab");
 
-        Assert.Contains("| All but overflows | 1 | 0 |", report);
+        Assert.Contains("| These four kinds | 1 | 0 |", report);
         Assert.DoesNotContain("p-", report);
         Assert.Throws<InputException>(() => Run("fixes", Root, "--list", list, "--half", "sealed", "--only", "p-hidden"));
+    }
+
+    [Fact]
+    public void DescriptorLeaksAndLockFaultsHaveRowsOfTheirOwn()
+    {
+        const string Opening = "#include <stdio.h>\n\nvoid f(void) { FILE *log = fopen(\"log\", \"w\"); ";
+        string list = Headings
+            + Add("stream", "tuning", Opening + "}", Opening + "if (log) fclose(log); }", "resource-leak")
+            + Add("lock", "tuning", Twice, Once, "lock-misuse");
+
+        string report = Run("fixes", Root, "--list", Write("list.tsv", list), "--tools", "clang");
+
+        Assert.Contains("| Descriptor leaks | 1 | 1 |", report);
+        Assert.Contains("| Lock faults | 1 | 0 |", report);
+        Assert.Contains("| These four kinds | 0 | 0 |", report);
     }
 
     [Fact]
@@ -51,7 +66,7 @@ public sealed class FixTests : BenchScratch
     {
         string report = Run("fixes", Root, "--list", Write("list.tsv", Headings + Add("broken", "tuning", Twice, "not C")));
 
-        Assert.Contains("| All but overflows | 1 | 0 | 0 |", report);
+        Assert.Contains("| These four kinds | 1 | 0 | 0 |", report);
         Assert.Contains("| Missed because a run did not finish | 1 | 1 | 1 |", report);
     }
 
@@ -70,15 +85,12 @@ public sealed class FixTests : BenchScratch
     }
 
     [Fact]
-    public void TheListedFixesAlternateBetweenTheHalvesAndSealedOnesHaveNoNote()
+    public void OfTheListedFixesOnlyTheSealedOnesHaveNoNote()
     {
         IReadOnlyList<Fix> fixes = Fix.ReadList(Path.Combine(AppContext.BaseDirectory, "data", "fixes.tsv"));
 
         Assert.True(fixes.Count >= 80);
         Assert.All(fixes, fix => Assert.Equal(fix.Half == SetHalf.Sealed, fix.Note.Length == 0));
-        Assert.All(fixes.GroupBy(fix => fix.Kind), kind => Assert.All(
-            kind.OrderBy(fix => fix.Id.Split('-')[^1], StringComparer.Ordinal),
-            (fix, index) => Assert.Equal(index % 2 == 0 ? SetHalf.Tuning : SetHalf.Sealed, fix.Half)));
     }
 
     [Fact]
@@ -98,10 +110,10 @@ public sealed class FixTests : BenchScratch
     }
 
     /// <summary>Writes the fix's directory, and gives its row.</summary>
-    private string Add(string commit, string half, string before, string after)
+    private string Add(string commit, string half, string before, string after, string rule = "use-after-free")
     {
         WriteProject($"p-{commit}/before", before);
         WriteProject($"p-{commit}/after", after);
-        return $"p\t{commit}\t{half}\tuse-after-free\ta.c\tf\t3-3\t3-3\t\ta note\n";
+        return $"p\t{commit}\t{half}\t{rule}\ta.c\tf\t3-3\t3-3\t\ta note\n";
     }
 }

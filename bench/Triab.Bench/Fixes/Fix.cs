@@ -19,12 +19,15 @@ internal sealed record Revision(string Name, int FirstLine, int LastLine)
             : throw row.Invalid(name, "the function's lines as FIRST-LAST");
 }
 
-/// <summary>A commit that removed a memory fault from one function.</summary>
+/// <summary>A commit that removed a fault from one function.</summary>
 /// <param name="Id">The name of its directory.</param>
 internal sealed record Fix(string Id, SetHalf Half, string Rule, string File, string Function, Revision Before, Revision After, string Note)
 {
     private static readonly string[] Rules =
-        ["null-dereference", "use-after-free", "double-free", "use-after-scope", "memory-leak", "uninitialized-read", "out-of-bounds"];
+    [
+        "null-dereference", "use-after-free", "double-free", "use-after-scope", "memory-leak", "uninitialized-read", "out-of-bounds",
+        "resource-leak", "lock-misuse",
+    ];
 
     public string Kind => Warning.KindOf(Rule);
 
@@ -45,9 +48,12 @@ internal sealed record Fix(string Id, SetHalf Half, string Rule, string File, st
     {
         string name = Path.GetFileName(File);
         bool IsInFunction(Place place) => place.File == name && place.Line >= revision.FirstLine && place.Line <= revision.LastLine;
-        return warnings.Where(warning => warning.IsOfKind(Rule) && warning.Trace.Append(warning.Place).Any(IsInFunction))
+        return warnings.Where(warning => IsOfItsKind(warning) && warning.Trace.Append(warning.Place).Any(IsInFunction))
             .DistinctBy(warning => warning.Alarm).Count();
     }
+
+    /// <summary>Tools differ on whether a stream that is never closed is lost memory or a lost resource.</summary>
+    private bool IsOfItsKind(Warning warning) => warning.IsOfKind(Rule) || (Rule == "resource-leak" && warning.IsOfKind("memory-leak"));
 
     private static Fix Read(ListRow row) => new(
         $"{row.Text("project")}-{row.Text("commit")}",

@@ -29,8 +29,10 @@ internal static class FixReport
                 Add(heading, fix => fix.Kind == kind);
             }
 
-            Add("All but overflows", fix => !fix.IsOverflow);
+            Add("These four kinds", fix => Kinds.Any(each => each.Kind == fix.Kind));
             Add("Overflows", fix => fix.IsOverflow);
+            Add("Descriptor leaks", fix => fix.Kind == "resource-leak");
+            Add("Lock faults", fix => fix.Kind == "lock-misuse");
             Add("Missed because a run did not finish", _ => true, FixOutcome.Unfinished);
             output.WriteLine();
         }
