@@ -1,8 +1,7 @@
 using Triab.Analysis.Caching;
+using Triab.Analysis.Records;
 using Triab.Checking;
-using Triab.Checking.Candidates;
 using Triab.Engine;
-using Triab.Engine.Models;
 using Triab.Facts;
 using Triab.Findings;
 using Triab.Ir;
@@ -22,29 +21,49 @@ public static class Checker
         CheckOptions options,
         Action<int, int>? progress,
         CancellationToken cancellation,
-        IByteStore? store = null)
+        IByteStore? store = null) => Check([.. modules.Select(StoredModule.Of)], options, progress, cancellation, store);
+
+    /// <summary>Checks modules that are loaded as they are needed. With a store, it loads only what an edit has reached.</summary>
+    /// <param name="room">The bytes that bodies and summaries may take before they are dropped. Null chooses by the program's size.</param>
+    public static CheckResult Check(
+        IReadOnlyList<StoredModule> modules,
+        CheckOptions options,
+        Action<int, int>? progress,
+        CancellationToken cancellation,
+        IByteStore? store = null,
+        long? room = null)
     {
-        var context = CheckContext.Of(modules, options, cancellation);
-        (LinkedProgram program, ModelTable models, IndirectCalls calls) = (context.Program, context.Models, context.Calls);
+        var run = new Run(modules, options, store, new Residency(modules, room), cancellation);
+        (Schedule schedule, List<Function> own) = (run.Schedule, run.Own);
+        schedule.Summarise(_ => true, progress);
+        schedule.Confirm(_ => true);
+        run.Cache.Flush(run.Context.Program.Modules, isPartial: false);
 
-        // Header code is analysed only if the user's code needs it.
-        List<Function> own = [.. program.Functions.Where(function => !LinkedProgram.IsSystemCode(function))];
-        FunctionCache? cache = store is null ? null : new FunctionCache(context, store);
-        var schedule = new Schedule(context, CallOrder.Of(program, own, function => models.Find(function) is not null, calls), cache);
-        schedule.Run(progress);
-        cache?.Flush();
-
-        List<FunctionResult> results = [.. own.Select(schedule.ResultOf).OfType<FunctionResult>()];
+        List<FunctionFault> unread = [.. modules.SelectMany(stored => stored.Module.Faults).Distinct()];
+        List<SavedResult> results = [.. own.Select(schedule.ResultOf).OfType<SavedResult>()];
         var statistics = new CheckStatistics
         {
             FunctionsAnalysed = results.Count,
-            FunctionsReused = cache is null ? 0 : own.Count(cache.WasReused),
-            FunctionsSkipped = own.Count - results.Count,
+            FunctionsReused = own.Count(run.Cache.WasReused),
+            FunctionsSkipped = own.Count - results.Count + unread.Count,
             FunctionsCutShort = results.Count(result => result.WasCutShort),
-            Blocks = own.Sum(function => function.Blocks.Count),
+            Blocks = own.Sum(function => StoredSymbol.Of(function).BlockCount),
             BlocksReached = results.Sum(result => result.BlocksReached),
         };
-        return new CheckResult(Combine(own.SelectMany(schedule.FindingsOf)), statistics, schedule.Faults);
+        return new CheckResult(Combine(own.SelectMany(schedule.FindingsOf)), statistics, [.. unread.Union(schedule.Faults)]);
+    }
+
+    /// <summary>Analyses a share of the program, and only saves the results. The last wave confirms its part's candidates too.</summary>
+    public static void Prepare(
+        IReadOnlyList<StoredModule> modules, CheckOptions options, Share share, IByteStore store, CancellationToken cancellation)
+    {
+        var run = new Run(modules, options, store, new Residency(modules), cancellation);
+        HashSet<Module> part = [.. run.Context.Program.Modules.Where((_, index) => share.Holds(index))];
+        int end = share.EndIn(run.Order.ConvertAll(function => 1L + function.DefinitionCount));
+        HashSet<Function> needed = [.. run.OrderOf(run.Order.Take(end).Where(function => part.Contains(function.Module)).Distinct())];
+        run.Schedule.Summarise(position => position < end && needed.Contains(run.Order[position]), progress: null);
+        run.Schedule.Confirm(function => end == run.Order.Count && part.Contains(function.Module));
+        run.Cache.Flush(part, isPartial: true);
     }
 
     /// <summary>One finding per place and per cause. A caller that meets a finding's condition adds a flow to it.</summary>
@@ -78,5 +97,35 @@ public static class Checker
                 .ThenBy(finding => (finding.Location.Line, finding.Location.Column, finding.Rule))
                 .ThenBy(finding => finding.Message, StringComparer.Ordinal),
         ];
+    }
+
+    /// <summary>A linked program, with the order of its functions.</summary>
+    private sealed class Run
+    {
+        public Run(
+            IReadOnlyList<StoredModule> modules, CheckOptions options, IByteStore? store, Residency residency,
+            CancellationToken cancellation)
+        {
+            Context = CheckContext.Of([.. modules.Select(stored => stored.Module)], options, cancellation, new StoredFacts(modules));
+
+            // The system's code is analysed only if the user's code needs it.
+            Own = [.. Context.Program.Functions.Where(function => !LinkedProgram.IsSystemCode(function))];
+            Order = OrderOf(Own);
+            Cache = new FunctionCache(Context, store, residency);
+            Schedule = new Schedule(Context, Order, Cache, residency);
+        }
+
+        public CheckContext Context { get; }
+
+        public List<Function> Own { get; }
+
+        public List<Function> Order { get; }
+
+        public FunctionCache Cache { get; }
+
+        public Schedule Schedule { get; }
+
+        public List<Function> OrderOf(IEnumerable<Function> roots) =>
+            CallOrder.Of(Context.Program, roots, function => Context.Models.Find(function) is not null, Context.Calls);
     }
 }

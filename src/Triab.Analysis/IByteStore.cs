@@ -9,4 +9,9 @@ public interface IByteStore
     byte[]? Read(string key);
 
     void Write(string key, ReadOnlySpan<byte> bytes);
+
+    /// <summary>Tells that the run may read an entry later.</summary>
+    void Keep(string key)
+    {
+    }
 }

@@ -1,9 +1,6 @@
 using System.Runtime.ExceptionServices;
 using Triab.Analysis.Caching;
 using Triab.Checking;
-using Triab.Checking.Candidates;
-using Triab.Checking.Confirming;
-using Triab.Checking.Summaries;
 using Triab.Ir;
 
 namespace Triab.Analysis;
@@ -14,7 +11,7 @@ namespace Triab.Analysis;
 /// A function that is in the order again is analysed again, if a summary that it asked for has been made or replaced since.
 /// Candidates are confirmed once all the summaries are there, as a path may start in a caller.
 /// </summary>
-internal sealed class Schedule(CheckContext context, List<Function> order, FunctionCache? cache)
+internal sealed class Schedule(CheckContext context, List<Function> order, FunctionCache cache, Residency residency)
 {
     private const int StackBytes = 64 << 20;
 
@@ -25,22 +22,31 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
     private readonly FunctionFault?[] _faults = new FunctionFault?[order.Count];
     private readonly List<CausedFinding>?[] _findings = new List<CausedFinding>?[order.Count];
     private readonly bool[] _isDone = new bool[order.Count];
+
+    /// <summary>The turns that are left to another process, and those that need one.</summary>
+    private readonly bool[] _isLeft = new bool[order.Count];
     private readonly object _gate = new();
     private ExceptionDispatchInfo? _fatal;
 
     public List<FunctionFault> Faults =>
         [.. _positions.Values.Select(turns => turns[^1]).Order().Select(last => _faults[last]).OfType<FunctionFault>()];
 
-    public FunctionResult? ResultOf(Function function) => _turns[_positions[function][^1]]?.Result;
+    public SavedResult? ResultOf(Function function) => _turns[_positions[function][^1]]?.Result;
 
     public List<CausedFinding> FindingsOf(Function function) => _findings[_positions[function][^1]] ?? [];
 
-    public void Run(Action<int, int>? progress)
+    /// <param name="isWanted">Tells the positions to analyse.</param>
+    public void Summarise(Predicate<int> isWanted, Action<int, int>? progress)
     {
         int finished = 0;
-        ForEachPosition(position =>
+        ForEach(order.Count, position =>
         {
-            Guarded(position, Summarise);
+            _isLeft[position] = !isWanted(position);
+            if (!_isLeft[position])
+            {
+                Guarded(position, Summarise);
+            }
+
             lock (_gate)
             {
                 Volatile.Write(ref _isDone[position], true);
@@ -49,32 +55,58 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
 
             progress?.Invoke(Interlocked.Increment(ref finished), order.Count);
         });
-        ForEachPosition(position => Guarded(position, Confirm));
     }
 
-    private void ForEachPosition(Action<int> work)
+    public void Confirm(Predicate<Function> isWanted)
+    {
+        // A module's functions go together, as they need the same code in memory.
+        int[] positions =
+        [
+            .. context.Program.Modules.SelectMany(module => module.Functions).Where(function => isWanted(function))
+                .Select(function => _positions.GetValueOrDefault(function)?[^1]).OfType<int>()
+                .Where(position => _turns[position] is { Result.HasCandidates: true }),
+        ];
+        ForEach(positions.Length, index => Guarded(positions[index], Confirm));
+    }
+
+    /// <summary>Starts the work in order. When memory is full, the threads finish what they began and bodies are dropped.</summary>
+    private void ForEach(int count, Action<int> work)
     {
         int taken = 0;
         void Work()
         {
-            for (int position; _fatal is null && (position = Interlocked.Increment(ref taken) - 1) < order.Count;)
+            while (_fatal is null && Interlocked.Increment(ref taken) - 1 is int index && index < count)
             {
-                work(position);
+                work(index);
+                if (residency.IsFull)
+                {
+                    return;
+                }
             }
         }
 
-        int count = Math.Clamp(context.Options.Threads, 1, Math.Max(1, order.Count));
-        List<Thread> threads = [.. Enumerable.Range(0, count).Select(_ => new Thread(Work, StackBytes))];
-        threads.ForEach(thread => thread.Start());
-        threads.ForEach(thread => thread.Join());
-        _fatal?.Throw();
+        while (taken < count)
+        {
+            if (residency.IsFull)
+            {
+                cache.DropSummaries();
+                context.Program.ForgetLayouts();
+                residency.DropBodies();
+            }
+
+            int workers = Math.Clamp(context.Options.Threads, 1, count - taken);
+            List<Thread> threads = [.. Enumerable.Range(0, workers).Select(_ => new Thread(Work, StackBytes))];
+            threads.ForEach(thread => thread.Start());
+            threads.ForEach(thread => thread.Join());
+            _fatal?.Throw();
+        }
     }
 
     private void Summarise(int position)
     {
         Function function = order[position];
         if (TurnBefore(position, function) is Turn last && (last.Result.WasCutShort
-            || last.Asked!.All(callee => ReferenceEquals(SummaryBefore(last.Position, callee), SummaryBefore(position, callee)))))
+            || last.Asked!.All(callee => ResultBefore(last.Position, callee) == ResultBefore(position, callee))))
         {
             _turns[position] = last;
             return;
@@ -82,26 +114,17 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
 
         int[] turns = _positions[function];
         HashSet<Function>? asked = turns[^1] == position ? null : [];
-        Summary? SummaryOf(Function callee)
+        var result = new SavedResult(function, callee => ResultBefore(position, callee));
+        cache.Fill(result, Array.IndexOf(turns, position), callee =>
         {
             asked?.Add(callee);
-            return SummaryBefore(position, callee);
-        }
-
-        FunctionResult result = cache?.ResultOf(function, Array.IndexOf(turns, position), SummaryOf)
-            ?? CheckPolicy.Analyse(context, function, SummaryOf);
+            return ResultBefore(position, callee);
+        });
         _turns[position] = new Turn(position, result, asked);
     }
 
-    private void Confirm(int position)
-    {
-        if (_positions[order[position]][^1] == position && _turns[position] is { Result: { HasCandidates: true } result } turn)
-        {
-            Summary? SummaryOf(Function callee) => SummaryBefore(order.Count, callee);
-            _findings[position] = cache?.FindingsOf(order[position], result, callee => SummaryBefore(turn.Position, callee), SummaryOf)
-                ?? new Confirmer(context, order[position], SummaryOf).Confirm(result.Candidates!);
-        }
-    }
+    private void Confirm(int position) =>
+        _findings[position] = cache.FindingsOf(_turns[position]!.Result, callee => ResultBefore(order.Count, callee));
 
     private void Guarded(int position, Action<int> work)
     {
@@ -111,7 +134,11 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
             context.Cancellation.ThrowIfCancellationRequested();
             work(position);
         }
-        catch (Exception fault) when (fault is OperationCanceledException or OutOfMemoryException)
+        catch (LeftToOthersException)
+        {
+            _isLeft[position] = _turns[position] is null;
+        }
+        catch (Exception fault) when (fault is OperationCanceledException or OutOfMemoryException or InputException)
         {
             _fatal = ExceptionDispatchInfo.Capture(fault);
         }
@@ -123,7 +150,7 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
         }
     }
 
-    private Summary? SummaryBefore(int limit, Function callee) => TurnBefore(limit, callee)?.Result.Summary;
+    private SavedResult? ResultBefore(int limit, Function callee) => TurnBefore(limit, callee)?.Result;
 
     private Turn? TurnBefore(int limit, Function function)
     {
@@ -147,9 +174,12 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
             }
         }
 
-        return _turns[position];
+        return _isLeft[position] ? throw new LeftToOthersException() : _turns[position];
     }
 
     /// <param name="Asked">The functions whose summaries it wanted. Kept only if the function has another turn.</param>
-    private sealed record Turn(int Position, FunctionResult Result, HashSet<Function>? Asked);
+    private sealed record Turn(int Position, SavedResult Result, HashSet<Function>? Asked);
+
+    /// <summary>An analysis needs a summary that this process does not make, and so is left to a later one.</summary>
+    private sealed class LeftToOthersException : Exception;
 }

@@ -17,14 +17,16 @@ public sealed record CheckContext(
         function.Module.Language == SourceLanguage.Tri ? null : new Temporaries(function, new CallRoles(Program, Models, Calls, summaryOf));
 
     /// <param name="modules">In SSA form, in an order that does not depend on timing.</param>
-    public static CheckContext Of(IReadOnlyList<Module> modules, CheckOptions options, CancellationToken cancellation)
+    /// <param name="facts">Those of saved modules, whose statics are marked already. Null takes them from the bodies.</param>
+    public static CheckContext Of(
+        IReadOnlyList<Module> modules, CheckOptions options, CancellationToken cancellation, IFactSource? facts = null)
     {
-        foreach (Module module in modules)
+        foreach (Module module in facts is null ? modules : [])
         {
             StaticVariables.Mark(module);
         }
 
-        var program = new LinkedProgram(modules);
+        var program = new LinkedProgram(modules, facts);
         var models = new ModelTable(options.Models);
         var calls = new IndirectCalls(program, function => models.Find(function) is { ManagesMemory: true });
         return new CheckContext(program, models, calls, options, cancellation);

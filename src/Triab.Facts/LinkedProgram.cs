@@ -61,6 +61,9 @@ public sealed class LinkedProgram
         return _layouts.GetOrAdd(function, key => new FunctionLayout(key));
     }
 
+    /// <summary>Call it when bodies are dropped.</summary>
+    public void ForgetLayouts() => _layouts.Clear();
+
     public bool HasAtMost(Function function, int definitions)
     {
         _observer?.Invoke(new Question(Topic.Size, function, definitions));

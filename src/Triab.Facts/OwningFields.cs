@@ -42,6 +42,9 @@ public sealed class OwningFields
 
     public IReadOnlyDictionary<FieldName, OwningField> All => _owning;
 
+    /// <summary>A number for the struct that holds a field, the same in every run. Several structs may share one.</summary>
+    public static int KeyOf(FieldName field) => field.Struct.Aggregate(0, (hash, letter) => (hash * 31) + letter);
+
     /// <summary>The field that an address names, if that holds a pointer to something other than its own kind.</summary>
     public static FieldName? FieldOf(Offset address)
     {
@@ -56,16 +59,33 @@ public sealed class OwningFields
     }
 
     /// <summary>The owning fields of what a pointer of this type points at.</summary>
-    public List<(string Name, OwningField Field)> Behind(SourceType? pointer) =>
-        pointer is { Kind: SourceTypeKind.Pointer, Element: { Kind: SourceTypeKind.Struct } holder } && _owning.Count > 0
-            ? [.. holder.Fields.Where(field => _owning.ContainsKey(FieldName.Of(holder, field)))
-                .Select(field => (field.Name, Describe(FieldName.Of(holder, field), field.BitOffset / 8)))]
-            : [];
+    /// <param name="note">Is told the key of the struct that the answer depends on.</param>
+    public List<(string Name, OwningField Field)> Behind(SourceType? pointer, Action<int> note)
+    {
+        if (pointer is not { Kind: SourceTypeKind.Pointer, Element: { Kind: SourceTypeKind.Struct, Fields: [var first, ..] } holder })
+        {
+            return [];
+        }
 
-    public OwningField? At(Value address) =>
-        address is Offset offset && _owning.Count > 0 && FieldOf(offset) is FieldName field && _owning.ContainsKey(field)
-            ? Describe(field, offset.Bytes)
-            : null;
+        note(KeyOf(FieldName.Of(holder, first)));
+        return
+        [
+            .. holder.Fields.Where(field => _owning.Count > 0 && _owning.ContainsKey(FieldName.Of(holder, field)))
+                .Select(field => (field.Name, Describe(FieldName.Of(holder, field), field.BitOffset / 8))),
+        ];
+    }
+
+    /// <inheritdoc cref="Behind" path="/param"/>
+    public OwningField? At(Value address, Action<int> note)
+    {
+        if (address is not Offset offset || FieldOf(offset) is not FieldName field)
+        {
+            return null;
+        }
+
+        note(KeyOf(field));
+        return _owning.ContainsKey(field) ? Describe(field, offset.Bytes) : null;
+    }
 
     // The nodes of a list or tree are freed one by one, by whoever walks it.
     private static bool IsLink(SourceType holder, SourceType pointer) =>

@@ -19,7 +19,7 @@ public enum Topic : byte
     /// <summary>All that a report could quote from a function: its body, and every declared type within its reach.</summary>
     Wording,
 
-    /// <summary>Which fields own their blocks, among those that a function clears and those of the structs that it passes on.</summary>
+    /// <summary>Which fields own their blocks, in the structs whose <see cref="OwningFields.KeyOf"/> is the limit.</summary>
     Ownership,
 
     /// <summary>The functions that call one, and how many of them test its result.</summary>

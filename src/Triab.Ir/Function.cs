@@ -28,6 +28,9 @@ public readonly record struct AllocationSize(int Size, int? Count);
 /// <summary>A declaration, or a definition if it has blocks.</summary>
 public sealed class Function(Module module, string name, Linkage linkage) : Symbol(module, name, linkage)
 {
+    private List<Parameter>? _parameters;
+    private List<Block>? _blocks;
+
     public IrType ReturnType { get; set; }
 
     public SourceType? SourceReturnType { get; set; }
@@ -35,7 +38,7 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
     /// <summary>The declared type. A function that is only declared has one only if clang was told to optimise.</summary>
     public SourceType? Prototype { get; set; }
 
-    public List<Parameter> Parameters { get; } = [];
+    public List<Parameter> Parameters => _parameters ?? LoadParameters();
 
     public bool IsVariadic { get; set; }
 
@@ -47,9 +50,9 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
     public AllocationSize? AllocationSize { get; set; }
 
     /// <summary>The entry comes first and has no predecessor. Every block is reachable from it.</summary>
-    public List<Block> Blocks { get; } = [];
+    public List<Block> Blocks => _blocks ?? LoadBlocks();
 
-    public override bool IsDefined => Blocks.Count > 0;
+    public override bool IsDefined => IsDefinedInSource || _blocks is { Count: > 0 };
 
     /// <summary>One more than the highest <see cref="Definition.Id"/>.</summary>
     public int DefinitionCount { get; private set; }
@@ -69,18 +72,51 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
         return index < 0 ? block.Phis[block.Phis.Count + index] : index < block.Body.Count ? block.Body[index] : block.Terminator;
     }
 
+    public override void Defer(SymbolSource source, bool isDefined, int definitions)
+    {
+        base.Defer(source, isDefined, definitions);
+        DefinitionCount = definitions;
+    }
+
+    /// <summary>Forgets a body that can be read again. It then consists of other objects, so nothing may hold on to a part of it.</summary>
+    public void DropBody() => _blocks = IsDefinedInSource ? null : _blocks;
+
     /// <summary>Makes block indices and definition ids dense and ordered. Call it after any change to the body.</summary>
     public void Renumber()
     {
-        int next = 0;
-        foreach (Parameter parameter in Parameters)
-        {
-            parameter.Id = next++;
-        }
+        Number(Parameters);
+        DefinitionCount = Number(Blocks);
+    }
 
-        for (int index = 0; index < Blocks.Count; index++)
+    private static void Number(List<Parameter> parameters)
+    {
+        for (int index = 0; index < parameters.Count; index++)
         {
-            Block block = Blocks[index];
+            parameters[index].Id = index;
+        }
+    }
+
+    // Threads that race to load a part all keep the first.
+    private List<Parameter> LoadParameters()
+    {
+        List<Parameter> parameters = Source?.ReadParameters() ?? [];
+        Number(parameters);
+        return Interlocked.CompareExchange(ref _parameters, parameters, null) ?? parameters;
+    }
+
+    private List<Block> LoadBlocks()
+    {
+        List<Block> blocks = IsDefinedInSource ? Source!.ReadBlocks() : [];
+        Number(blocks);
+        return Interlocked.CompareExchange(ref _blocks, blocks, null) ?? blocks;
+    }
+
+    private int Number(List<Block> blocks)
+    {
+        int next = Parameters.Count;
+        for (int index = 0; index < blocks.Count; index++)
+        {
+            Block block = blocks[index];
             block.Index = index;
             foreach (Phi phi in block.Phis)
             {
@@ -96,6 +132,6 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
             block.Terminator.Id = next++;
         }
 
-        DefinitionCount = next;
+        return next;
     }
 }

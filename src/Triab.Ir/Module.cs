@@ -62,6 +62,16 @@ public abstract class Symbol(Module module, string name, Linkage linkage)
 
     public abstract bool IsDefined { get; }
 
+    /// <summary>Null for a symbol that is in memory whole.</summary>
+    public SymbolSource? Source { get; private set; }
+
+    /// <summary>Whether <see cref="Source"/> has a body or initializer.</summary>
+    protected bool IsDefinedInSource { get; private set; }
+
+    /// <summary>Has a new symbol's parameters, body or initializer read when they are first needed.</summary>
+    /// <param name="definitions">A function's <see cref="Function.DefinitionCount"/>.</param>
+    public virtual void Defer(SymbolSource source, bool isDefined, int definitions) => (Source, IsDefinedInSource) = (source, isDefined);
+
     public override string ToString() => Name;
 }
 
@@ -82,9 +92,13 @@ public sealed class Global(Module module, string name, Linkage linkage) : Symbol
     public SourceType? SourceType { get; set; }
 
     /// <summary>Null for a declaration.</summary>
-    public Initializer? Initializer { get; set; }
+    public Initializer? Initializer
+    {
+        get => field is null && IsDefinedInSource ? LazyInitializer.EnsureInitialized(ref field, Source!.ReadInitializer) : field;
+        set;
+    }
 
-    public override bool IsDefined => Initializer is not null;
+    public override bool IsDefined => IsDefinedInSource || Initializer is not null;
 
     /// <summary>The array behind a string literal. Clang numbers these, but for Windows names them by their content.</summary>
     public bool IsStringLiteral => IsDefined && (Name.StartsWith(".str", StringComparison.Ordinal)

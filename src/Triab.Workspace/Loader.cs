@@ -34,6 +34,8 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
 {
     private readonly Lazy<Clang> _clang = new(() => Clang.Find(options.Clang, cancellation, options.Cache));
 
+    private readonly ConcurrentDictionary<string, string[]> _complaints = new();
+
     /// <summary>Set during <see cref="ForEach"/>, so that its units share the modules that they import.</summary>
     private ModuleBuilder? _sharedModules;
 
@@ -82,8 +84,8 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
 
     /// <summary>Loads the units in parallel. One that fails costs only itself.</summary>
     /// <param name="progress">Called from any thread with the units done and their total.</param>
-    /// <param name="read">Replaces <see cref="Read(Unit)"/>, and is given the unit's index.</param>
-    public LoadedProgram LoadEach(InputPlan plan, Action<int, int>? progress, Func<int, Module>? read = null)
+    /// <param name="load">Replaces <see cref="Load(Unit)"/>, and is given the unit's index.</param>
+    public LoadedProgram LoadEach(InputPlan plan, Action<int, int>? progress, Func<int, Module>? load = null)
     {
         IReadOnlyList<Unit> units = plan.Units;
         var modules = new Module?[units.Count];
@@ -92,7 +94,7 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
         {
             try
             {
-                modules[index] = Prepared(read?.Invoke(index) ?? Read(units[index]));
+                modules[index] = load?.Invoke(index) ?? Load(units[index]);
             }
             catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
             {
@@ -116,8 +118,17 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
     internal ReadOnlyMemory<byte> ReadText(Unit unit, InputTrace? trace = null) =>
         unit.Kind == UnitKind.Tri ? Encoding.UTF8.GetBytes(UserFile.ReadText(unit.Path)) : ReadIr(unit, trace);
 
-    internal static Module Parse(Unit unit, ReadOnlyMemory<byte> text) =>
-        unit.Kind == UnitKind.Tri ? TriReader.Read(Encoding.UTF8.GetString(text.Span), unit.Path) : LlvmReader.Read(text, unit.Path);
+    internal static Module Parse(Unit unit, ReadOnlyMemory<byte> text)
+    {
+        Module module =
+            unit.Kind == UnitKind.Tri ? TriReader.Read(Encoding.UTF8.GetString(text.Span), unit.Path) : LlvmReader.Read(text, unit.Path);
+        if (unit is { CheckedIn: not null, Kind: UnitKind.C or UnitKind.COrCpp } && module.Language == SourceLanguage.C)
+        {
+            UnusedFunctions.Prune(module);
+        }
+
+        return module;
+    }
 
     /// <summary>Does the work for each unit's index, in parallel.</summary>
     internal void ForEach(IReadOnlyList<Unit> units, Action<int, int>? progress, Action<int> work)
@@ -167,9 +178,10 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
 
     private ModuleBuilder NewModuleBuilder() => new((unit, file, imports, trace) => CompilerFor(trace).Precompile(unit, file, imports));
 
-    private UnitCompiler CompilerFor(InputTrace? trace) => new(Clang, options.Configuration.CompileLimit, trace, cancellation);
+    private UnitCompiler CompilerFor(InputTrace? trace) =>
+        new(Clang, options.Configuration.CompileLimit, trace, cancellation) { Complaints = _complaints };
 
-    private static Module Prepared(Module module)
+    internal static Module Prepared(Module module)
     {
         Pipeline.PrepareForAnalysis(module);
         return module;

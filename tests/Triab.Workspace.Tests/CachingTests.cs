@@ -17,6 +17,7 @@ public sealed class CachingTests : IDisposable
         const int Limit = 1 << 20;
         var cache = new CacheDirectory(_scratch.Root, Limit);
         byte[] entry = new byte[20_000];
+        new Random(1).NextBytes(entry);
         foreach (int key in Enumerable.Range(0, 200))
         {
             cache.Write($"{key}", entry);
@@ -33,6 +34,38 @@ public sealed class CachingTests : IDisposable
         Assert.True(File.Exists(foreign));
         Assert.False(File.Exists(abandoned));
     }
+
+    [Fact]
+    public void WhatARunUsesIsNotEvictedUntilItEnds()
+    {
+        var running = new CacheDirectory(_scratch.Root, mostBytes: 0);
+        IDisposable lease = running.Lease();
+        running.Write("used", [1]);
+        running.Trim();
+        Array.ForEach(Files(), file => file.LastWriteTimeUtc = DateTime.UtcNow.AddHours(-1));
+        string used = Files().Single(file => file.Extension == ".triab").FullName;
+        void RunAnother()
+        {
+            var other = new CacheDirectory(_scratch.Root, mostBytes: 0);
+            Enumerable.Range(0, 200).ToList().ForEach(key => other.Write($"{key}", [2]));
+            other.Trim();
+            Assert.NotNull(other.Read("7"));
+        }
+
+        RunAnother();
+        Assert.True(File.Exists(used));
+        lease.Dispose();
+        RunAnother();
+        Assert.False(File.Exists(used));
+    }
+
+    [Theory]
+    [InlineData("500M", 500L << 20)]
+    [InlineData("20 GiB", 20L << 30)]
+    [InlineData("1t", 1L << 40)]
+    [InlineData("20", null)]
+    [InlineData("-1G", null)]
+    public void ASizeHasAUnit(string text, long? bytes) => Assert.Equal(bytes, CacheDirectory.ParseSize(text));
 
     [Fact]
     public void ClangsVersionIsRememberedButAWrapperIsAskedEachTime()

@@ -1,4 +1,4 @@
-using System.Text;
+using Triab.Analysis;
 
 namespace Triab.Workspace.Tests;
 
@@ -57,14 +57,15 @@ public sealed class UnitCacheTests : IDisposable
             File.SetLastWriteTimeUtc(file, DateTime.UtcNow.AddMinutes(-1));
         }
 
-        UnitText Find()
-        {
-            Loader loader = _build.LoaderFor("clang-22");
-            return new UnitCache(loader, new CacheDirectory(_build.PathOf("cache"), 1 << 30)).Find(loader.UnitOf(_build.PathOf(name)));
-        }
+        Loader loader = _build.LoaderFor("clang-22");
+        Unit unit = loader.UnitOf(_build.PathOf(name));
+        UnitCache Cache() => new(loader, new CacheDirectory(_build.PathOf("cache"), 1 << 30), new Checkout(_build.Root));
 
-        UnitText compiled = Find();
-        Assert.Contains($"global i32 {value},", Encoding.UTF8.GetString(compiled.Text.GetValueOrDefault().Span));
-        Assert.Equal(new UnitText(compiled.Hash, Text: null), Find());
+        UnitRecord compiled = Cache().Find(unit);
+        Assert.NotNull(compiled.Record);
+        UnitRecord found = Cache().Find(unit);
+        Assert.Equal(new UnitRecord(compiled.Hash, Record: null), found);
+        Ir.Global global = Cache().Open(unit, found).Module.Module.Globals.Single(each => each.Name == "value");
+        Assert.Equal(value, global.Initializer.Bytes.Span[0]);
     }
 }

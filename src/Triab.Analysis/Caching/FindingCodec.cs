@@ -6,7 +6,7 @@ using Triab.Logic;
 namespace Triab.Analysis.Caching;
 
 /// <summary>Saves findings with their lines as they are.</summary>
-internal class FindingCodec
+internal class FindingCodec(Checkout checkout)
 {
     public void Write(BinaryWriter output, Finding finding)
     {
@@ -54,7 +54,7 @@ internal class FindingCodec
         output.Write(location.File is not null);
         if (location.File is not null)
         {
-            output.Write(location.File.Path);
+            output.Write(checkout.Portable(location.File.Path));
             output.Write(location.File.IsSystem);
         }
 
@@ -62,8 +62,11 @@ internal class FindingCodec
         output.WriteNumber(location.Column);
     }
 
-    public SourceLocation ReadLocation(BinaryReader input) =>
-        new(input.ReadBoolean() ? new SourceFile(input.ReadString(), input.ReadBoolean()) : null, ReadLine(input), input.ReadInt());
+    public SourceLocation ReadLocation(BinaryReader input)
+    {
+        SourceFile? file = input.ReadBoolean() ? new SourceFile(checkout.Local(input.ReadString()), input.ReadBoolean()) : null;
+        return new SourceLocation(file, ReadLine(input), input.ReadInt());
+    }
 
     protected virtual void WriteLine(BinaryWriter output, SourceFile? file, int line) => output.WriteNumber(line);
 

@@ -11,138 +11,172 @@ namespace Triab.Analysis.Caching;
 
 /// <summary>
 /// Reuses the results of functions. An entry holds every question that the analysis asked about the program, with a hash of
-/// the answer, and is reused only if all the answers are the same now. A module's entries are stored together.
+/// the answer, and is reused only if all the answers are the same now. Telling that reads no body and no summary.
 /// A function has one entry for each round of its summary, and another for its findings if it has candidates.
 /// </summary>
 internal sealed class FunctionCache
 {
-    private readonly CheckContext _context;
-    private readonly IByteStore _store;
-    private readonly Fingerprints _prints;
-    private readonly Dictionary<Module, Pack> _packs;
-    private readonly ConcurrentDictionary<Summary, Saved> _saved = new(ReferenceEqualityComparer.Instance);
-    private readonly ConcurrentDictionary<Function, bool> _analysed = new();
+    // What the objects take, as measured.
+    private const int BytesPerSummaryByte = 8;
+    private const int BytesPerCandidate = 50_000;
 
-    public FunctionCache(CheckContext context, IByteStore store)
+    private readonly CheckContext _context;
+    private readonly Residency _residency;
+    private readonly bool _saves;
+    private readonly Fingerprints _prints;
+    private readonly Dictionary<Module, EntryPack> _packs;
+    private readonly ConcurrentDictionary<Function, bool> _analysed = new();
+    private readonly ConcurrentQueue<SavedResult> _live = [];
+
+    /// <param name="store">Null for a run with no cache.</param>
+    public FunctionCache(CheckContext context, IByteStore? store, Residency residency)
     {
-        (_context, _store) = (context, store);
-        _prints = new Fingerprints(context.Program, context.Calls, context.Owning);
+        (_context, _residency, _saves) = (context, residency, store is not null || residency.MayDrop);
+        _prints = new Fingerprints(context, residency.Checkout);
         string options = ResultCodec.KeyOf(context.Options);
         _packs = context.Program.Modules.ToDictionary(module => module, module =>
-            new Pack($"functions\0{_prints.NameOf(module)}\0{options}", store));
+            new EntryPack($"functions\0{_prints.NameOf(module)}\0{options}", store));
     }
 
     public bool WasReused(Function function) => !_analysed.ContainsKey(function);
 
-    /// <param name="summaryOf">Returns only once this method has returned for the function that it gives a summary of.</param>
     /// <param name="round">How often the function was in the order before.</param>
-    public FunctionResult ResultOf(Function function, int round, Func<Function, Summary?> summaryOf)
+    /// <param name="resultOf">Gives what <see cref="SavedResult.Earlier"/> does. It is not used after this returns.</param>
+    public void Fill(SavedResult saved, int round, Func<Function, SavedResult?> resultOf)
     {
-        Pack pack = _packs[function.Module];
-        long name = Digest.Mix(_prints.NameOf(function), round);
-        byte[]? entry = pack.Earlier.GetValueOrDefault(name);
-        if (BinaryFormat.Decode(entry, input => ReuseResult(entry!, input, summaryOf)) is FunctionResult reused)
+        EntryPack pack = _packs[saved.Function.Module];
+        long name = Digest.Mix(_prints.NameOf(saved.Function), round);
+        byte[]? entry = pack.Find(name);
+        if (BinaryFormat.Decode(entry, input => Reuse(saved, entry!, input, resultOf)) is not null)
         {
-            pack.Current[name] = entry!;
-            return reused;
+            pack.Keep(name);
+            return;
         }
 
-        _analysed[function] = true;
-        var inquiry = new Inquiry(_context, function, summaryOf);
-        FunctionResult result = CheckPolicy.Analyse(inquiry.Context, function, inquiry.SummaryOf);
-        TrySaving(() => pack.Renew(name, SaveResult(result, inquiry)));
-        return result;
+        _analysed[saved.Function] = true;
+        Inquiry inquiry = Ask(saved.Function, resultOf);
+        (LiveResult live, byte[]? summary) = Analyse(saved.Function, inquiry);
+        FunctionResult result = live.Result;
+        (saved.HasCandidates, saved.BlocksReached, saved.WasCutShort) = (result.HasCandidates, result.BlocksReached, result.WasCutShort);
+        (saved.Summary, saved.SummaryHash) = (summary, summary is null ? null : Digest.Of(summary));
+        Keep(saved, live);
+
+        // Callers can be reused even if the rest of this entry cannot be saved.
+        if (summary is not null && TryEncoding(output => WriteResult(output, saved, inquiry, resultOf)) is byte[] made)
+        {
+            (saved.Summary, saved.EntryHash) = (made.AsMemory(^summary.Length), Digest.Of(made));
+            pack.Renew(name, made);
+        }
     }
 
-    /// <param name="earlierSummaryOf">What <see cref="ResultOf"/> was given.</param>
-    /// <param name="summaryOf">Gives every summary.</param>
-    public List<CausedFinding> FindingsOf(
-        Function function, FunctionResult result, Func<Function, Summary?> earlierSummaryOf, Func<Function, Summary?> summaryOf)
+    /// <param name="resultOf">Gives every function's last result.</param>
+    public List<CausedFinding> FindingsOf(SavedResult saved, Func<Function, SavedResult?> resultOf)
     {
-        Pack pack = _packs[function.Module];
+        Function function = saved.Function;
+        EntryPack pack = _packs[function.Module];
         long name = Digest.Mix(_prints.NameOf(function), -1);
-        Saved? saved = _saved.GetValueOrDefault(result.Summary);
-        byte[]? entry = saved?.Entry is null ? null : pack.Earlier.GetValueOrDefault(name);
-        if (BinaryFormat.Decode(entry, input => ReuseFindings(saved!, input, summaryOf)) is List<CausedFinding> reused)
+        if (BinaryFormat.Decode(pack.Find(name), input => ReuseFindings(saved, input, resultOf)) is List<CausedFinding> reused)
         {
-            pack.Current[name] = entry!;
+            pack.Keep(name);
             return reused;
         }
 
         _analysed[function] = true;
-        List<Function> inSight = saved?.InSight ?? [];
-        if (result.Candidates is null)
+        LiveResult live = saved.Live is { Result.Candidates: not null } kept ? kept : Analyse(function, Ask(function, saved.Earlier)).Live;
+        Inquiry inquiry = Ask(function, resultOf);
+        List<CausedFinding> findings = new Confirmer(inquiry.Context, function, inquiry.SummaryOf).Confirm(live.Result.Candidates!);
+        if (saved.EntryHash is not null
+            && TryEncoding(output => WriteFindings(output, saved, findings, live, inquiry, resultOf)) is { } made)
         {
-            var again = new Inquiry(_context, function, earlierSummaryOf);
-            result = CheckPolicy.Analyse(again.Context, function, again.SummaryOf);
-            inSight = InSightOf(again);
-        }
-
-        var inquiry = new Inquiry(_context, function, summaryOf);
-        List<CausedFinding> findings = new Confirmer(inquiry.Context, function, inquiry.SummaryOf).Confirm(result.Candidates!);
-        if (saved?.Entry is not null)
-        {
-            TrySaving(() => pack.Renew(name, Encode(saved, findings, inquiry, inSight)));
+            pack.Renew(name, made);
         }
 
         return findings;
     }
 
-    /// <summary>Writes the entries of the modules in which something was analysed.</summary>
-    public void Flush()
+    /// <summary>Lets go of all that points into a body.</summary>
+    public void DropSummaries()
     {
-        foreach (Pack pack in _packs.Values.Where(pack => pack.HasChanged))
+        while (_live.TryDequeue(out SavedResult? saved))
         {
-            List<KeyValuePair<long, byte[]>> entries = [.. pack.Current.OrderBy(entry => entry.Key)];
-            _store.Write(pack.Key, BinaryFormat.Encode(output => output.WriteAll(entries, entry =>
-            {
-                output.Write(entry.Key);
-                output.WriteBlob(entry.Value);
-            })));
+            saved.Drop();
         }
+
+        _prints.ForgetBodies();
     }
 
-    private static void TrySaving(Action save)
+    /// <summary>Writes the entries of those of the modules in which something was analysed.</summary>
+    /// <inheritdoc cref="EntryPack.Flush" path="/param"/>
+    public void Flush(IEnumerable<Module> modules, bool isPartial) => Parallel.ForEach(
+        modules, new ParallelOptions { MaxDegreeOfParallelism = _context.Options.Threads }, module => _packs[module].Flush(isPartial));
+
+    /// <summary>Null for what has no saved form. That is analysed again in the next run.</summary>
+    private static byte[]? TryEncoding(Action<BinaryWriter> write)
     {
         try
         {
-            save();
+            return BinaryFormat.Encode(write);
         }
         catch (NotSupportedException)
         {
-            // What cannot be saved is analysed again in the next run.
+            return null;
         }
     }
 
-    /// <summary>Null for a summary that could not be saved, as nothing tells whether it has changed.</summary>
-    private long? Answer(Question question, Func<Function, Summary?> summaryOf) =>
-        question is not { Topic: Topic.Summary, Symbol: Function callee } ? _prints.Answer(question)
-        : summaryOf(callee) is not Summary summary ? 0
-        : _saved.GetValueOrDefault(summary)?.SummaryHash;
+    private Inquiry Ask(Function function, Func<Function, SavedResult?> resultOf) =>
+        new(_context, function, callee => resultOf(callee) is SavedResult saved ? saved.Live ?? Revive(saved) : null, _saves);
 
-    /// <summary>The functions whose instructions an analysis can have met.</summary>
-    private List<Function> InSightOf(Inquiry inquiry) =>
-    [
-        .. inquiry.Questions.SelectMany(question => question switch
+    private (LiveResult Live, byte[]? Summary) Analyse(Function function, Inquiry inquiry)
+    {
+        FunctionResult result = CheckPolicy.Analyse(inquiry.Context, function, inquiry.SummaryOf);
+        List<Function> inSight = _saves ? inquiry.InSight() : [];
+        List<Function> owners = inSight;
+        byte[]? summary = !_saves ? null : TryEncoding(output =>
         {
-            { Topic: Topic.Body, Symbol: Function executed } => [executed],
-            { Topic: Topic.Summary, Symbol: Function callee } when inquiry.Unrecorded(callee) is Summary summary =>
-                _saved.GetValueOrDefault(summary)?.Owners ?? [],
-            _ => [],
-        }).Distinct(),
-    ];
+            var references = new ReferenceWriter(output, _prints, inSight);
+            new SummaryWriter(output, references).Write(result.Summary);
+            owners = references.Owners;
+        });
+        return (new LiveResult(result, owners, result.HasCandidates ? inSight : []), summary);
+    }
 
-    private void WriteAnswers(BinaryWriter output, List<Question> questions, Func<Function, Summary?> summaryOf) =>
+    /// <summary>This loads the bodies that the summary points into. One with no saved form is made again, alike.</summary>
+    private LiveResult Revive(SavedResult saved)
+    {
+        LiveResult? read = BinaryFormat.Decode(saved.Summary.IsEmpty ? null : saved.Summary.ToArray(), input =>
+        {
+            var references = new ReferenceReader(input, _prints);
+            Summary summary = new SummaryReader(input, references).Read();
+            var result = new FunctionResult(summary, saved.HasCandidates, saved.BlocksReached, saved.WasCutShort);
+            return new LiveResult(result, references.Owners, InSight: []);
+        });
+        return Keep(saved, read ?? Analyse(saved.Function, Ask(saved.Function, saved.Earlier)).Live);
+    }
+
+    private LiveResult Keep(SavedResult saved, LiveResult live)
+    {
+        _live.Enqueue(saved);
+        _residency.Count((long)BytesPerSummaryByte * saved.Summary.Length);
+        _residency.Count((long)BytesPerCandidate * (live.Result.Candidates?.Count ?? 0));
+        return saved.Keep(live);
+    }
+
+    private long? Answer(Question question, Func<Function, SavedResult?> resultOf) =>
+        question is not { Topic: Topic.Summary, Symbol: Function callee } ? _prints.Answer(question)
+        : resultOf(callee) is SavedResult saved ? saved.SummaryHash
+        : 0;
+
+    private void WriteAnswers(BinaryWriter output, List<Question> questions, Func<Function, SavedResult?> resultOf) =>
         output.WriteAll(questions, question =>
         {
             output.Write((byte)question.Topic);
             output.Write(_prints.NameOf(question.Symbol));
             output.WriteNumber(question.Limit);
-            output.Write(Answer(question, summaryOf) ?? throw new NotSupportedException("a callee's summary was not saved"));
+            output.Write(Answer(question, resultOf) ?? throw new NotSupportedException("a callee's summary was not saved"));
         });
 
     /// <summary>The questions of an entry, or null if an answer has changed.</summary>
-    private List<Question>? ReadAnswers(BinaryReader input, Func<Function, Summary?> summaryOf)
+    private List<Question>? ReadAnswers(BinaryReader input, Func<Function, SavedResult?> resultOf)
     {
         List<Question> questions = [];
         for (int left = input.ReadInt(); left > 0; left--)
@@ -154,7 +188,7 @@ internal sealed class FunctionCache
             }
 
             questions.Add(new Question(topic, symbol, input.ReadInt()));
-            if (Answer(questions[^1], summaryOf) != input.ReadInt64())
+            if (Answer(questions[^1], resultOf) != input.ReadInt64())
             {
                 return null;
             }
@@ -163,115 +197,56 @@ internal sealed class FunctionCache
         return questions;
     }
 
-    private byte[] SaveResult(FunctionResult result, Inquiry inquiry)
+    private void WriteResult(BinaryWriter output, SavedResult saved, Inquiry inquiry, Func<Function, SavedResult?> resultOf)
     {
-        List<Function> inSight = InSightOf(inquiry);
-        List<Function> owners = [];
-        byte[] summary = BinaryFormat.Encode(output =>
-        {
-            var references = new ReferenceWriter(output, _prints, inSight);
-            new SummaryWriter(output, references).Write(result.Summary);
-            owners = references.Owners;
-        });
-
-        // Callers can be reused even if the rest of this entry cannot be saved.
-        var saved = new Saved(Digest.Of(summary), owners) { InSight = result.HasCandidates ? inSight : null };
-        _saved[result.Summary] = saved;
-        byte[] entry = BinaryFormat.Encode(output =>
-        {
-            WriteAnswers(output, inquiry.Questions, inquiry.Unrecorded);
-            output.WriteBlob(summary);
-            output.Write(result.HasCandidates);
-            output.WriteNumber(result.BlocksReached);
-            output.Write(result.WasCutShort);
-        });
-        _saved[result.Summary] = saved with { Entry = entry };
-        return entry;
+        WriteAnswers(output, inquiry.Questions, resultOf);
+        output.Write(saved.HasCandidates);
+        output.WriteNumber(saved.BlocksReached);
+        output.Write(saved.WasCutShort);
+        output.Write(saved.Summary.Span);
     }
 
-    private FunctionResult? ReuseResult(byte[] entry, BinaryReader input, Func<Function, Summary?> summaryOf)
+    private SavedResult? Reuse(SavedResult saved, byte[] entry, BinaryReader input, Func<Function, SavedResult?> resultOf)
     {
-        if (ReadAnswers(input, summaryOf) is null)
+        if (ReadAnswers(input, resultOf) is null)
         {
             return null;
         }
 
-        byte[] bytes = input.ReadBlob();
-        List<Function> owners = [];
-        Summary? summary = BinaryFormat.Decode(bytes, saved =>
-        {
-            var references = new ReferenceReader(saved, _prints);
-            owners = references.Owners;
-            return new SummaryReader(saved, references).Read();
-        });
-        if (summary is null)
-        {
-            return null;
-        }
-
-        var result = new FunctionResult(summary, input.ReadBoolean(), input.ReadInt(), input.ReadBoolean());
-        _saved[summary] = new Saved(Digest.Of(bytes), owners) { Entry = entry };
-        return result;
+        (saved.HasCandidates, saved.BlocksReached, saved.WasCutShort) = (input.ReadBoolean(), input.ReadInt(), input.ReadBoolean());
+        saved.Summary = entry.AsMemory((int)input.BaseStream.Position);
+        (saved.SummaryHash, saved.EntryHash) = (Digest.Of(saved.Summary.Span), Digest.Of(entry));
+        return saved;
     }
 
     // The candidates follow from the answers in the summary's entry, so its hash stands for them.
-    private byte[] Encode(Saved saved, List<CausedFinding> findings, Inquiry inquiry, List<Function> inSight)
+    private void WriteFindings(
+        BinaryWriter output, SavedResult saved, List<CausedFinding> findings, LiveResult live, Inquiry inquiry,
+        Func<Function, SavedResult?> resultOf)
     {
         // A summary only names its instructions, but a search runs them and a report quotes them.
-        List<Function> quoted = [.. inSight.Union(InSightOf(inquiry))];
-        var codec = new MovableFindingCodec(quoted.ConvertAll(_prints.BodyOf));
-        return BinaryFormat.Encode(output =>
+        List<Function> quoted = [.. live.InSight.Union(inquiry.InSight())];
+        var codec = new MovableFindingCodec(quoted, _prints, _residency.Checkout);
+        output.Write(saved.EntryHash!.Value);
+        WriteAnswers(output, [.. inquiry.Questions, .. quoted.Select(each => new Question(Topic.Wording, each))], resultOf);
+        output.WriteAll(findings, report =>
         {
-            output.Write(Digest.Of(saved.Entry));
-            WriteAnswers(output, [.. inquiry.Questions, .. quoted.Select(each => new Question(Topic.Wording, each))], inquiry.Unrecorded);
-            output.WriteAll(findings, report =>
-            {
-                codec.Write(output, report.Finding);
-                codec.Write(output, report.Cause);
-                output.Write(report.IsFromCaller);
-            });
+            codec.Write(output, report.Finding);
+            codec.Write(output, report.Cause);
+            output.Write(report.IsFromCaller);
         });
     }
 
-    private List<CausedFinding>? ReuseFindings(Saved saved, BinaryReader input, Func<Function, Summary?> summaryOf)
+    private List<CausedFinding>? ReuseFindings(SavedResult saved, BinaryReader input, Func<Function, SavedResult?> resultOf)
     {
-        if (input.ReadInt64() != Digest.Of(saved.Entry) || ReadAnswers(input, summaryOf) is not List<Question> questions)
+        if (input.ReadInt64() != saved.EntryHash || ReadAnswers(input, resultOf) is not List<Question> questions)
         {
             return null;
         }
 
         IEnumerable<Function> quoted = questions.Where(question => question.Topic == Topic.Wording).Select(question => question.Symbol)
             .OfType<Function>();
-        var codec = new MovableFindingCodec([.. quoted.Select(_prints.BodyOf)]);
+        var codec = new MovableFindingCodec([.. quoted], _prints, _residency.Checkout);
         return [.. input.ReadAll(() => new CausedFinding(codec.ReadFinding(input), codec.ReadLocation(input), input.ReadBoolean()))];
-    }
-
-    /// <param name="Owners">The functions whose instructions and variables the summary mentions.</param>
-    private sealed record Saved(long SummaryHash, List<Function> Owners)
-    {
-        public byte[]? Entry { get; init; }
-
-        /// <summary>The functions that its candidates may mention, if it was analysed in this run and has any.</summary>
-        public List<Function>? InSight { get; init; }
-    }
-
-    private sealed class Pack(string key, IByteStore store)
-    {
-        private readonly Lazy<Dictionary<long, byte[]>> _earlier = new(() => BinaryFormat.Decode(store.Read(key), Read) ?? []);
-
-        public string Key => key;
-
-        /// <summary>The entries of the last run that wrote any, by names made from their functions'.</summary>
-        public Dictionary<long, byte[]> Earlier => _earlier.Value;
-
-        /// <summary>The entries that this run has reused or made.</summary>
-        public ConcurrentDictionary<long, byte[]> Current { get; } = new();
-
-        public bool HasChanged { get; private set; }
-
-        public void Renew(long name, byte[] entry) => (Current[name], HasChanged) = (entry, true);
-
-        private static Dictionary<long, byte[]> Read(BinaryReader input) =>
-            input.ReadAll(() => (Name: input.ReadInt64(), Entry: input.ReadBlob())).DistinctBy(each => each.Name).ToDictionary();
     }
 }

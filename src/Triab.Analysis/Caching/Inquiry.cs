@@ -9,11 +9,13 @@ namespace Triab.Analysis.Caching;
 internal sealed class Inquiry
 {
     private readonly HashSet<Question> _asked = [];
+    private readonly Func<Function, LiveResult?> _resultOf;
 
-    public Inquiry(CheckContext context, Function function, Func<Function, Summary?> summaryOf)
+    /// <param name="isRecorded">False for a run that saves nothing.</param>
+    public Inquiry(CheckContext context, Function function, Func<Function, LiveResult?> resultOf, bool isRecorded)
     {
-        Unrecorded = summaryOf;
-        Context = context with { Program = context.Program.Observed(Record) };
+        _resultOf = resultOf;
+        Context = isRecorded ? context with { Program = context.Program.Observed(Record) } : context;
         Record(new Question(Topic.Body, function));
     }
 
@@ -22,14 +24,22 @@ internal sealed class Inquiry
     /// <summary>In the order in which they were first asked.</summary>
     public List<Question> Questions { get; } = [];
 
-    /// <summary>Gives a summary without noting the question.</summary>
-    public Func<Function, Summary?> Unrecorded { get; }
-
     public Summary? SummaryOf(Function callee)
     {
         Record(new Question(Topic.Summary, callee));
-        return Unrecorded(callee);
+        return _resultOf(callee)?.Result.Summary;
     }
+
+    /// <summary>The functions whose instructions the analysis can have met.</summary>
+    public List<Function> InSight() =>
+    [
+        .. Questions.SelectMany(question => question switch
+        {
+            { Topic: Topic.Body, Symbol: Function executed } => [executed],
+            { Topic: Topic.Summary, Symbol: Function callee } => _resultOf(callee)?.Owners ?? [],
+            _ => [],
+        }).Distinct(),
+    ];
 
     private void Record(Question question)
     {

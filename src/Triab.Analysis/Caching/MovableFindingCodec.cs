@@ -8,7 +8,8 @@ namespace Triab.Analysis.Caching;
 /// Saves each line of a finding as a position in the functions that it was worded from, so that it follows them when they move.
 /// A number that several of them have could mean any. It is saved as all, and cannot be read once they have moved apart.
 /// </summary>
-internal sealed partial class MovableFindingCodec(IReadOnlyList<BodyPrint> bodies) : FindingCodec
+internal sealed partial class MovableFindingCodec(IReadOnlyList<Function> bodies, Fingerprints prints, Checkout checkout)
+    : FindingCodec(checkout)
 {
     /// <param name="file">Null stands for any file.</param>
     protected override void WriteLine(BinaryWriter output, SourceFile? file, int line)
@@ -16,7 +17,7 @@ internal sealed partial class MovableFindingCodec(IReadOnlyList<BodyPrint> bodie
         List<(int Body, int Index)> positions = [];
         for (int body = 0; body < bodies.Count && line != 0; body++)
         {
-            List<(SourceFile? File, int Line)> lines = bodies[body].Lines;
+            List<(SourceFile? File, int Line)> lines = prints.PartsOf(bodies[body]).Lines;
             for (int index = 0; index < lines.Count; index++)
             {
                 if (lines[index].Line == line && (file is null || file == lines[index].File))
@@ -38,7 +39,7 @@ internal sealed partial class MovableFindingCodec(IReadOnlyList<BodyPrint> bodie
     {
         int[] candidates = input.ReadAll(() =>
         {
-            List<(SourceFile? File, int Line)> lines = bodies[input.ReadBelow(bodies.Count)].Lines;
+            List<(SourceFile? File, int Line)> lines = prints.PartsOf(bodies[input.ReadBelow(bodies.Count)]).Lines;
             return lines[input.ReadBelow(lines.Count)].Line;
         });
         return candidates.Distinct().Count() <= 1 ? candidates.FirstOrDefault() : throw new InvalidDataException("lines have moved apart");

@@ -90,7 +90,7 @@ internal sealed class ReferenceWriter(BinaryWriter output, Fingerprints prints, 
             case Symbol symbol:
                 Begin(ReferenceKind.Symbol);
                 output.Write(prints.NameOf(symbol));
-                output.Write(prints.HeadOf(symbol));
+                output.Write(Fingerprints.HeadOf(symbol));
                 break;
             case Definition or SourceVariable:
                 WritePart(item);
@@ -105,7 +105,7 @@ internal sealed class ReferenceWriter(BinaryWriter output, Fingerprints prints, 
 
     private void WritePart(object part)
     {
-        bool Owns(Function? function) => function is { IsDefined: true } && prints.BodyOf(function).NameOf(part) is not null;
+        bool Owns(Function? function) => function is { IsDefined: true } && prints.PartsOf(function).NameOf(part) is not null;
         Function owner = (Owns(_lastFunction) ? _lastFunction : inSight.FirstOrDefault(Owns))
             ?? throw new NotSupportedException("a value belongs to no function in sight");
         if (!Owners.Contains(owner))
@@ -115,14 +115,14 @@ internal sealed class ReferenceWriter(BinaryWriter output, Fingerprints prints, 
 
         Begin(ReferenceKind.Part);
         Write(owner);
-        output.Write(prints.BodyOf(owner).NameOf(part)!.Value);
+        output.Write(prints.PartsOf(owner).NameOf(part)!.Value);
     }
 
     private void WriteOperand(Value literal)
     {
         Instruction user = _lastInstruction is not null && _lastInstruction.Operands.Contains(literal)
             ? _lastInstruction
-            : inSight.Select(function => prints.BodyOf(function).UserOf(literal)).FirstOrDefault(found => found is not null)
+            : inSight.Select(function => prints.PartsOf(function).UserOf(literal)).FirstOrDefault(found => found is not null)
                 ?? throw new NotSupportedException("a constant belongs to no function in sight");
         Begin(ReferenceKind.Operand);
         Write(user);
@@ -160,7 +160,7 @@ internal sealed class ReferenceReader(BinaryReader input, Fingerprints prints)
             ReferenceKind.Term => TermCodec.Read(input, Read<Term>, ReadOptional<object>),
             ReferenceKind.Event => SummaryReader.ReadEvent(input, this),
             ReferenceKind.Symbol =>
-                prints.Find(input.ReadInt64()) is Symbol symbol && prints.HeadOf(symbol) == input.ReadInt64() ? symbol : null,
+                prints.Find(input.ReadInt64()) is Symbol symbol && Fingerprints.HeadOf(symbol) == input.ReadInt64() ? symbol : null,
             ReferenceKind.Part => ReadPart(),
             ReferenceKind.Operand => Read<Instruction>().Operands.ElementAtOrDefault(input.ReadInt()),
             _ => null,
@@ -178,6 +178,6 @@ internal sealed class ReferenceReader(BinaryReader input, Fingerprints prints)
             Owners.Add(owner);
         }
 
-        return owner.IsDefined ? prints.BodyOf(owner).Find(input.ReadInt64()) : null;
+        return owner.IsDefined ? prints.PartsOf(owner).Find(input.ReadInt64()) : null;
     }
 }

@@ -8,29 +8,29 @@ namespace Triab.Analysis.Caching;
 /// <summary>Saves the result of a whole run.</summary>
 public static class ResultCodec
 {
-    private static readonly FindingCodec Findings = new();
-
     /// <summary>All the options that can change a result. A record prints every property, so a new option is never left out.</summary>
     public static string KeyOf(CheckOptions options) => $"{options with { Threads = 1, Models = [] }}\0{string.Join('\0', options.Models)}";
 
-    public static void Write(BinaryWriter output, CheckResult result)
+    public static void Write(BinaryWriter output, CheckResult result, Checkout checkout)
     {
-        output.WriteAll(result.Findings, finding => Findings.Write(output, finding));
+        var codec = new FindingCodec(checkout);
+        output.WriteAll(result.Findings, finding => codec.Write(output, finding));
         CheckStatistics counts = result.Statistics;
         output.WriteNumbers(
             counts.FunctionsAnalysed, counts.FunctionsCutShort, counts.FunctionsSkipped, counts.Blocks, counts.BlocksReached);
         output.WriteAll(result.Faults, fault =>
         {
             output.Write(fault.Function);
-            Findings.Write(output, fault.Location);
+            codec.Write(output, fault.Location);
             output.Write(fault.Message);
         });
     }
 
     /// <summary>Every function of the result counts as reused.</summary>
-    public static CheckResult Read(BinaryReader input)
+    public static CheckResult Read(BinaryReader input, Checkout checkout)
     {
-        Finding[] findings = input.ReadAll(() => Findings.ReadFinding(input));
+        var codec = new FindingCodec(checkout);
+        Finding[] findings = input.ReadAll(() => codec.ReadFinding(input));
         int analysed = input.ReadInt();
         var statistics = new CheckStatistics
         {
@@ -42,7 +42,7 @@ public static class ResultCodec
             BlocksReached = input.ReadInt(),
         };
         FunctionFault[] faults =
-            input.ReadAll(() => new FunctionFault(input.ReadString(), Findings.ReadLocation(input), input.ReadString()));
+            input.ReadAll(() => new FunctionFault(input.ReadString(), codec.ReadLocation(input), input.ReadString()));
         return new CheckResult(findings, statistics, faults);
     }
 }

@@ -23,7 +23,7 @@ public sealed class FieldLeaks(Executor executor, Function function, OwningField
 
             if (holder is { Ended: { IsSpeculative: false } freed, FreedAt: 0 } && IsOwnDoing(freed))
             {
-                foreach ((string name, OwningField field) in Ask().Behind(SourceNames.TypeOf(freed.Subject!)))
+                foreach ((string name, OwningField field) in owning.Behind(SourceNames.TypeOf(freed.Subject!), Note))
                 {
                     dropped.Add((freed, executor.Terms.Add(holder.Base, field.Offset), name, field, IsFreed: true));
                 }
@@ -31,7 +31,8 @@ public sealed class FieldLeaks(Executor executor, Function function, OwningField
 
             foreach (Cell cell in holder.Cells)
             {
-                if (cell.Value is Number { Origin: Event { Innermost.At: Store store } cleared } && Ask().At(store.Address) is { } field)
+                if (cell.Value is Number { Origin: Event { Innermost.At: Store store } cleared }
+                    && owning.At(store.Address, Note) is { } field)
                 {
                     dropped.Add((cleared, executor.Terms.Add(holder.Base, cell.Offset), null, field, IsFreed: false));
                 }
@@ -93,9 +94,5 @@ public sealed class FieldLeaks(Executor executor, Function function, OwningField
         return held;
     }
 
-    private OwningFields Ask()
-    {
-        executor.Program.Note(new Question(Topic.Ownership, function));
-        return owning;
-    }
+    private void Note(int holder) => executor.Program.Note(new Question(Topic.Ownership, function, holder));
 }

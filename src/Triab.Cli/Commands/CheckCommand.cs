@@ -40,13 +40,7 @@ internal sealed class CheckCommand : Subcommand
         new("--latent") { Description = "Also report faults that only a caller out of sight can trigger." };
     private readonly Option<bool> _noAllocationFailure = new("--no-alloc-failure") { Description = "Assume that allocations succeed." };
     private readonly Option<bool> _statistics = new("--stats") { Description = "Print times, memory and coverage on standard error." };
-    private readonly Option<bool> _noCache = new("--no-cache") { Description = "Neither read nor write the cache." };
-    private readonly Option<string?> _cacheDirectory = new("--cache-dir")
-    {
-        Description = "Keep the cache here. Otherwise in TRIAB_CACHE, or in ~/.cache/triab.",
-        HelpName = "DIR",
-    };
-
+    private readonly CacheOptions _cache = new();
     private readonly WitnessOptions _witnesses = new();
 
     public CheckCommand()
@@ -58,8 +52,7 @@ internal sealed class CheckCommand : Subcommand
             Add(option);
         }
 
-        Add(_noCache);
-        Add(_cacheDirectory);
+        _cache.AddTo(this);
         _witnesses.AddTo(this);
     }
 
@@ -89,7 +82,8 @@ internal sealed class CheckCommand : Subcommand
         ReportFiles.CheckOutput(invocation.Get(_output), invocation.Get(_baseline));
         _witnesses.Check(invocation);
         Baseline? baseline = invocation.Get(_baseline) is { } old ? ReportFiles.ReadBaseline(old) : null;
-        CacheDirectory? cache = FindCache(invocation);
+        CacheDirectory? cache = _cache.Find(invocation);
+        using IDisposable? lease = cache?.Lease();
         LoadOptions loading = invocation.LoadOptionsFor(paths, database) with { Threads = threads, Cache = cache };
         var loader = new Loader(loading, invocation.Cancellation);
         Configuration configuration = loading.Configuration;
@@ -153,13 +147,6 @@ internal sealed class CheckCommand : Subcommand
         Messages.Line($"blocks     {statistics.BlocksReached} of {statistics.Blocks} reached "
             + $"({100.0 * statistics.BlocksReached / Math.Max(statistics.Blocks, 1):F1}%)");
     }
-
-    private CacheDirectory? FindCache(Invocation invocation) => invocation.Get(_cacheDirectory) switch
-    {
-        _ when invocation.Get(_noCache) => null,
-        "" => throw new InputException("--cache-dir is empty. Name a directory, or use --no-cache."),
-        var requested => CacheDirectory.Find(requested),
-    };
 
     private void WriteReport(Invocation invocation, Report report)
     {

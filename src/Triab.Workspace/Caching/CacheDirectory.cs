@@ -8,7 +8,8 @@ using Triab.Analysis;
 namespace Triab.Workspace;
 
 /// <summary>
-/// A directory of checksummed files, each written under a temporary name and then renamed. Runs share it without locks.
+/// A directory of compressed and checksummed files, each written under a temporary name and then renamed.
+/// Runs share it without waiting for each other.
 /// Every failure of the file system counts as a miss, so the state of the directory can change a run's time but not its result.
 /// </summary>
 public sealed partial class CacheDirectory(string path, long mostBytes = CacheDirectory.DefaultBytes) : IByteStore
@@ -25,6 +26,10 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
 
     private static readonly TimeSpan Recently = TimeSpan.FromHours(1);
 
+    // Some file systems round times to seconds.
+    private static readonly TimeSpan CoarsestTime = TimeSpan.FromSeconds(2);
+
+    private readonly DateTime _start = DateTime.UtcNow;
     private readonly ConcurrentDictionary<string, bool> _grown = new();
 
     public string Path { get; } = System.IO.Path.GetFullPath(path);
@@ -33,20 +38,30 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
     public string? Trouble { get; private set; }
 
     /// <summary>Takes <paramref name="requested"/>, then TRIAB_CACHE, then the user's cache directory. Null if there is no home.</summary>
-    public static CacheDirectory? Find(string? requested)
+    public static CacheDirectory? Find(string? requested, long mostBytes = DefaultBytes)
     {
         static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
         if ((requested ?? Variable("TRIAB_CACHE")) is string chosen)
         {
-            return new CacheDirectory(chosen);
+            return new CacheDirectory(chosen, mostBytes);
         }
 
         string? caches = OperatingSystem.IsWindows() ? Variable("LOCALAPPDATA")
             : Variable("XDG_CACHE_HOME") is ['/', ..] shared ? shared
             : Variable("HOME") is string home ? System.IO.Path.Combine(home, ".cache")
             : null;
-        return caches is null ? null : new CacheDirectory(System.IO.Path.Combine(caches, "triab"));
+        return caches is null ? null : new CacheDirectory(System.IO.Path.Combine(caches, "triab"), mostBytes);
     }
+
+    /// <summary>A size such as <c>500M</c> or <c>20G</c>. Null if the text is none.</summary>
+    public static long? ParseSize(string text) => Size().Match(text) is { Success: true } size
+        ? long.Parse(size.Groups["number"].ValueSpan) << (10 * ("KMGT".IndexOf(char.ToUpperInvariant(size.Groups["unit"].Value[0])) + 1))
+        : null;
+
+    /// <summary>Until this is disposed, no other run evicts an entry that has been used since. Null if that cannot be arranged.</summary>
+    public IDisposable? Lease() => CacheLease.Take(Path);
+
+    public void Keep(string key) => Attempt(() => Touch(new FileInfo(Locate(key).File)));
 
     public byte[]? Read(string key)
     {
@@ -55,7 +70,7 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
         {
             // Pipes and devices have no length, and so are never opened.
             var info = new FileInfo(file);
-            if (!info.Exists || info.Length < ChecksumBytes || info.Length > mostBytes / Shards || info.LinkTarget is not null)
+            if (!info.Exists || info.Length < ChecksumBytes || info.Length > Compression.MostBytes || info.LinkTarget is not null)
             {
                 return null;
             }
@@ -67,12 +82,8 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
                 return null;
             }
 
-            if (DateTime.UtcNow - info.LastWriteTimeUtc > Recently)
-            {
-                Attempt(() => File.SetLastWriteTimeUtc(file, DateTime.UtcNow));
-            }
-
-            return bytes[ChecksumBytes..];
+            Attempt(() => Touch(info));
+            return Compression.Expand(bytes.AsSpan(ChecksumBytes));
         }
         catch (Exception fault) when (IsRefusal(fault))
         {
@@ -82,11 +93,12 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
 
     public void Write(string key, ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length + ChecksumBytes > mostBytes / Shards)
+        if (bytes.Length > Compression.MostBytes)
         {
             return;
         }
 
+        bytes = Compression.Compress(bytes);
         (string file, long seed) = Locate(key);
         string shard = System.IO.Path.GetDirectoryName(file)!;
         string temporary = $"{file}.{Random.Shared.NextInt64():x16}";
@@ -112,10 +124,13 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
     }
 
     /// <summary>
-    /// Deletes the entries used longest ago where there are too many, and what killed runs left. It touches no other file.
+    /// Deletes the entries used longest ago where there are too many, and what killed runs left. It touches no other file,
+    /// and no entry that this run or another that is still going has used.
     /// </summary>
     public void Trim()
     {
+        DateTime inUse = _start;
+        Attempt(() => inUse = _grown.IsEmpty ? _start : CacheLease.Starts(Path).Append(_start).Min());
         foreach (string shard in _grown.Keys)
         {
             Attempt(() =>
@@ -127,7 +142,7 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
                 {
                     total += Math.Max(file.Length, LeastCountedBytes);
                     bool isAbandoned = file.Extension != ".triab" && DateTime.UtcNow - file.LastWriteTimeUtc > Recently;
-                    if (isAbandoned || total > mostBytes / Shards)
+                    if (isAbandoned || (total > mostBytes / Shards && file.LastWriteTimeUtc < inUse - CoarsestTime))
                     {
                         Attempt(file.Delete);
                     }
@@ -151,6 +166,15 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
         }
     }
 
+    /// <summary>An entry's time says when it was last used.</summary>
+    private void Touch(FileInfo entry)
+    {
+        if (entry is { Exists: true, LinkTarget: null } && entry.LastWriteTimeUtc < _start)
+        {
+            entry.LastWriteTimeUtc = DateTime.UtcNow;
+        }
+    }
+
     /// <summary>The seed ties the checksum to the key, so that a whole entry under another's name is refused too.</summary>
     private (string File, long Seed) Locate(string key)
     {
@@ -161,4 +185,7 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
 
     [GeneratedRegex(@"^[0-9a-f]{32}\.triab(\.[0-9a-f]{16})?$")]
     private static partial Regex OwnName();
+
+    [GeneratedRegex(@"^(?<number>[0-9]{1,6}) ?(?<unit>[KMGT])(i?B)?\z", RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex Size();
 }

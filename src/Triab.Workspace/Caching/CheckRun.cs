@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Triab.Analysis;
 using Triab.Analysis.Caching;
+using Triab.Analysis.Records;
 using Triab.Checking;
 using Triab.Findings;
 using Triab.Ir;
@@ -15,20 +16,20 @@ public sealed record CheckedProgram(
     CheckResult Result, IReadOnlyList<string> Sources, IReadOnlyList<FileFailure> Failures, int FilesAnalysed,
     IReadOnlyList<IdleModel> IdleModels)
 {
-    internal static CheckedProgram Read(BinaryReader input) => new(
-        ResultCodec.Read(input),
-        input.ReadAll(input.ReadString),
-        input.ReadAll(() => new FileFailure(input.ReadString(), input.ReadString())),
+    internal static CheckedProgram Read(BinaryReader input, Checkout checkout) => new(
+        ResultCodec.Read(input, checkout),
+        input.ReadAll(() => checkout.Local(input.ReadString())),
+        input.ReadAll(() => new FileFailure(checkout.Local(input.ReadString()), input.ReadString())),
         input.ReadInt(),
         input.ReadAll(() => new IdleModel(input.ReadString(), input.ReadBoolean())));
 
-    internal void Write(BinaryWriter output)
+    internal void Write(BinaryWriter output, Checkout checkout)
     {
-        ResultCodec.Write(output, Result);
-        output.WriteAll(Sources, output.Write);
+        ResultCodec.Write(output, Result, checkout);
+        output.WriteAll(Sources, path => output.Write(checkout.Portable(path)));
         output.WriteAll(Failures, failure =>
         {
-            output.Write(failure.Path);
+            output.Write(checkout.Portable(failure.Path));
             output.Write(failure.Message);
         });
         output.WriteNumber(FilesAnalysed);
@@ -41,38 +42,49 @@ public sealed record CheckedProgram(
 }
 
 /// <summary>
-/// Compiles and analyses a plan. If every unit has the IR that it had in an earlier run, that run's result is the answer.
+/// Compiles and analyses a plan. If every unit has the record that it had in an earlier run, that run's result is the answer.
 /// </summary>
-public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options, CancellationToken cancellation)
+public sealed class CheckRun
 {
-    private readonly IReadOnlyList<Unit> _units = plan.Units;
-    private readonly IByteStore? _store = loader.Options.Cache;
-    private readonly UnitCache? _cache = loader.Options.Cache is { } store ? new UnitCache(loader, store) : null;
-    private readonly UnitText?[] _texts = new UnitText?[plan.Units.Count];
-    private readonly ExceptionDispatchInfo?[] _faults = new ExceptionDispatchInfo?[plan.Units.Count];
+    private readonly Loader _loader;
+    private readonly InputPlan _plan;
+    private readonly CheckOptions _options;
+    private readonly CancellationToken _cancellation;
+    private readonly Checkout _checkout;
+    private readonly Unit[] _units;
+    private readonly IByteStore? _store;
+    private readonly UnitCache _cache;
+    private readonly UnitRecord?[] _records;
+    private readonly StoredModule?[] _modules;
+    private readonly ExceptionDispatchInfo?[] _faults;
     private CheckedProgram? _earlier;
     private LoadedProgram? _program;
+
+    public CheckRun(Loader loader, InputPlan plan, CheckOptions options, CancellationToken cancellation)
+    {
+        (_loader, _plan, _options, _cancellation, _store) = (loader, plan, options, cancellation, loader.Options.Cache);
+
+        // Clang cannot be told of a root with an equals sign in it.
+        _checkout = plan.Root is ['/', _, ..] root && !root.Contains('=') ? new Checkout(root) : Checkout.None;
+        _units = [.. plan.Units.Select(unit => unit with { CheckedIn = _checkout })];
+        _cache = new UnitCache(loader, _store, _checkout);
+        (_records, _modules) = (new UnitRecord?[_units.Length], new StoredModule?[_units.Length]);
+        _faults = new ExceptionDispatchInfo?[_units.Length];
+    }
 
     /// <summary>The first step.</summary>
     /// <returns>True if the whole result was found in the cache.</returns>
     public bool Compile(Action<int, int>? progress)
     {
-        if (_cache is not null)
-        {
-            loader.ForEach(_units, progress, index => Fetch(index, _cache.Find));
-            _earlier = InternalFaults.AreObserved ? null : BinaryFormat.Decode(_store!.Read(Key()), CheckedProgram.Read);
-        }
-
-        if (_earlier is null)
-        {
-            Load(progress);
-        }
-
+        _loader.ForEach(_units, progress, Fetch);
+        _earlier = _store is null || InternalFaults.AreObserved
+            ? null
+            : BinaryFormat.Decode(_store.Read(Key()), input => CheckedProgram.Read(input, _checkout));
         return _earlier is not null;
     }
 
-    /// <summary>The modules, which a result from the cache did not need.</summary>
-    public LoadedProgram Load(Action<int, int>? progress) => _program ??= loader.LoadEach(plan, progress, _cache is null ? null : Read);
+    /// <summary>The modules, which a result from the cache did not need. Their bodies are read on demand.</summary>
+    public LoadedProgram Load(Action<int, int>? progress) => _program ??= _loader.LoadEach(_plan, progress, Open);
 
     public CheckedProgram Analyse(Action<int, int>? progress)
     {
@@ -82,30 +94,31 @@ public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options
         }
 
         LoadedProgram program = Load(progress: null);
+        StoredModule[] modules = [.. _modules.OfType<StoredModule>()];
         WatchedStore? store = _store is null ? null : new WatchedStore(_store);
-        CheckResult result = Checker.Check(program.Modules, options, progress, cancellation, store);
-        if (result.Faults.Count > 0 && store is { HasAnswered: true })
+        CheckResult result = Checker.Check(modules, _options, progress, _cancellation, store);
+        if (store is { HasAnswered: true } && result.Faults.Except(program.Modules.SelectMany(module => module.Faults)).Any())
         {
             // An entry can be well formed and yet make no sense. Analysing afresh tells, and replaces it.
             store.IsSilenced = true;
-            result = Checker.Check(program.Modules, options, progress, cancellation, store);
+            result = Checker.Check(modules, _options, progress, _cancellation, store);
         }
 
         var done = new CheckedProgram(
-            result with { Faults = [.. program.Modules.SelectMany(module => module.Faults).Concat(result.Faults).Distinct()] },
+            result,
             [.. AnalysedSources.PathsIn(program.Modules)],
             program.Failures,
             program.Units.DistinctBy(unit => unit.Path).Count(),
-            [.. IdleModel.Among(options.Models, program.Modules)]);
-        _store?.Write(Key(), BinaryFormat.Encode(done.Write));
+            [.. IdleModel.Among(_options.Models, program.Modules)]);
+        _store?.Write(Key(), BinaryFormat.Encode(output => done.Write(output, _checkout)));
         return done;
     }
 
-    private void Fetch(int index, Func<Unit, UnitText> fetch)
+    private void Fetch(int index)
     {
         try
         {
-            _texts[index] = fetch(_units[index]);
+            _records[index] ??= _faults[index] is null ? _cache.Find(_units[index]) : null;
         }
         catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
         {
@@ -113,25 +126,31 @@ public sealed class CheckRun(Loader loader, InputPlan plan, CheckOptions options
         }
     }
 
-    private Module Read(int index)
+    private Module Open(int index)
     {
-        if (_texts[index] is UnitText found)
-        {
-            Fetch(index, unit => _cache!.WithText(unit, found));
-        }
-
+        Fetch(index);
         _faults[index]?.Throw();
-        UnitText text = _texts[index]!;
-        _texts[index] = text with { Text = null };
-        return Loader.Parse(_units[index], text.Text!.Value);
+        try
+        {
+            (StoredModule module, string hash) = _cache.Open(_units[index], _records[index]!);
+            (_modules[index], _records[index]) = (module, new UnitRecord(hash, Record: null));
+            return module.Module;
+        }
+        catch (Exception fault)
+        {
+            // The run's key must show that the unit is missing.
+            _faults[index] = ExceptionDispatchInfo.Capture(fault);
+            throw;
+        }
     }
 
     /// <summary>Messages name files from the current directory, so that is an input too.</summary>
     private string Key() => string.Join('\0', (IEnumerable<string>)
     [
-        "run", Environment.CurrentDirectory, ResultCodec.KeyOf(options),
-        .. plan.Failures.Select(failure => $"{failure}"),
-        .. _units.Select((unit, index) => $"{unit.Path}\0{unit.Kind}\0{_faults[index]?.SourceException.Message ?? _texts[index]!.Hash}"),
+        "run", _checkout.Portable(Environment.CurrentDirectory), ResultCodec.KeyOf(_options),
+        .. _plan.Failures.Select(failure => $"{_checkout.Portable(failure.Path)}\0{failure.Message}"),
+        .. _units.Select((unit, index) =>
+            $"{_checkout.Portable(unit.Path)}\0{unit.Kind}\0{_faults[index]?.SourceException.Message ?? _records[index]!.Hash}"),
     ]);
 
     private sealed class WatchedStore(IByteStore store) : IByteStore

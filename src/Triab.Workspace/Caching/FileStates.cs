@@ -2,12 +2,13 @@ using System.Collections.Concurrent;
 using System.IO.Hashing;
 using System.Text;
 using System.Text.RegularExpressions;
+using Triab.Analysis;
 using Triab.Ir;
 
 namespace Triab.Workspace;
 
 /// <summary>What the files and directories that clang uses hold, each looked at once in a run. Paths are absolute.</summary>
-internal sealed partial class FileStates
+internal sealed partial class FileStates(Checkout checkout)
 {
     // File times come from a clock that lags by a few milliseconds, and some file systems round them to seconds.
     private static readonly TimeSpan ClockLag = TimeSpan.FromMilliseconds(20);
@@ -17,7 +18,11 @@ internal sealed partial class FileStates
     private readonly ConcurrentDictionary<string, string> _directories = new();
     private readonly ConcurrentDictionary<string, UInt128?> _hashes = new();
     private readonly ConcurrentDictionary<string, string[]?> _probes = new();
-    private readonly ConcurrentDictionary<string, HashSet<string>?> _listings = new();
+    private readonly ConcurrentDictionary<string, Listing> _listings = new();
+    private readonly ConcurrentDictionary<string, bool> _rooted = new();
+    private readonly ConcurrentDictionary<string, string[]> _subdirectories = new();
+
+    public Checkout Checkout => checkout;
 
     /// <summary>Null if the file cannot be read.</summary>
     public UInt128? HashOf(string path) =>
@@ -36,43 +41,28 @@ internal sealed partial class FileStates
         return file.Exists && written + (written.Ticks % TimeSpan.TicksPerSecond == 0 ? CoarsestTime : ClockLag) < _start;
     }
 
-    /// <summary>Those of the names that are files in the directory.</summary>
-    public IEnumerable<string> FilesAmong(IEnumerable<string> names, string directory)
-    {
-        HashSet<string>? listing = _listings.GetOrAdd(Plain(directory), List);
-        return listing is { Count: 0 }
-            ? []
-            : names.Where(name => listing?.Contains(name) != false && File.Exists(Path.Join(Plain(directory), name)));
-    }
+    /// <summary>Whether a file ties its unit to this checkout: it spells out the root, or lies outside and is reached from there.</summary>
+    public bool IsRooted(string path) => checkout.Root is string root && _rooted.GetOrAdd(path, key =>
+        (checkout.Holds(key) && !checkout.Holds(Path.GetFullPath(key)))
+        || (Read(key) is { } bytes && bytes.Span.IndexOf(Encoding.UTF8.GetBytes($"{root}/")) >= 0));
 
-    public IEnumerable<string> DirectoriesIn(string directory)
+    public Listing ListingOf(string directory) =>
+        _listings.GetOrAdd(directory, static (key, self) => new Listing(self.Plain(key), self.Checkout.Portable(key)), this);
+
+    public string[] DirectoriesIn(string directory) => _subdirectories.GetOrAdd(directory, key =>
     {
         try
         {
-            return Directory.GetDirectories(Plain(directory)).Order(StringComparer.Ordinal);
+            return [.. Directory.GetDirectories(Plain(key)).Order(StringComparer.Ordinal)];
         }
         catch (Exception fault) when (IsRefusal(fault))
         {
             return [];
         }
-    }
+    });
 
-    private static bool IsRefusal(Exception fault) =>
+    public static bool IsRefusal(Exception fault) =>
         fault is IOException or UnauthorizedAccessException or ArgumentException or InputException;
-
-    /// <summary>Null if only trying a name tells. Case is ignored, as some file systems do.</summary>
-    private static HashSet<string>? List(string directory)
-    {
-        try
-        {
-            IEnumerable<string> files = Directory.Exists(directory) ? Directory.EnumerateFiles(directory) : [];
-            return new HashSet<string>(files.Select(file => Path.GetFileName(file)), StringComparer.OrdinalIgnoreCase);
-        }
-        catch (Exception fault) when (IsRefusal(fault))
-        {
-            return null;
-        }
-    }
 
     private static string[]? Scan(ReadOnlySpan<byte> text)
     {

@@ -1,100 +1,129 @@
-using System.IO.Compression;
-using System.IO.Hashing;
+using System.Text;
 using Triab.Analysis;
+using Triab.Analysis.Records;
+using Triab.Ir;
 using Triab.Logic;
 
 namespace Triab.Workspace;
 
-/// <summary>A unit's IR, or just its hash while nobody needs the text.</summary>
-internal sealed record UnitText(string Hash, ReadOnlyMemory<byte>? Text)
+/// <summary>A unit's record, or just the hash of its index while nobody needs more.</summary>
+internal sealed record UnitRecord(string Hash, ModuleRecord? Record);
+
+/// <summary>Compiles and reads only the units whose inputs have changed. Records are stored under their own hashes.</summary>
+/// <param name="store">Null for a run with no cache.</param>
+internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout checkout)
 {
-    public static UnitText Of(ReadOnlyMemory<byte> text) => new($"{XxHash128.HashToUInt128(text.Span):x32}", text);
-}
-
-/// <summary>Runs clang only for the units whose inputs have changed.</summary>
-internal sealed class UnitCache(Loader loader, IByteStore store)
-{
-    private const int LargestText = 1 << 30;
-
-    // Brotli's quickest useful level, with its default window.
-    private const int Quality = 1;
-    private const int WindowBits = 22;
-
     private static readonly string[] ClangVariables =
     [
         "CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "INCLUDE", "EXTERNAL_INCLUDE", "SDKROOT", "DEVELOPER_DIR", "COMPILER_PATH",
-        "MACOSX_DEPLOYMENT_TARGET", "CCC_OVERRIDE_OPTIONS", "CLANG_NO_DEFAULT_CONFIG", "SOURCE_DATE_EPOCH", "NIX_CFLAGS_COMPILE", "PWD",
+        "MACOSX_DEPLOYMENT_TARGET", "CCC_OVERRIDE_OPTIONS", "CLANG_NO_DEFAULT_CONFIG", "SOURCE_DATE_EPOCH", "NIX_CFLAGS_COMPILE",
     ];
 
-    private readonly FileStates _states = new();
+    private readonly FileStates _states = new(checkout);
     private readonly Lazy<string> _compiler = new(() => Identify(loader.Clang));
 
-    public UnitText Find(Unit unit)
+    public UnitRecord Find(Unit unit)
     {
-        if (!unit.NeedsClang)
+        if (store is null || !unit.NeedsClang)
         {
-            return UnitText.Of(loader.ReadText(unit));
+            return FindByText(unit);
         }
 
         string? hash = BinaryFormat.Decode(store.Read(KeyOf(unit)), input =>
-            StateOf(unit, UnitInputs.Read(input), hasImports: input.ReadBoolean()) == input.ReadString() ? input.ReadString() : null);
-        return hash is null ? Compile(unit) : new UnitText(hash, Text: null);
+        {
+            string? state = StateOf(unit, UnitInputs.Read(input, checkout), hasImports: input.ReadBoolean());
+            return state == input.ReadString() ? input.ReadString() : null;
+        });
+        return hash is null ? Compile(unit) : new UnitRecord(hash, Record: null);
     }
 
-    /// <summary>Adds the text. If the cache has lost it the unit is compiled again, and the hash is that of the new text.</summary>
-    public UnitText WithText(Unit unit, UnitText found) =>
-        found.Text is not null
-            ? found
-            : BinaryFormat.Decode(store.Read($"ir\0{found.Hash}"), input => Expand(input, found.Hash)) ?? Compile(unit);
+    /// <summary>If the cache has lost the record the unit is compiled again, and the hash is that of the new one.</summary>
+    public (StoredModule Module, string Hash) Open(Unit unit, UnitRecord found)
+    {
+        byte[]? index = found.Record?.Index ?? Read("index", found.Hash);
+        if (index is null)
+        {
+            found = Compile(unit);
+            index = found.Record!.Index;
+        }
+
+        byte[]? code = found.Record?.Code;
+        StoredModule? module = null;
+        string hash = found.Hash;
+        byte[] ReadCode() => code ?? Read("code", module!.CodeHash) ?? (code = Recover(unit, hash));
+        module = new StoredModule(index, ReadCode, unit.Path, checkout);
+        store?.Keep($"code\0{module.CodeHash}");
+        return (module, hash);
+    }
 
     private static string Identify(Clang clang)
     {
+        // Clang names its directory by PWD if that leads there, which shows only where a link is on the way.
+        string? shell = Environment.GetEnvironmentVariable("PWD");
+        bool isLinked = shell is not null && Path.IsPathRooted(shell) && RealPath.Of(shell) != shell;
         IEnumerable<string> variables = ClangVariables.Select(name => Environment.GetEnvironmentVariable(name) ?? "");
-        return string.Join('\0', [clang.Banner, Clang.StampOf(clang.Path), .. variables]);
+        return string.Join('\0', [clang.Banner, clang.ContentStamp(), isLinked ? shell : "", .. variables]);
     }
 
-    private static UnitText? Expand(BinaryReader input, string hash)
-    {
-        byte[] text = GC.AllocateUninitializedArray<byte>(input.ReadBelow(LargestText + 1));
-        bool isWhole = BrotliDecoder.TryDecompress(input.ReadBlob(), text, out int length) && length == text.Length;
-        return isWhole && UnitText.Of(text) is var expanded && expanded.Hash == hash ? expanded : null;
-    }
+    private byte[]? Read(string kind, string hash) =>
+        store?.Read($"{kind}\0{hash}") is byte[] bytes && ModuleRecord.HashOf(bytes) == hash ? bytes : null;
+
+    private byte[] Recover(Unit unit, string hash) => Compile(unit) is { Record: ModuleRecord record } again && again.Hash == hash
+        ? record.Code
+        : throw new InputException($"{unit.Name} has changed during the run, and the cache has lost what it was. Run the command again.");
 
     /// <summary>With the source's own hash in the key, each branch of a checkout keeps its entry.</summary>
-    private string KeyOf(Unit unit) => $"unit\0{_compiler.Value}\0{_states.HashOf(unit.Path)}\0{unit.Recipe}";
+    private string KeyOf(Unit unit) => $"unit\0{_compiler.Value}\0{_states.HashOf(unit.Path)}\0{unit.RecipeIn(checkout)}";
 
     /// <summary>An importer also depends on which file provides each module, and with which flags.</summary>
     private string? StateOf(Unit unit, UnitInputs inputs, bool hasImports) =>
         inputs.State(_states) is { } state ? state + (hasImports ? unit.Modules?.Identity : null) : null;
 
-    private UnitText Compile(Unit unit)
+    /// <summary>A file of IR names its sources by full paths, which do not move with it. So this entry stays with its checkout.</summary>
+    private UnitRecord FindByText(Unit unit)
     {
-        using var trace = new InputTrace();
-        ReadOnlyMemory<byte> text = loader.ReadText(unit, trace);
-        var compiled = UnitText.Of(text);
-        bool hasImports = trace.Imports.Count > 0;
-        if (UnitInputs.Of(trace, unit, _states) is not UnitInputs inputs || StateOf(unit, inputs, hasImports) is not string state)
+        ReadOnlyMemory<byte> text = loader.ReadText(unit);
+        string key = store is null ? "" : $"text\0{checkout.Root}\0{unit.Path}\0{ModuleRecord.HashOf(text.Span)}";
+        if (store?.Read(key) is byte[] hash)
         {
-            return compiled;
+            return new UnitRecord(Encoding.UTF8.GetString(hash), Record: null);
         }
 
-        byte[] packed = GC.AllocateUninitializedArray<byte>((text.Length / 2) + 1024);
-        if (BrotliEncoder.TryCompress(text.Span, packed, out int length, Quality, WindowBits))
+        if (Make(unit, text, out UnitRecord made))
         {
-            store.Write($"ir\0{compiled.Hash}", BinaryFormat.Encode(output =>
+            store?.Write(key, Encoding.UTF8.GetBytes(made.Hash));
+        }
+
+        return made;
+    }
+
+    private UnitRecord Compile(Unit unit)
+    {
+        using var trace = new InputTrace();
+        bool mayBeReused = Make(unit, loader.ReadText(unit, trace), out UnitRecord made);
+        bool hasImports = trace.Imports.Count > 0;
+        if (mayBeReused && UnitInputs.Of(trace, unit, _states) is UnitInputs inputs && StateOf(unit, inputs, hasImports) is string state)
+        {
+            store?.Write(KeyOf(unit), BinaryFormat.Encode(output =>
             {
-                output.WriteNumber(text.Length);
-                output.WriteBlob(packed.AsSpan(0, length));
+                inputs.Write(output, checkout);
+                output.Write(hasImports);
+                output.Write(state);
+                output.Write(made.Hash);
             }));
         }
 
-        store.Write(KeyOf(unit), BinaryFormat.Encode(output =>
-        {
-            inputs.Write(output);
-            output.Write(hasImports);
-            output.Write(state);
-            output.Write(compiled.Hash);
-        }));
-        return compiled;
+        return made;
+    }
+
+    /// <summary>False if a fault in Triab cost a function. Such a unit is read in every run, so that the fault can be seen.</summary>
+    private bool Make(Unit unit, ReadOnlyMemory<byte> text, out UnitRecord made)
+    {
+        Module module = Loader.Prepared(Loader.Parse(unit, text));
+        var record = ModuleRecord.Of(module, checkout);
+        made = new UnitRecord(ModuleRecord.HashOf(record.Index), record);
+        store?.Write($"code\0{ModuleRecord.HashOf(record.Code)}", record.Code);
+        store?.Write($"index\0{made.Hash}", record.Index);
+        return module.Faults.Count == 0;
     }
 }

@@ -1,6 +1,8 @@
 using System.IO.Hashing;
-using System.Text;
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
+using Triab.Analysis;
+using Triab.Analysis.Caching;
 using Triab.Logic;
 
 namespace Triab.Workspace;
@@ -11,6 +13,9 @@ namespace Triab.Workspace;
 /// </summary>
 internal sealed partial record UnitInputs(string[] Files, string[] Directories, string[] Names)
 {
+    /// <summary>The unit would come out otherwise in a copy of the checkout.</summary>
+    public bool IsRooted { get; init; }
+
     /// <summary>Null if the inputs are not all known, or one changed during the run.</summary>
     public static UnitInputs? Of(InputTrace trace, Unit unit, FileStates states)
     {
@@ -22,23 +27,30 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
                 : null;
         }
 
-        return all is not null && all.Files.Union(all.Candidates(states)).All(states.IsSettled) ? all : null;
+        IEnumerable<string> candidates = all?.Candidates(states).Select(each => each.Folder.PathOf(each.Name)) ?? [];
+        return all is not null && all.Files.Union(candidates).All(states.IsSettled)
+            ? all with { IsRooted = Array.Exists(all.Files, states.IsRooted) }
+            : null;
     }
 
-    public static UnitInputs Read(BinaryReader input) =>
-        new(input.ReadAll(input.ReadString), input.ReadAll(input.ReadString), input.ReadAll(input.ReadString));
-
-    public void Write(BinaryWriter output)
+    public static UnitInputs Read(BinaryReader input, Checkout checkout)
     {
-        output.WriteAll(Files, output.Write);
-        output.WriteAll(Directories, output.Write);
+        string ReadPath() => checkout.Local(input.ReadString());
+        return new(input.ReadAll(ReadPath), input.ReadAll(ReadPath), input.ReadAll(input.ReadString)) { IsRooted = input.ReadBoolean() };
+    }
+
+    public void Write(BinaryWriter output, Checkout checkout)
+    {
+        output.WriteAll(Files, path => output.Write(checkout.Portable(path)));
+        output.WriteAll(Directories, path => output.Write(checkout.Portable(path)));
         output.WriteAll(Names, output.Write);
+        output.Write(IsRooted);
     }
 
     /// <summary>A hash of the present state of all the inputs. Null if a file cannot be read.</summary>
     public string? State(FileStates states)
     {
-        var state = new StringBuilder();
+        List<UInt128> hashes = new(Files.Length + 3);
         foreach (string file in Files)
         {
             if (states.HashOf(file) is not UInt128 hash)
@@ -46,14 +58,16 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
                 return null;
             }
 
-            state.Append($"{hash:x32}");
+            hashes.Add(hash);
         }
 
         // Clang takes its C++ library from the newest GCC, so installing another changes the include path.
         IEnumerable<string> compilers = Directories.Select(directory => GccVersions().Match(directory).Value)
-            .Where(directory => directory.Length > 0).Distinct().SelectMany(states.DirectoriesIn);
-        state.AppendJoin('\0', Candidates(states).Concat(compilers));
-        return $"{XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(state.ToString())):x32}";
+            .Where(directory => directory.Length > 0).Distinct().SelectMany(states.DirectoriesIn).Select(states.Checkout.Portable);
+        hashes.Add((ulong)Digest.Of(string.Join('\0', compilers)));
+        hashes.Add((ulong)Candidates(states).Aggregate(0L, (sum, each) => sum + Digest.Mix(each.Folder.Hash, Digest.Of(each.Name))));
+        hashes.Add((ulong)Digest.Of(IsRooted ? states.Checkout.Root : null));
+        return $"{XxHash128.HashToUInt128(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(hashes))):x32}";
     }
 
     private static UnitInputs? OfOneRun(InputTrace trace, Unit unit, FileStates states)
@@ -63,7 +77,7 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
             return null;
         }
 
-        IEnumerable<string> sources = trace.Files.Except(trace.Imports.Select(module => module.File));
+        IEnumerable<string> sources = trace.Files.Except(trace.Imports.Select(module => module.File).Append(UnusedFunctions.PreludePath));
         string[] files = [.. sources.Append(unit.Path).Select(file => Absolute(file, unit)).Distinct()];
         string[] searched = [.. trace.SearchPath.Select(directory => Absolute(directory, unit)).Distinct()];
         SortedSet<string> names = new(StringComparer.Ordinal);
@@ -93,11 +107,28 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
         return string.Join('/', steps);
     }
 
-    private IEnumerable<string> Candidates(FileStates states) =>
-        from folder in Names.GroupBy(name => name[..(name.LastIndexOf('/') + 1)], name => Path.GetFileName(name))
-        from directory in Directories
-        from name in states.FilesAmong(folder, $"{directory}/{folder.Key}")
-        select $"{directory}/{folder.Key}{name}";
+    /// <summary>In no fixed order.</summary>
+    private IEnumerable<(Listing Folder, string Name)> Candidates(FileStates states)
+    {
+        Listing[] directories = Array.ConvertAll(Directories, states.ListingOf);
+        static string FolderOf(string name) => name[..(name.LastIndexOf('/') + 1)];
+        foreach (IGrouping<string, string> folder in Names.GroupBy(FolderOf, name => Path.GetFileName(name)))
+        {
+            ILookup<string, string> names = folder.ToLookup(name => name, StringComparer.OrdinalIgnoreCase);
+            for (int index = 0; index < directories.Length; index++)
+            {
+                if (!directories[index].Below.TryGetValue(folder.Key, out Listing? listing))
+                {
+                    listing = directories[index].Below[folder.Key] = states.ListingOf($"{Directories[index]}/{folder.Key}");
+                }
+
+                foreach (string name in listing.IsEmpty ? [] : listing.FilesAmong(names))
+                {
+                    yield return (listing, name);
+                }
+            }
+        }
+    }
 
     [GeneratedRegex("^.*/gcc(-cross)?/[^/]+(?=/[0-9])")]
     private static partial Regex GccVersions();

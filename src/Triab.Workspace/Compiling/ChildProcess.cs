@@ -17,24 +17,31 @@ public sealed record ProcessResult(ProcessEnd End, int Status, ReadOnlyMemory<by
     public bool Succeeded => End == ProcessEnd.Exited && Status == 0;
 }
 
-/// <summary>Runs a program with no shell and no input. It and its children end on cancellation and at the time limit.</summary>
+/// <summary>Runs a program with no shell. It and its children end on cancellation and at the time limit.</summary>
 public static class ChildProcess
 {
     private const int MaxErrorBytes = 1 << 16;
 
     public static ProcessResult Run(
-        string program, IEnumerable<string> arguments, string? directory, TimeSpan limit, CancellationToken cancellation)
+        string program, IEnumerable<string> arguments, string? directory, TimeSpan limit, CancellationToken cancellation) =>
+        Run(program, arguments, directory, limit, input: null, cancellation);
+
+    public static ProcessResult Run(
+        string program, IEnumerable<string> arguments, string? directory, TimeSpan limit, byte[]? input, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         using Process process = Start(program, arguments, directory);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using CancellationTokenRegistration registration = stop.Token.Register(() => Kill(process));
         stop.CancelAfter(limit);
-        process.StandardInput.Close();
 
         // A thread of its own: the pool's may all be waiting here.
         Task<string> errors = Task.Factory.StartNew(
-            () => ReadStart(process.StandardError.BaseStream),
+            () =>
+            {
+                Feed(process.StandardInput.BaseStream, input);
+                return ReadStart(process.StandardError.BaseStream);
+            },
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default);
@@ -84,6 +91,21 @@ public static class ChildProcess
         {
             throw new InputException(
                 $"cannot run {program}: {new Win32Exception(fault.NativeErrorCode).Message}. Check that it is a program.");
+        }
+    }
+
+    private static void Feed(Stream stream, byte[]? input)
+    {
+        try
+        {
+            using (stream)
+            {
+                stream.Write(input);
+            }
+        }
+        catch (IOException)
+        {
+            // It has ended without reading it all.
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Triab.Analysis;
+using Triab.Analysis.Records;
 using Triab.Ir;
 
 namespace Triab.Workspace;
@@ -44,8 +45,18 @@ public sealed partial record Clang(string Path, int Major, string Banner)
         throw firstRefusal ?? new InputException($"no clang was found on PATH, and Triab needs it to read C and C++. {Remedy}");
     }
 
+    /// <summary>The same for one clang on every machine. A large program is known by its size, beside its version.</summary>
+    internal string ContentStamp()
+    {
+        const int LargestHashed = 1 << 20;
+        var program = new FileInfo(RealPath.Of(Path));
+        string content =
+            program.Length <= LargestHashed ? ModuleRecord.HashOf(UserFile.ReadBytes(program.FullName).Span) : $"{program.Length}";
+        return $"{Path}\0{program.FullName}\0{content}\0{Environment.GetEnvironmentVariable("LD_LIBRARY_PATH")}";
+    }
+
     /// <summary>Changes when the program is replaced, or its libraries are taken from elsewhere.</summary>
-    internal static string StampOf(string path)
+    private static string StampOf(string path)
     {
         var program = new FileInfo(RealPath.Of(path));
         return $"{path}\0{program.FullName}\0{(program.Exists ? program.Length : 0)} {program.LastWriteTimeUtc.Ticks}\0"

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
 using Triab.Ir;
 
@@ -24,6 +25,9 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         ["-O1", "-Xclang", "-disable-llvm-passes", "-U__OPTIMIZE__", "-D__NO_INLINE__", "-fno-strict-aliasing"];
 
     private static readonly string[] RewritingFlags = ["-g", "-gcolumn-info", "-fno-discard-value-names", "-Xclang", "-disable-O0-optnone"];
+
+    /// <summary>What clang has said against each set of flags, so that only the first file with those flags is tried with them.</summary>
+    public ConcurrentDictionary<string, string[]> Complaints { get; init; } = new();
 
     /// <param name="imports">All the modules that it imports, directly or not.</param>
     public ReadOnlyMemory<byte> Compile(Unit unit, IReadOnlyList<BuiltModule> imports)
@@ -75,14 +79,19 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         return result;
     }
 
-    /// <summary>Each retry removes a flag, or adds a file or flags that were not there, so the loop ends.</summary>
+    /// <summary>Each retry removes a flag, or adds a file, flags or names that were not there, so the loop ends.</summary>
     private ProcessResult CompileAs(UnitKind kind, Job job, TranscodedFiles transcoded)
     {
         Unit unit = job.Unit;
         List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
         string[] userFlags = [.. unit.UserFlags.Where(flag => Suits(flag, kind)).Select(SpellForThisClang)];
         bool emitsUnused = kind == UnitKind.C && !unit.IsRewritten;
+        UnusedFunctions? own = emitsUnused && unit.CheckedIn is not null ? UnusedFunctions.Of(unit) : null;
+        string[] pathFlags = kind != UnitKind.Bitcode && unit.CheckedIn?.Root is string root ? [$"-fmacro-prefix-map={root}/="] : [];
         List<string> headerFlags = [];
+        string flagsKey = string.Join('\0', [$"{kind}", .. buildFlags.Where(CompilerFlags.IsDispensable), "", .. userFlags]);
+        List<string> complaints = [.. Complaints.GetValueOrDefault(flagsKey, [])];
+        complaints.ForEach(errors => DropRejectedFlags(buildFlags, errors));
 
         // Older clangs default to C++14. A later -std= overrides this one.
         string[] dialect = kind != UnitKind.Cpp ? [] : job.UsesModules ? ["-std=gnu++20"] : ["-std=gnu++17"];
@@ -92,24 +101,47 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
 
         // The driver of clang 14 drops this flag under -std=gnu++20. The trace need not see it, as it has the modules' own.
         string[] imports = [.. job.Imports.SelectMany(module => new[] { "-Xclang", $"-fmodule-file={module.Name}={module.File}" })];
-        ProcessResult RunClang(string[] words) => ChildProcess.Run(clang.Path, [.. imports, .. words], unit.Directory, limit, cancellation);
+        ProcessResult RunClang(string[] words) =>
+            ChildProcess.Run(clang.Path, [.. imports, .. words], unit.Directory, limit, own?.Prelude, cancellation);
         while (true)
         {
             string[] arguments =
             [
                 .. dialect, .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. headerFlags, .. transcoded.Flags(),
                 .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : unit.IsRewritten ? RewritingFlags : SourceFlags,
-                .. emitsUnused ? ["-femit-all-decls"] : Array.Empty<string>(),
-                .. OverridingFlags, .. kind == UnitKind.C && !unit.IsRewritten ? PrototypeFlags : [], .. output, unit.Path,
+                .. pathFlags, .. OverridingFlags, .. own is not null ? UnusedFunctions.Flags : emitsUnused ? ["-femit-all-decls"] : [],
+                .. kind == UnitKind.C && !unit.IsRewritten ? PrototypeFlags : [], .. output, unit.Path,
             ];
             ProcessResult result = trace?.Run(arguments, RunClang) ?? RunClang(arguments);
+            if (result.Succeeded && own is not null && (!UnusedFunctions.WasRead(result) || own.Revise(result)))
+            {
+                own = UnusedFunctions.WasRead(result) ? own : null;
+                continue;
+            }
+
             if (result.Succeeded || result.End != ProcessEnd.Exited || kind == UnitKind.Bitcode)
             {
                 return result;
             }
 
-            if (DropRejectedFlags(buildFlags, result.Errors) || TranscodeNamedFiles(transcoded, unit, result.Errors))
+            if (DropRejectedFlags(buildFlags, result.Errors))
             {
+                complaints.Add(result.Errors);
+                Complaints[flagsKey] = [.. complaints];
+                continue;
+            }
+
+            if (TranscodeNamedFiles(transcoded, unit, result.Errors))
+            {
+                continue;
+            }
+
+            if (pathFlags.Length > 0 && MissingHeader().Match(result.Errors).Groups["name"].Value is { Length: > 0 } missing
+                && File.Exists(Path.Join(unit.CheckedIn!.Root, missing)))
+            {
+                // A file may include itself by `__FILE__`, which must then be its full path.
+                pathFlags = [];
+                trace?.Abandon();
                 continue;
             }
 
@@ -125,7 +157,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
             }
 
             // Clang cannot emit some unused functions, such as those of <immintrin.h> for features that the target lacks.
-            emitsUnused = false;
+            bool lacksHeader = MissingHeader().Match(result.Errors).Groups["name"].Value is not ("" or UnusedFunctions.PreludePath);
+            (emitsUnused, own) = (own is not null && !lacksHeader, null);
         }
     }
 

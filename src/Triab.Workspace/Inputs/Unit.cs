@@ -1,3 +1,5 @@
+using Triab.Analysis;
+
 namespace Triab.Workspace;
 
 public enum UnitKind : byte
@@ -30,6 +32,9 @@ public sealed record Unit(string Path, UnitKind Kind)
 
     /// <summary>The IR will be compiled further, so it must have nothing that only the analysis wants.</summary>
     public bool IsRewritten { get; init; }
+
+    /// <summary>Set for <c>check</c>, whose IR holds no unused code of headers, and names files from the checkout's root.</summary>
+    internal Checkout? CheckedIn { get; init; }
 
     internal bool IsFromDatabase { get; init; }
 
@@ -73,6 +78,12 @@ public sealed record Unit(string Path, UnitKind Kind)
             ".tri" => UnitKind.Tri,
             _ => HasModuleExtension(path) ? UnitKind.Cpp : null,
         };
+
+    /// <summary>The same in every copy of the checkout. A path in a macro stays, as it may end up in the code.</summary>
+    internal string RecipeIn(Checkout checkout) => string.Join('\u0001', Recipe.Split('\0').Select(word =>
+        word.IndexOf('/') is >= 0 and int start && !word.StartsWith("-D", StringComparison.Ordinal)
+            ? word[..start] + checkout.Portable(word[start..])
+            : word));
 
     internal static bool HasModuleExtension(string path) =>
         ExtensionOf(path) is ".cppm" or ".ccm" or ".cxxm" or ".c++m" or ".ixx" or ".mpp" or ".mxx";

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Reflection;
+using Triab.Analysis.Records;
 using Triab.Checking;
 using Triab.Checking.Candidates;
 using Triab.Checking.Summaries;
@@ -36,7 +37,11 @@ public class FunctionCacheTests
         Module[] modules = [.. CaseTests.FilesOf(name).Select(file => Compiled.Prepared(file, "clang-22"))];
         var store = new MemoryStore();
         string expected = Show(Check(modules, store: null));
-        Assert.Equal(expected, Show(Check(modules, store)));
+
+        // With no room, every body is dropped after every function.
+        StoredModule[] stored = [.. modules.Select(StoredModule.Of)];
+        Assert.Equal(expected, Show(Checker.Check(stored, Options with { Threads = 2 }, null, default, store, room: 0)));
+        RecordTests.AssertComesBackWhole(modules[0], stored[0]);
 
         // Moving the lines tests the saved reports. Changing every other function has those apply saved summaries.
         foreach (Ir.Function function in modules.SelectMany(module => module.Functions).Where(function => function.IsDefined))
@@ -139,28 +144,65 @@ public class FunctionCacheTests
         Assert.Equal(expected, Show(Checker.Check(modules, Options with { Threads = 4 }, null, default)));
     }
 
+    [Fact]
+    public void AnEditLoadsOnlyTheCodeThatItReaches()
+    {
+        using var scratch = new Scratch();
+        var store = new MemoryStore();
+        HashSet<string> loaded = [];
+        StoredModule Stored(string name, string text)
+        {
+            var record = ModuleRecord.Of(Compiled.Prepared(scratch.Write(name, text), "clang-22"), Checkout.None);
+            byte[] ReadCode()
+            {
+                loaded.Add(name);
+                return record.Code;
+            }
+
+            return new StoredModule(record.Index, ReadCode, scratch.PathOf(name), Checkout.None);
+        }
+
+        void CheckWith(int step) => Checker.Check(
+            [
+                Stored("edited.c", $"int next(int x) {{ return x + {step}; }} int same(int *p) {{ return *p; }}"),
+                Stored("caller.c", "int same(int *p); int calls(int x) { return same(&x); }"),
+                Stored("apart.c", "static int one(void) { return 1; } int (*hook)(void) = one; int apart(void) { return hook(); }"),
+            ],
+            Options, null, default, store);
+
+        CheckWith(step: 1);
+        loaded.Clear();
+        CheckWith(step: 2);
+        Assert.Equal(["edited.c"], loaded);
+    }
+
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(2, 1)]
+    [InlineData(3, 4)]
+    public void SharesLeaveNothingToAnalyse(int parts, int waves)
+    {
+        string[] files = [.. CaseTests.FilesOf("c/two-files"), .. CaseTests.FilesOf("stages/recursion.c")];
+        StoredModule[] modules = [.. files.Select(file => StoredModule.Of(Compiled.Prepared(file, "clang-22")))];
+        var store = new MemoryStore();
+        foreach (int step in Enumerable.Range(0, parts * waves))
+        {
+            Checker.Prepare(modules, Options, new Share(step % parts, parts, step / parts, waves), store, default);
+        }
+
+        CheckResult result = Checker.Check(modules, Options, null, default, store);
+        Assert.Equal(result.Statistics.FunctionsAnalysed, result.Statistics.FunctionsReused);
+        Assert.Equal(Show(Checker.Check(modules, Options, null, default)), Show(result));
+    }
+
     /// <summary>This damage is behind the checksum, so it may change what is read. It must not crash the reader.</summary>
     [Fact]
     public void MutatedEntriesAreReadOrRefused()
     {
         using var scratch = new Scratch();
-        Module[] modules = [Compiled.Prepared(scratch.Write("a.c", Program), "clang-22")];
+        StoredModule[] modules = [StoredModule.Of(Compiled.Prepared(scratch.Write("a.c", Program), "clang-22"))];
         var store = new MemoryStore();
-        var context = CheckContext.Of(modules, Options, CancellationToken.None);
-        Facts.LinkedProgram program = context.Program;
-        var cache = new Caching.FunctionCache(context, store);
-        Dictionary<Ir.Function, Summary> summaries = [];
-        List<CausedFinding> FindingsOf(Caching.FunctionCache from, Ir.Function function, FunctionResult result) =>
-            result.HasCandidates ? from.FindingsOf(function, result, summaries.GetValueOrDefault, summaries.GetValueOrDefault) : [];
-
-        foreach (Ir.Function function in program.Functions)
-        {
-            FunctionResult result = cache.ResultOf(function, round: 0, summaries.GetValueOrDefault);
-            summaries[function] = result.Summary;
-            FindingsOf(cache, function, result);
-        }
-
-        cache.Flush();
+        Checker.Check(modules, Options, null, default, store);
         (string key, byte[] whole) = Assert.Single(store.Entries);
         foreach (int seed in Seeds.Take(500))
         {
@@ -171,12 +213,10 @@ public class FunctionCacheTests
                 bytes[random.Next(bytes.Length)] = (byte)random.Next(random.Next(2) == 0 ? 8 : 256);
             }
 
-            var damaged = new Caching.FunctionCache(context, new MemoryStore { Entries = { [key] = bytes } });
-            foreach (Ir.Function function in program.Functions)
-            {
-                FunctionResult result = damaged.ResultOf(function, round: 0, summaries.GetValueOrDefault);
-                Assert.All(FindingsOf(damaged, function, result), report => Assert.True(Enum.IsDefined(report.Finding.Rule)));
-            }
+            var damaged = new MemoryStore { Entries = { [key] = bytes } };
+            CheckResult result = Checker.Check(modules, Options, null, default, damaged);
+            Assert.All(result.Findings, finding => Assert.True(Enum.IsDefined(finding.Rule)));
+            Assert.All(result.Faults, fault => Assert.DoesNotMatch("InvalidData|EndOfStream", fault.Message));
         }
     }
 
@@ -194,8 +234,8 @@ public class FunctionCacheTests
     [InlineData(typeof(Event), 9)]
     [InlineData(typeof(Fact), 6)]
     [InlineData(typeof(Term), 12)]
-    [InlineData(typeof(Finding), 11)]
-    [InlineData(typeof(TraceStep), 6)]
+    [InlineData(typeof(Finding), 12)]
+    [InlineData(typeof(TraceStep), 7)]
     [InlineData(typeof(CheckStatistics), 6)]
     [InlineData(typeof(CausedFinding), 3)]
     [InlineData(typeof(FunctionResult), 5)]

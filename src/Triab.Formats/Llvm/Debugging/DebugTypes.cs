@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Triab.Ir;
 
 namespace Triab.Formats.Llvm.Debugging;
@@ -9,6 +10,7 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
     private const int MaxDepth = 64;
 
     private readonly Dictionary<int, DebugType> _types = [];
+    private readonly ConcurrentDictionary<int, TypeHome> _homes = new();
     private readonly Lock _lock = new();
     private MetadataTable _nodes = nodes;
 
@@ -97,8 +99,14 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
 
     private SourceField[] ReadFields(int id)
     {
+        MetadataNode holder = Underlying(id, out int underlying, out _);
+        if (underlying != id)
+        {
+            return (SourceField[])Get(underlying)!.Fields;
+        }
+
         var fields = new List<SourceField>();
-        foreach (int member in _nodes[Underlying(id, out _, out _).Reference("elements"u8)].Items())
+        foreach (int member in _nodes[holder.Reference("elements"u8)].Items())
         {
             // A virtual base has no fixed offset.
             MetadataNode node = _nodes[member];
@@ -113,16 +121,19 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
         return [.. fields.OrderBy(field => field.BitOffset)];
     }
 
-    private SourceType[] ReadVirtualBases(int id) =>
+    private SourceType[] ReadVirtualBases(int id) => !isCpp ? [] :
     [
         .. _nodes[Underlying(id, out _, out _).Reference("elements"u8)].Items()
             .Where(member => TagOf(_nodes[member]) == Tag.Member && _nodes[member].HasFlag("DIFlagVirtual"u8))
             .Select(member => Get(_nodes[member].Reference("baseType"u8))).OfType<SourceType>(),
     ];
 
-    private TypeHome HomeOf(int id)
+    private TypeHome HomeOf(int id) =>
+        _homes.GetOrAdd(Underlying(id, out _, out _).Reference("file"u8), static (file, self) => self.HomeIn(file), this);
+
+    private TypeHome HomeIn(int fileId)
     {
-        MetadataNode node = _nodes[Underlying(id, out _, out _).Reference("file"u8)];
+        MetadataNode node = _nodes[fileId];
         SourceFile? file = node.Text("filename"u8) is { } name ? new SourceFiles().Get(node.Text("directory"u8), name, false) : null;
         return file is null ? TypeHome.Header
             : file.Path == mainFile?.Path ? TypeHome.MainFile
@@ -227,6 +238,7 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
         private SourceField[]? _fields;
         private SourceType?[]? _parameters;
         private string? _className;
+        private string? _spelling;
 
         public override SourceTypeKind Kind => Core.Kind;
 
@@ -241,7 +253,7 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
             get
             {
                 int budget = MaxDepth;
-                return types.Spell(id, dimension, "", ref budget);
+                return _spelling ??= types.Spell(id, dimension, "", ref budget);
             }
         }
 
@@ -254,7 +266,7 @@ internal sealed class DebugTypes(MetadataTable nodes, bool isCpp, int pointerByt
         public override string? ClassName =>
             Kind == SourceTypeKind.Struct ? _className ??= types.NameOf(types.Underlying(id, out _, out _), Tag.Struct) : null;
 
-        public override TypeHome Home => types.HomeOf(id);
+        public override TypeHome Home => Kind is SourceTypeKind.Struct or SourceTypeKind.Union ? types.HomeOf(id) : TypeHome.Header;
 
         public override IReadOnlyList<SourceType> VirtualBases => Kind == SourceTypeKind.Struct ? types.ReadVirtualBases(id) : [];
 
