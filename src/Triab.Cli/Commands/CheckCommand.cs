@@ -41,6 +41,7 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<bool> _noAllocationFailure = new("--no-alloc-failure") { Description = "Assume that allocations succeed." };
     private readonly Option<bool> _statistics = new("--stats") { Description = "Print times, memory and coverage on standard error." };
     private readonly CacheOptions _cache = new();
+    private readonly ClusterOptions _cluster = new();
     private readonly WitnessOptions _witnesses = new();
 
     public CheckCommand()
@@ -53,6 +54,7 @@ internal sealed class CheckCommand : Subcommand
         }
 
         _cache.AddTo(this);
+        _cluster.AddTo(this);
         _witnesses.AddTo(this);
     }
 
@@ -83,6 +85,7 @@ internal sealed class CheckCommand : Subcommand
         _witnesses.Check(invocation);
         Baseline? baseline = invocation.Get(_baseline) is { } old ? ReportFiles.ReadBaseline(old) : null;
         CacheDirectory? cache = _cache.Find(invocation);
+        _cluster.Check(invocation, cache);
         using IDisposable? lease = cache?.Lease();
         LoadOptions loading = invocation.LoadOptionsFor(paths, database) with { Threads = threads, Cache = cache };
         var loader = new Loader(loading, invocation.Cancellation);
@@ -99,9 +102,19 @@ internal sealed class CheckCommand : Subcommand
         var phases = new Phases();
         InputPlan plan = loader.Plan(paths);
         var run = new CheckRun(loader, plan, options, invocation.Cancellation);
+        if (_cluster.IsShard(invocation))
+        {
+            return _cluster.RunShard(invocation, run, cache!, phases);
+        }
+
+        if (_cluster.UsesCluster(invocation))
+        {
+            _cluster.FillCache(invocation, run, cache!, plan.Units.Count, phases);
+        }
+
         phases.Run("compile", run.Compile);
         CheckedProgram program = phases.Run("analyse", run.Analyse);
-        cache?.Trim();
+        cache?.Trim(isWhole: _cluster.UsesCluster(invocation));
         Report report = phases.Run("triage", _ => CheckReport.Build(paths, plan, program, configuration, baseline));
         report = _witnesses.Apply(invocation, report, run, loader, options, phases);
 

@@ -38,6 +38,16 @@ internal sealed class Phases : IPhases
         }
     }
 
+    /// <summary>Writes a line while a bar may be showing.</summary>
+    public void Interject(string line)
+    {
+        lock (_drawing)
+        {
+            Messages.Raw(_lastDrawn == 0 ? "" : ClearLine);
+            Messages.Line(line);
+        }
+    }
+
     private void Draw(string name, int done, int total)
     {
         lock (_drawing)

@@ -127,8 +127,14 @@ public sealed partial class CacheDirectory(string path, long mostBytes = CacheDi
     /// Deletes the entries used longest ago where there are too many, and what killed runs left. It touches no other file,
     /// and no entry that this run or another that is still going has used.
     /// </summary>
-    public void Trim()
+    /// <param name="isWhole">Other processes have written for this run, so every shard may have grown.</param>
+    public void Trim(bool isWhole = false)
     {
+        for (int digit = 0; isWhole && digit < Shards; digit++)
+        {
+            _grown[System.IO.Path.Combine(Path, $"{digit:x}")] = true;
+        }
+
         DateTime inUse = _start;
         Attempt(() => inUse = _grown.IsEmpty ? _start : CacheLease.Starts(Path).Append(_start).Min());
         foreach (string shard in _grown.Keys)

@@ -5,7 +5,8 @@ namespace Triab.Workspace;
 /// </summary>
 internal static class CacheLease
 {
-    private const string Folder = "runs";
+    public const string Folder = "runs";
+
     private const string Extension = ".triab-run";
 
     /// <summary>Null if the cache cannot be written, and then nothing is deleted from it either.</summary>

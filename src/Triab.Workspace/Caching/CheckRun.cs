@@ -114,11 +114,62 @@ public sealed class CheckRun
         return done;
     }
 
+    /// <summary>Only fills the cache with the records of one part of the units. Parts count from zero.</summary>
+    public (int Units, int Failures) CompilePart(int part, int parts, Action<int, int>? progress)
+    {
+        // Units that other processes have seen to are not dealt out, so the work of one that was lost is shared.
+        int[] own = [.. Enumerable.Range(0, _units.Length).Where(index => !HasOutcome(index)).Where((_, place) => place % parts == part)];
+        _loader.ForEach(Array.ConvertAll(own, index => _units[index]), progress, place =>
+        {
+            Fetch(own[place]);
+            _records[own[place]] = _records[own[place]] is UnitRecord record ? record with { Record = null } : null;
+        });
+        return (own.Length, own.Count(index => _faults[index] is not null));
+    }
+
+    /// <summary>Only fills the cache with a share of the functions' results.</summary>
+    internal void Prepare(Share share)
+    {
+        CompilePart(share.Part, share.Parts, progress: null);
+        Load(progress: null);
+        Checker.Prepare([.. _modules.OfType<StoredModule>()], _options, share, _store!, _cancellation);
+    }
+
+    /// <summary>For each unit so far, the hash of its record or why it does not compile.</summary>
+    internal byte[] SaveOutcomes()
+    {
+        bool IsKnown(int index) => _records[index] is not null || _faults[index]?.SourceException is InputException;
+        return BinaryFormat.Encode(output => output.WriteAll([.. Enumerable.Range(0, _units.Length).Where(IsKnown)], index =>
+        {
+            output.Write(_units[index].Recipe);
+            output.Write(_records[index] is not null);
+            output.Write(_records[index]?.Hash ?? _faults[index]!.SourceException.Message);
+        }));
+    }
+
+    /// <summary>Takes what <see cref="SaveOutcomes"/> gave in other processes of the same run, without looking at the files.</summary>
+    internal void AdoptOutcomes(IEnumerable<byte[]?> saved)
+    {
+        ILookup<string, int> indices = Enumerable.Range(0, _units.Length).ToLookup(index => _units[index].Recipe);
+        static (string, bool, string)[] Read(BinaryReader input) =>
+            input.ReadAll(() => (input.ReadString(), input.ReadBoolean(), input.ReadString()));
+        foreach ((string recipe, bool isCompiled, string text) in saved.SelectMany(bytes => BinaryFormat.Decode(bytes, Read) ?? []))
+        {
+            foreach (int index in indices[recipe])
+            {
+                _records[index] = isCompiled ? new UnitRecord(text, Record: null) : null;
+                _faults[index] = isCompiled ? null : ExceptionDispatchInfo.Capture(new InputException(text));
+            }
+        }
+    }
+
+    private bool HasOutcome(int index) => _records[index] is not null || _faults[index] is not null;
+
     private void Fetch(int index)
     {
         try
         {
-            _records[index] ??= _faults[index] is null ? _cache.Find(_units[index]) : null;
+            _records[index] = HasOutcome(index) ? _records[index] : _cache.Find(_units[index]);
         }
         catch (Exception fault) when (fault is not (OperationCanceledException or OutOfMemoryException))
         {

@@ -222,12 +222,12 @@ public class FunctionCacheTests
 
     /// <summary>When this fails, save the new field in SummaryCodec.cs, FindingCodec.cs or TermCodec.cs, then correct the count.</summary>
     [Theory]
-    [InlineData(typeof(Summary), 11)]
+    [InlineData(typeof(Summary), 12)]
     [InlineData(typeof(Outcome), 10)]
     [InlineData(typeof(Requirement), 5)]
     [InlineData(typeof(PendingFault), 2)]
     [InlineData(typeof(Footprint), 4)]
-    [InlineData(typeof(Fault), 9)]
+    [InlineData(typeof(Fault), 11)]
     [InlineData(typeof(MemoryObject), 13)]
     [InlineData(typeof(Cell), 4)]
     [InlineData(typeof(Element), 5)]
