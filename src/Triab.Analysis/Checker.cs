@@ -50,7 +50,8 @@ public static class Checker
             Blocks = own.Sum(function => StoredSymbol.Of(function).BlockCount),
             BlocksReached = results.Sum(result => result.BlocksReached),
         };
-        return new CheckResult(Combine(own.SelectMany(schedule.FindingsOf)), statistics, [.. unread.Union(schedule.Faults)]);
+        IEnumerable<CausedFinding> reports = RecursiveLocks.Allow(run.Context.Program, options, own.SelectMany(schedule.FindingsOf));
+        return new CheckResult(Combine(reports), statistics, [.. unread.Union(schedule.Faults)]);
     }
 
     /// <summary>Analyses a share of the program, and only saves the results. The last wave confirms its part's candidates too.</summary>
@@ -66,12 +67,14 @@ public static class Checker
         run.Cache.Flush(part, isPartial: true);
     }
 
+    private static bool IsLeak(Finding finding) => finding.Rule is Rule.MemoryLeak or Rule.ResourceLeak;
+
     /// <summary>One finding per place and per cause. A caller that meets a finding's condition adds a flow to it.</summary>
     private static List<Finding> Combine(IEnumerable<CausedFinding> reports)
     {
         IEnumerable<CausedFinding> perPlace = reports
             .GroupBy(report =>
-                (report.Finding.Rule, report.Finding.Location, report.Finding.Rule == Rule.MemoryLeak ? report.Cause : default))
+                (report.Finding.Rule, report.Finding.Location, IsLeak(report.Finding) ? report.Cause : default))
             .Select(group =>
             {
                 CausedFinding best = group.MinBy(report =>

@@ -27,7 +27,7 @@ public sealed record CheckContext(
         }
 
         var program = new LinkedProgram(modules, facts);
-        var models = new ModelTable(options.Models);
+        var models = new ModelTable(options.Models, options.DisabledPacks);
         var calls = new IndirectCalls(program, function => models.Find(function) is { ManagesMemory: true });
         return new CheckContext(program, models, calls, options, cancellation);
     }

@@ -14,6 +14,9 @@ public sealed record CheckOptions
 
     /// <summary>The user's models. One replaces the body or built-in model of the function that it names.</summary>
     public IReadOnlyList<UserModel> Models { get; init; } = [];
+
+    /// <summary>The names of the built-in packs of models that are switched off.</summary>
+    public IReadOnlyList<string> DisabledPacks { get; init; } = [];
 }
 
 /// <summary>Limits on work. They count steps, never time, so results are the same on every machine.</summary>

@@ -45,11 +45,11 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
         var wording = new Wording(_fault, place, cause ?? created, candidate.Path.Values) { LastHolder = _trace.LastPointer?.Name };
         CodeFlow trace = _trace.Write(wording, site, created, origin);
         string? reallocation = CppEvents.Reallocator(_fault) is { } member ? $"`{member.Name}` reallocates" : null;
-        bool isCertainHere = place == site && reallocation is null;
+        bool isCertainHere = place == site && reallocation is null && _fault.Hold is null;
         SourceLocation former = isAtReturn ? (lastExit ?? _fault.Site.At).Location : default;
         var finding = new Finding
         {
-            Rule = _fault.Rule,
+            Rule = RuleNames.RuleOf(_fault),
             Certainty = !isCertainHere && candidate.Certainty == Certainty.Certain ? Certainty.Conditional : candidate.Certainty,
             Location = Outline.LocationOf(place),
             FormerLocation = former.Line == place.At.Location.Line ? default : former,
@@ -61,6 +61,8 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
             {
                 { Rule: Rule.DoubleFree, Site.Kind: EventKind.Returned } => FaultForm.DanglingField,
                 { Rule: Rule.MemoryLeak, Value: Content } => FaultForm.OwnedBlockLost,
+                { Hold.IsLock: true, Site.Innermost.Kind: EventKind.Acquired } => FaultForm.LockedAgain,
+                { Hold.IsLock: false } => FaultForm.Miscounted,
                 _ => FaultForm.Plain,
             },
             NullParameters = NullParameters(),
@@ -69,8 +71,13 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
         };
         bool oneCauseOneFinding = _fault.Rule is Rule.MemoryLeak or Rule.NullDereference && (cause ?? created) is not null;
         SourceLocation key = oneCauseOneFinding ? Outline.LocationOf(SourceOf((cause ?? created)!)) : finding.Location;
+        key = finding.Rule == Rule.ResourceLeak && IsLeftByFailedCall(created!) ? Outline.LocationOf(created!.Innermost) : key;
         return new CausedFinding(finding, key, IsFromCaller: place != site);
     }
+
+    /// <summary>A callee that fails, and leaves an open descriptor in its caller's memory, is one cause for all its callers.</summary>
+    private bool IsLeftByFailedCall(Event created) => created is { IsIndirectResult: true, Inner: not null }
+        && candidate.Path.Steps.OfType<Decision>().LastOrDefault(test => test.IsStated)?.At == created.At;
 
     /// <summary>
     /// The call whose result should have been tested. A function that puts a failed allocation's null in a struct is the one cause,

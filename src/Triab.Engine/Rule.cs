@@ -12,4 +12,11 @@ public enum Rule : byte
     OutOfBounds,
     UninitializedRead,
     Error,
+
+    /// <summary>The engine raises this as a <see cref="MemoryLeak"/>, and the report names it by the block's family.</summary>
+    ResourceLeak,
+
+    /// <summary>The same for a <see cref="UseAfterFree"/> or a <see cref="DoubleFree"/>.</summary>
+    UseAfterClose,
+    LockMisuse,
 }

@@ -53,6 +53,12 @@ public enum FaultForm : byte
 
     /// <summary>The block of an owning field, which an earlier call made, is lost.</summary>
     OwnedBlockLost,
+
+    /// <summary>A lock is taken while it is held, which a recursive one allows.</summary>
+    LockedAgain,
+
+    /// <summary>A reference to an object that has other owners is kept, or released once too often.</summary>
+    Miscounted,
 }
 
 /// <summary>One path to a fault. Its last step is the fault itself.</summary>

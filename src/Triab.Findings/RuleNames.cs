@@ -1,4 +1,6 @@
 using Triab.Engine;
+using Triab.Engine.Execution;
+using Triab.Facts.Library;
 
 namespace Triab.Findings;
 
@@ -8,7 +10,7 @@ public static class RuleNames
     private static readonly string[] Names =
     [
         "null-dereference", "use-after-free", "double-free", "invalid-free", "memory-leak", "use-after-scope", "out-of-bounds",
-        "uninitialized-read", "error",
+        "uninitialized-read", "error", "resource-leak", "use-after-close", "lock-misuse",
     ];
 
     /// <summary>In the order of <see cref="Rule"/>.</summary>
@@ -21,6 +23,15 @@ public static class RuleNames
         Certainty.Certain => "certain",
         Certainty.Conditional => "conditional",
         _ => "latent",
+    };
+
+    /// <summary>The rule under which a fault is reported. The engine treats a handle as a block, and a reference as a lock.</summary>
+    public static Rule RuleOf(Fault fault) => fault.Rule switch
+    {
+        Rule.MemoryLeak when Families.IsHandle(fault.Block?.Family) => Rule.ResourceLeak,
+        Rule.UseAfterFree or Rule.DoubleFree when Families.IsHandle(fault.Block?.Family) => Rule.UseAfterClose,
+        Rule.LockMisuse when fault.Hold is { IsLock: false } => Rule.MemoryLeak,
+        _ => fault.Rule,
     };
 
     public static Rule? Parse(string name) => Array.IndexOf(Names, name) is >= 0 and int index ? (Rule)index : null;

@@ -18,7 +18,9 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
     /// <summary>For a leak: the local that still points at the block in the end.</summary>
     public string? LastHolder { get; init; }
 
-    public string Message() => fault.Rule switch
+    private ResourceWording OfResource => new(fault, site, cause, Allocation);
+
+    public string Message() => OfResource.Message() ?? fault.Rule switch
     {
         Rule.NullDereference => $"{Access(site)}, but {NullPointer()}",
         Rule.DoubleFree when site.Kind == EventKind.Returned =>
@@ -45,7 +47,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
     {
         Event leaf = happened.Innermost;
         string? callee = CalleeOf(happened);
-        return (leaf.Kind, isFault) switch
+        return OfResource.StepOf(happened, isFault) ?? (leaf.Kind, isFault) switch
         {
             (_, true) when fault.Rule == Rule.UninitializedRead => Uninitialized(happened),
             (EventKind.NullAssigned, true) => NullAssignment(happened),
@@ -168,6 +170,8 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         return cause?.Innermost.Kind switch
         {
             EventKind.NullTested when IsTestedLate => $"{pointer} is only tested for null{Line(cause)}",
+            EventKind.Failed when fault.Value is Number { Constant: < 0 } =>
+                $"{pointer} is an error's code if {CalleeOf(cause) ?? "the call"}{Line(cause)} fails",
             EventKind.AllocationFailed => $"{pointer} holds null from {CalleeOf(cause) ?? "the allocation"}{Line(cause)}",
             EventKind.Failed => $"{pointer} is null if {CalleeOf(cause) ?? "the call"}{Line(cause)} fails",
             EventKind.NullTested => $"the test{Line(cause)} found {pointer} null",
@@ -185,7 +189,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         string? used = fault.WrongFamily ?? (fault.Block?.Family == Families.NewArray && Deletes(site.Innermost) ? Families.New : null);
         if (used is string family)
         {
-            return $"{Allocation()} is released with `{family}`, but needs `{fault.Block!.Family}`";
+            return $"{Allocation()} is released with `{family}`, but needs `{Families.NameOf(fault.Block!.Family!)}`";
         }
 
         if (fault.Block is { IsAllocation: true })
@@ -199,15 +203,15 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         return $"{pointer} is freed{Within(site)}, but it {(fault.Block is null ? "is not a heap block" : $"points at {Block()}")}";
     }
 
-    private string Allocation()
+    private string Allocation(string noun = "block")
     {
         if (fault.Block?.Created is not Event created)
         {
-            return "the block";
+            return $"the {noun}";
         }
 
-        bool isResult = !created.IsIndirectResult
-            && (created.At.Type.Kind == TypeKind.Pointer || created.Function.Module.Language == SourceLanguage.Tri);
+        bool isResult = !created.IsIndirectResult && (created.At.Type.Kind == TypeKind.Pointer || Families.IsHandle(fault.Block.Family)
+            || created.Function.Module.Language == SourceLanguage.Tri);
 
         // The variable or field that first takes the result names the block.
         Instruction? holder = created.Function.Blocks.SelectMany(block => block.Body)
@@ -217,7 +221,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
             ? SourceNames.DescribeTarget(stored.Address, stored.Stored.Type.Bytes)
             : (holder as Copy)?.Variable?.Name ?? LastHolder;
         string source = $"from {CalleeOf(created) ?? "the allocation"}{Line(created)}";
-        return name is null ? $"the block {source}" : $"`{name}` ({source})";
+        return name is null ? $"the {noun} {source}" : $"`{name}` ({source})";
     }
 
     private string Block() => (fault.Block?.Base as Variable)?.Meaning switch

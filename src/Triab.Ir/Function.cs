@@ -49,6 +49,8 @@ public sealed class Function(Module module, string name, Linkage linkage) : Symb
 
     public AllocationSize? AllocationSize { get; set; }
 
+    public IReadOnlyList<Annotation> Annotations { get; set; } = [];
+
     /// <summary>The entry comes first and has no predecessor. Every block is reachable from it.</summary>
     public List<Block> Blocks => _blocks ?? LoadBlocks();
 

@@ -2,7 +2,21 @@ namespace Triab.Ir;
 
 /// <param name="Path">Absolute and normalised, where the input says enough to make it so.</param>
 /// <param name="IsSystem">A header of the system or the compiler, not the user's own code.</param>
-public sealed record SourceFile(string Path, bool IsSystem);
+public sealed record SourceFile(string Path, bool IsSystem)
+{
+    /// <summary>The IR does not say which headers are the system's. They are installed here, under any sysroot.</summary>
+    private static readonly string[] SystemDirectories =
+    [
+        "/usr/include/", "/usr/local/include/", "/lib/clang/", "/lib64/clang/", "/lib/gcc/", "/lib/gcc-cross/", "/include/c++/",
+        "/opt/homebrew/", ".sdk/", "/Windows Kits/", "/VC/Tools/MSVC/",
+        "-none-eabi/include/", "-none-elf/include/", "-unknown-elf/include/", "/lib/avr/include/", "/lib/picolibc/",
+        "-linux-gnu/include/", "-linux-gnueabi/include/", "-linux-gnueabihf/include/",
+    ];
+
+    public static bool IsInSystemDirectory(string path) => path.Replace('\\', '/') is var plain
+        && (SystemDirectories.Any(directory => plain.Contains(directory, StringComparison.Ordinal))
+            || plain.Split('/') is ["", "usr", _, "include", ..] or ["", "nix", "store", _, "include", ..]);
+}
 
 /// <summary>Lines and columns count from 1, columns in bytes; 0 is unknown. The default is no location.</summary>
 public readonly record struct SourceLocation(SourceFile? File, int Line, int Column)

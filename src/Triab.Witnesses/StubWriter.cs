@@ -225,20 +225,22 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
 
     private List<string> Behaviour(Function? function, Signature signature, List<OutsideCall> calls)
     {
-        IEnumerable<UserModel> models =
-            context.Options.Models.Where(model => model.Function == function?.Name || model.Function == function?.SourceName);
+        // A stub does what a model says, unless the table has more to say of that function.
+        LibraryFunction? model = function is null ? null
+            : context.Models.StatedRowOf(function) ?? (LibraryTable.Find(function) is null ? context.Models.Find(function)?.Row : null);
+        LibraryEffect[] effects = model?.Always ?? [];
         if (function is { Name: not "abort" } && (function.Traits.HasFlag(FunctionTraits.NoReturn) || Library.OpensFiles(function)
-            || function.Name is "exit" or "_exit" || models.Any(model => model.Kind == UserModelKind.NeverReturns)))
+            || function.Name is "exit" or "_exit" || model is { NeverReturns: true }))
         {
             return [$"leave(\"{function.Name}\");"];
         }
 
-        if (MarksFamilies && function is not null && !models.Any() && Library.Closes(function) && signature.Has(0))
+        if (MarksFamilies && function is not null && model is null && Library.Closes(function) && signature.Has(0))
         {
             return [Release(function.Name, 0)];
         }
 
-        if (function is not null && !models.Any() && LibraryTable.Find(function) is LibraryFunction row)
+        if (function is not null && model is null && LibraryTable.Find(function) is LibraryFunction row)
         {
             return StubBehaviour.Of(row.Always, signature.Has, signature.IsVariadic);
         }
@@ -246,8 +248,8 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         bool keeps = function is null || (context.Models.Find(function) is null && !function.Traits.HasFlag(FunctionTraits.ReadOnly));
         IEnumerable<int> kept = keeps
             ? signature.Parameters.Where(parameter => parameter.Type.Kind == TypeKind.Pointer).Select(parameter => parameter.Index)
-            : models.Where(model => model.Kind == UserModelKind.TakesOwnership).Select(model => model.Argument ?? 0);
-        IEnumerable<UserModel> freeing = models.Where(model => model.Kind == UserModelKind.Frees && signature.Has(model.Argument ?? 0));
+            : effects.OfType<LibraryEffect.Keep>().Select(keep => keep.Argument);
+        IEnumerable<LibraryEffect.Free> freeing = effects.OfType<LibraryEffect.Free>().Where(free => signature.Has(free.Argument));
         bool IsBorrowed(int argument) => calls.Exists(call => call.Borrowed.Contains(argument));
         IEnumerable<int> read = fault is { Rule: Rule.UseAfterFree, Site.Innermost: { At: Call reading, Subject: Value freed } }
             && keeps && fault.Site.Innermost.Callee == function
@@ -258,11 +260,11 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             .. read.Where(signature.Has).Select(index => $"touch(a{index}, a{index} != 0);"),
             .. kept.Where(index => fault.Rule == Rule.MemoryLeak && signature.Has(index) && !IsBorrowed(index))
                 .Select(index => $"witness_keep((void *)a{index});"),
-            .. freeing.Select(model => Release(model.Family, model.Argument ?? 0)),
+            .. freeing.Select(free => Release(free.Family, free.Argument)),
         ];
     }
 
-    private string Release(string? family, int argument) => MarksFamilies && family is not (null or Families.Malloc)
+    private string Release(string? family, int argument) => MarksFamilies && family is not (null or Families.Malloc or Families.Any)
         ? $"family_close(\"{family}\", (void *)a{argument});"
         : $"__builtin_free((void *)a{argument});";
 

@@ -23,7 +23,7 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
     public List<State> Call(CallSite site, Term pointer, bool isWaypoint)
     {
         List<State> results = [];
-        executor.Library.FollowsErrno = false;
+        executor.Library.FollowsErrno = executor.Resources.FollowsHandles = false;
         site.State.Doubts = Doubts.None;
         site.State.AllocationFailed = false;
         if (site.Callee?.Name == ErrorNumber.Locator)

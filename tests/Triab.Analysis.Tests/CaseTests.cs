@@ -36,10 +36,13 @@ public partial class CaseTests
         .Where(path => !path.EndsWith(".h", StringComparison.Ordinal))
         .Select(path => Path.GetRelativePath(Root, path)).Order(StringComparer.Ordinal);
 
-    internal static void AssertFindingsMatchComments(string name, string clang, params string[] flags)
+    internal static void AssertFindingsMatchComments(string name, string clang, params string[] flags) =>
+        AssertFindingsMatchComments(name, clang, new CheckOptions(), flags);
+
+    internal static void AssertFindingsMatchComments(string name, string clang, CheckOptions options, params string[] flags)
     {
         string[] files = FilesOf(name);
-        CheckResult result = Check(files, clang, new CheckOptions(), flags);
+        CheckResult result = Check(files, clang, options, flags);
         var expected = files.SelectMany(Expectations).ToList();
         bool StatesCertainty(Finding finding) =>
             expected.Exists(text => text.StartsWith($"{Describe(finding)} (", StringComparison.Ordinal));

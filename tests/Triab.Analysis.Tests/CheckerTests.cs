@@ -1,6 +1,7 @@
 using Triab.Checking;
 using Triab.Engine;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Findings;
 using Triab.Ir;
 using Triab.Tests;
@@ -69,7 +70,7 @@ public class CheckerTests
     [Fact]
     public void AModelTurnsUnknownCodeIntoADeallocator()
     {
-        var options = new CheckOptions { Models = [new UserModel("keep", UserModelKind.Frees, 0, "arena")] };
+        var options = new CheckOptions { Models = [new UserModel("keep", Vocabulary.Releasing("", Vocabulary.Frees(0, "arena")), "")] };
         var findings = CaseTests.Check(CaseTests.FilesOf("c/leaks.c"), Clang, options).Findings;
 
         Assert.Equal(Rule.InvalidFree, findings.Single(finding => finding.Function == "unknown_owner_ok").Rule);

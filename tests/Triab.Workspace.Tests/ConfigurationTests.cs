@@ -1,8 +1,9 @@
 using Triab.Checking;
 using Triab.Engine;
-using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Tests;
+using static Triab.Facts.Library.Vocabulary;
 
 namespace Triab.Workspace.Tests;
 
@@ -23,14 +24,12 @@ public sealed class ConfigurationTests : IDisposable
         Assert.Equal(
             new Budgets { PathsPerBlock = 20, OutcomesPerSummary = 10, LoopRounds = 3, StepsPerFunction = 500_000 }, configuration.Budgets);
         Assert.Equal(TimeSpan.FromMinutes(1), configuration.CompileLimit);
-        UserModel[] models =
+        (string, LibraryEffect)[] effects =
         [
-            new("pool_alloc", UserModelKind.Allocates, 1, "pool"),
-            new("pool_free", UserModelKind.Frees, 0, "pool"),
-            new("list_append", UserModelKind.TakesOwnership, 1, null),
-            new("die", UserModelKind.NeverReturns, null, null),
+            ("pool_alloc", Allocates(Arg(1), NewBytes.Filled, "pool")), ("pool_alloc", RunsOutOfMemory), ("pool_free", Frees(0, "pool")),
+            ("list_append", TakesOver(1)), ("die", Ends(Ending.Abort)),
         ];
-        Assert.Equal(models, configuration.Models);
+        Assert.Equal(effects, EffectsOf(configuration));
     }
 
     [Theory]
@@ -50,7 +49,7 @@ public sealed class ConfigurationTests : IDisposable
     {
         Configuration configuration = Read("budgets.loop-rounds = 5\nmodels = [{ function = 'xfree', \"kind\" = 'frees' }]");
         Assert.Equal(5, configuration.Budgets.LoopRounds);
-        Assert.Equal([new UserModel("xfree", UserModelKind.Frees, 0, null)], configuration.Models);
+        Assert.Equal([("xfree", Frees(0))], EffectsOf(configuration));
     }
 
     [Theory]
@@ -69,6 +68,20 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("[[models]]\nfunction = 'f'\nkind = 'free'", ":3:1: unknown kind 'free'. Did you mean 'frees'?")]
     [InlineData("[[models]]\nfunction = 'f'\nkind = 'never-returns'\nargument = 1", ":4:1: a model of kind 'never-returns' has no")]
     [InlineData("models = [{function='f',kind='frees'}, {function='f',kind='allocates'}]", "'f' has a model already")]
+    [InlineData("[packs]\ngtk = false", ":2:1: unknown key 'gtk' in [packs]")]
+    [InlineData("models = [{function=[],frees=1}]", "'function' must be a name in quotes, or a list of them")]
+    [InlineData("models = [{function='f',kind='frees',locks=1}]", "a model of kind 'frees' has no 'locks'")]
+    [InlineData("models = [{function='f',frees=1,argument=1}]", "'argument' goes with 'kind'")]
+    [InlineData("models = [{function='f',frees=0}]", "'frees' must be an argument's number, from 1")]
+    [InlineData("models = [{function='f',allocates=1}]", "'allocates' must be \"result\", or \"*1\"")]
+    [InlineData("models = [{function='f',fails='outside'}]", "It belongs in an outcome.")]
+    [InlineData("models = [{function='f',allocates='result',returns=0}]", "this says twice what the result is")]
+    [InlineData("models = [{function='f',replaces=1}]", "'replaces' needs allocates")]
+    [InlineData("models = [{function='f',locks=1,size=2}]", "'size' describes a block")]
+    [InlineData("models = [{function='f',returns=[2,1]}]", "'returns' must be a number")]
+    [InlineData("models = [{function='f',outcomes=[{lock=1}]}]", "unknown key 'lock' in an outcome. Did you mean 'locks'?")]
+    [InlineData("models = [{function='f',outcomes=[{when={is=1}}]}]", "'when' must be a table such as")]
+    [InlineData("models = [{function='f',outcomes=[{},{},{},{},{},{},{},{},{}]}]", "too many outcomes")]
     [InlineData("flags = []\nflags = []", ":2:1: bad TOML")]
     [InlineData("\n\nexclude = [\"a", ":3:")]
     public void MistakesNameTheirLineAndRemedy(string text, string message) =>
@@ -90,6 +103,9 @@ public sealed class ConfigurationTests : IDisposable
         string nearest = _scratch.Write("repository/triab.toml", "");
         Assert.Equal(nearest, Configuration.Find([source]).Path);
     }
+
+    private static IEnumerable<(string, LibraryEffect)> EffectsOf(Configuration configuration) =>
+        configuration.Models.SelectMany(model => model.Row.Effects.Select(effect => (model.Function, effect)));
 
     private Configuration Read(string text) => Configuration.Read(_scratch.Write("triab.toml", text));
 }

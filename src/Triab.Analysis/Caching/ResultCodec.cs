@@ -9,7 +9,9 @@ namespace Triab.Analysis.Caching;
 public static class ResultCodec
 {
     /// <summary>All the options that can change a result. A record prints every property, so a new option is never left out.</summary>
-    public static string KeyOf(CheckOptions options) => $"{options with { Threads = 1, Models = [] }}\0{string.Join('\0', options.Models)}";
+    public static string KeyOf(CheckOptions options) =>
+        $"{options with { Threads = 1, Models = [], DisabledPacks = [] }}\0{string.Join(' ', options.DisabledPacks)}"
+        + $"\0{string.Join('\0', options.Models)}";
 
     public static void Write(BinaryWriter output, CheckResult result, Checkout checkout)
     {

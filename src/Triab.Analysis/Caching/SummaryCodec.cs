@@ -23,6 +23,7 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         output.WriteAll(summary.Unlinked, references.Write);
         output.WriteAll(summary.SetOnceFlags, references.Write);
         output.WriteAll(summary.FailureFlags, references.Write);
+        output.Write(summary.LooseParameters);
         output.Write(summary.IsComplete);
         output.WriteNumber(summary.TermCount);
     }
@@ -44,10 +45,21 @@ internal sealed class SummaryWriter(BinaryWriter output, ReferenceWriter referen
         references.WriteAll(outcome.Result, outcome.Exception);
         output.WriteNumber((long)outcome.Doubts);
         references.WriteAll(outcome.AllocationFailure, outcome.CauseOfNulls);
+        output.WriteAll(outcome.Holds, Write);
         output.Write(outcome.IsRefusal);
         output.Write(outcome.Interference.WroteSeveral);
         output.Write(outcome.Interference.HasPublished);
         output.Write(outcome.Interference.IsAssumedAway);
+    }
+
+    private void Write(Hold hold)
+    {
+        references.Write(hold.Key);
+        output.WriteNumbers((long)hold.Kind, hold.Count);
+        references.WriteAll(hold.First, hold.Acquired, hold.Released);
+        output.Write(hold.IsLost);
+        output.Write(hold.IsConditional);
+        output.Write(hold.IsShared);
     }
 
     private void Write(Requirement requirement)
@@ -125,6 +137,7 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
         Unlinked = input.ReadAll(Term),
         SetOnceFlags = input.ReadAll(Term),
         FailureFlags = input.ReadAll(Term),
+        LooseParameters = input.ReadUInt64(),
         IsComplete = input.ReadBoolean(),
         TermCount = input.ReadBelow(MostTerms),
     };
@@ -148,9 +161,21 @@ internal sealed class SummaryReader(BinaryReader input, ReferenceReader referenc
         {
             AllocationFailure = Optional<Event>(),
             CauseOfNulls = Optional<Event>(),
+            Holds = input.ReadAll(ReadHold),
             IsRefusal = input.ReadBoolean(),
             Interference = new Interference(null, input.ReadBoolean(), input.ReadBoolean(), input.ReadBoolean()),
         };
+
+    private Hold ReadHold() => new(Term(), (HoldKind)input.ReadNumber())
+    {
+        Count = input.ReadInt(),
+        First = Optional<Event>(),
+        Acquired = Optional<Event>(),
+        Released = Optional<Event>(),
+        IsLost = input.ReadBoolean(),
+        IsConditional = input.ReadBoolean(),
+        IsShared = input.ReadBoolean(),
+    };
 
     private Requirement ReadRequirement() =>
         new(Term(), Optional<Term>(), references.Read<Event>(), input.ReadAll(ReadFact), input.ReadBoolean());

@@ -33,6 +33,11 @@ internal static class SymbolCodec
             output.WriteNumber((long)function.Traits);
             output.WriteOptional(function.AllocationSize?.Size);
             output.WriteOptional(function.AllocationSize?.Count);
+            output.WriteAll(function.Annotations, annotation =>
+            {
+                output.WriteNumbers((long)annotation.Kind, annotation.Argument);
+                output.WriteName(annotation.Family);
+            });
         }
         else if (symbol is Global global)
         {
@@ -54,6 +59,7 @@ internal static class SymbolCodec
         Convention = input.ReadOptionalName(),
         Traits = (FunctionTraits)input.ReadNumber(),
         AllocationSize = (input.ReadOptional(), input.ReadOptional()) is (long size, var count) ? new((int)size, (int?)count) : null,
+        Annotations = input.ReadAll(() => new Annotation((AnnotationKind)input.ReadNumber(), input.ReadInt(), input.ReadOptionalName()!)),
     };
 
     public static Global ReadGlobal(VolumeReader input, Module module, string name) => new(module, name, (Linkage)input.ReadByte())

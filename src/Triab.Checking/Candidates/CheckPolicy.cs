@@ -249,6 +249,14 @@ public sealed class CheckPolicy : Policy
         }
     }
 
+    public override void UseHandle(State state, Term handle, in Use use)
+    {
+        if (_obligations.WantsOpen(handle))
+        {
+            _obligations.AddOpen(state, handle, use, isExact: true);
+        }
+    }
+
     public override bool Calculate(State state, Term operand, in Use use)
     {
         if (operand is Content { Address.Symbolic: Variable { Role: VariableKind.Parameter } } && _obligations.HasRoomToSpare

@@ -54,6 +54,7 @@ public sealed class ExitReview(Executor executor, Function function, CandidateSe
 
             faults.AddRange(ExitFaults.DanglingFields(executor, exit).Where(fault => exits.Exists(other => Replaces(other.State, fault))));
             faults.AddRange(fieldLeaks.At(exit, exits));
+            faults.AddRange(KeptHolds.At(executor, exit, exits));
             faults.ForEach(fault => candidates.Examine(state, fault));
         }
 

@@ -241,6 +241,11 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
             return lost is null ? null : ExitFaults.LeakOf(Executor, state, exit.At, lost);
         }
 
+        if (sought.Hold is not null)
+        {
+            return KeptHolds.Matching(Executor, exit, sought, _target.Within);
+        }
+
         IEnumerable<Fault> faults = sought.Rule == Rule.DoubleFree
             ? ExitFaults.DanglingFields(Executor, exit)
             : ExitFaults.InResult(Executor, exit);

@@ -13,7 +13,7 @@ public sealed class CallRoles(LinkedProgram program, ModelTable models, Indirect
     public IEnumerable<Release> ReleasesOf(Call call)
     {
         Function? target = call.Target ?? calls.UsualTargetOf(call);
-        if (target is null || !Array.Exists(call.Operands[1..], argument => argument.Type.Kind == TypeKind.Pointer))
+        if (target is null || !Array.Exists(call.Operands[1..], argument => argument.Type.Kind is TypeKind.Pointer or TypeKind.Integer))
         {
             return [];
         }
@@ -26,7 +26,8 @@ public sealed class CallRoles(LinkedProgram program, ModelTable models, Indirect
 
         if (callee.IsDefined && summaryOf(callee) is Summary { Counters: [] } summary && call.Type.Kind != TypeKind.Pointer)
         {
-            IEnumerable<Term> freed = summary.Outcomes.SelectMany(outcome => outcome.Transfers.Consumed);
+            IEnumerable<Term> freed = summary.Outcomes.SelectMany(outcome => outcome.Transfers.Consumed)
+                .Where(block => block is Variable or { IsPointer: true });
             List<Release> releases = [.. freed.Select(ReleaseOf).OfType<Release>().Distinct()];
 
             // What grows a buffer frees the old one too.
@@ -34,7 +35,8 @@ public sealed class CallRoles(LinkedProgram program, ModelTable models, Indirect
             return allocates || call.Type.Kind != TypeKind.Void ? releases.Where(release => release.Field is null) : releases;
         }
 
-        bool mayFree = !callee.IsDefined && call.Type.Kind == TypeKind.Void && !callee.IsVariadic && !Prototypes.OnlyReads(call, 0);
+        bool mayFree = !callee.IsDefined && call.Arguments is [{ Type.Kind: TypeKind.Pointer }, ..] &&
+            call.Type.Kind == TypeKind.Void && !callee.IsVariadic && !Prototypes.OnlyReads(call, 0);
         return mayFree && call.Operands[1..].Count(argument => argument is not (Constant or SymbolAddress)) == 1
             ? [new Release(0, null, IsPresumed: true)]
             : [];

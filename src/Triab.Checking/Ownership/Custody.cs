@@ -63,7 +63,7 @@ public sealed class Custody
     private bool GivesOwnedBlock(CallSite site)
     {
         Care care = _temporaries.CareOf(site.Call);
-        if (care == Care.None || site.Callee is not Function callee)
+        if (care == Care.None || site.Callee is not Function callee || site.Call.Type.Kind != TypeKind.Pointer)
         {
             return false;
         }

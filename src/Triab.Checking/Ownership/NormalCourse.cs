@@ -133,11 +133,14 @@ internal sealed class NormalCourse
 
     private bool Renews(Instruction instruction) => instruction == _block.Start && !_block.IsInLocal;
 
-    // Where the pointer is null, there is nothing to free.
+    // Where the pointer is null, or the descriptor negative, there is nothing to free.
     private IEnumerable<Leg> WaysOn(Leg leg) => leg.Calls.Exists(Renews) ? []
-        : leg.Block.Terminator is Branch { Condition: Compare { Right: Constant { Value: 0 } } test } && _block.IsIt(test.Left)
-            ? leg.Next.Where(way => way.Block == leg.Block.Successors[test.Comparison == Comparison.Equal ? 1 : 0])
+        : leg.Block.Terminator is Branch { Condition: Compare { Right: Constant { Value: 0 or -1 } } test } && _block.IsIt(test.Left)
+            ? leg.Next.Where(way => way.Block == leg.Block.Successors[SaysMissing(test.Comparison) ? 1 : 0])
         : leg.Next;
+
+    private static bool SaysMissing(Comparison comparison) =>
+        comparison is Comparison.Equal or Comparison.SignedLess or Comparison.SignedLessOrEqual;
 
     // A variable that gets another value on the way, such as null, has handed its block over.
     private bool Reassigns(Block from, Block to) =>

@@ -116,7 +116,8 @@ public sealed class Temporaries
         return address is StackSlot { Variable: not null } slot ? new LocalField(slot, distance) : null;
     }
 
-    private static LocalField? FieldRead(Value value) => Strip(value) is Load load ? PlaceOf(load.Address) : null;
+    private static LocalField? FieldRead(Value value) =>
+        Strip(value) is Load { Type.Kind: TypeKind.Pointer } load ? PlaceOf(load.Address) : null;
 
     private static LocalField? FieldFreed(Call call, Release release) => release.Field is long offset
         ? PlaceOf(call.Arguments[release.Argument]) is LocalField start ? start with { Offset = start.Offset + offset } : null
@@ -130,7 +131,7 @@ public sealed class Temporaries
     private void FollowResult(Call origin)
     {
         Dictionary<Value, bool> known = [];
-        bool IsIt(Value value) => value.Type.Kind == TypeKind.Pointer
+        bool IsIt(Value value) => value.Type.Kind is TypeKind.Pointer or TypeKind.Integer
             && (known.TryGetValue(value, out bool isIt) ? isIt : known[value] = OriginsOf(value).Contains(origin));
         bool FreesIt(Call call, Release release) => release.Field is null && IsIt(call.Arguments[release.Argument]);
         if (CourseOf(new Tracked(origin, IsIt), FreesIt) is (NormalCourse course, List<Call> calls, bool isPresumed))

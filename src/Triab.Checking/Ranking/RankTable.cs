@@ -185,7 +185,8 @@ public static class RankTable
             test.Condition.Sources.HasFlag(Sources.Unknown) && evidence.GuardsSite(test) && Operands.StemOf(test.At.Operands[0]) is Load);
         return evidence.Doubts.HasFlag(PathDoubts.GlobalMayBeSet)
             || guards.Any(later => evidence.Tests.Exists(earlier => !evidence.GuardsSite(earlier) && Contradicts(later, earlier)))
-            || evidence.CauseTests.Exists(earlier => evidence.Tests.Exists(later => Contradicts(later, earlier)));
+            || (evidence.Fault.Hold is null ? evidence.CauseTests : evidence.Tests)
+                .Exists(earlier => evidence.Tests.Exists(later => Contradicts(later, earlier)));
     }
 
     /// <summary>

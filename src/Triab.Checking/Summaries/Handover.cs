@@ -41,5 +41,5 @@ public sealed class Handover(Executor executor, CallSite site, Summary summary, 
     // A count that the caller's analysis forgot is no choice of the caller's.
     private bool IsCallersChoice(Fact fact) =>
         fact.Subject is Variable { Role: VariableKind.Parameter, IsPointer: false }
-        && !view.Map(fact.Subject).Sources.HasFlag(Sources.Forgotten);
+        && !view.Map(fact.Subject).Sources.HasFlag(Sources.Forgotten) && view.Map(fact.Subject) is not Variable { IsHandle: true };
 }

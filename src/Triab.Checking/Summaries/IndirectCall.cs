@@ -186,6 +186,15 @@ internal sealed class IndirectCall
         }
 
         Memory memory = _executor.Memory;
+        foreach (Target target in _targets)
+        {
+            target.Summary.LetNumbersEscape(memory, _site);
+            foreach (Hold hold in target.Outcomes.SelectMany(outcome => outcome.Holds).Where(hold => hold.Count != 0 || hold.IsLost))
+            {
+                HoldEffects.Apply(_executor, target.View, _state, hold with { IsLost = true }, target.View.Map(hold.Key));
+            }
+        }
+
         _state.Doubts |= Doubts.UnknownCode;
         _executor.Library.DisturbErrno(_state);
         written.Distinct().ToList().ForEach(range => memory.Forget(_state, memory.Resolve(_state, range.Pointer), range.Bytes));

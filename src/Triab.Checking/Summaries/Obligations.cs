@@ -79,9 +79,15 @@ public sealed class Obligations(Executor executor)
         }
     }
 
+    public bool WantsOpen(Term handle) => HasRoomToSpare && Wants(handle, executor.Terms.One);
+
+    public void AddOpen(State state, Term handle, in Use use, bool isExact) =>
+        Add(state, handle, executor.Terms.One, handle, null, use, isExact);
+
     public void AddFault(Fault fault, PathCondition condition)
     {
-        if (Faults.Count < MostFaults && fault is not { Rule: Rule.MemoryLeak, Value: Content })
+        // A path goes on after the fault of a hold, so its callers learn of that from the outcomes.
+        if (Faults.Count < MostFaults && fault.Hold is null && fault is not { Rule: Rule.MemoryLeak, Value: Content })
         {
             Faults.Add((fault, condition));
         }

@@ -11,6 +11,7 @@ public sealed class OutcomeEffects
     private readonly Instantiation _view;
     private readonly Memory _memory;
     private readonly Change[] _changes;
+    private readonly (Hold Hold, Term Key)[] _holds;
     private readonly Term? _exception;
 
     public OutcomeEffects(Executor executor, Instantiation view, State before, Outcome outcome)
@@ -19,6 +20,7 @@ public sealed class OutcomeEffects
         _view = view;
         _memory = executor.Memory;
         _changes = Array.ConvertAll(outcome.Effects, block => Prepare(before, block, block.Base == outcome.Result?.Symbolic));
+        _holds = Array.ConvertAll(outcome.Holds, hold => (hold, view.Map(hold.Key)));
         _exception = outcome.Exception is null ? null : view.Map(outcome.Exception);
         Result = outcome.Result is null ? null : view.Map(outcome.Result);
     }
@@ -30,6 +32,13 @@ public sealed class OutcomeEffects
     public bool Apply(State state, Predicate<Term> isGuess)
     {
         state.Exception = _exception;
+
+        // A release lets an input escape, which must not hide that it was the caller's last reference.
+        if (!Array.TrueForAll(_holds, each => HoldEffects.Apply(_executor, _view, state, each.Hold, each.Key)))
+        {
+            return false;
+        }
+
         foreach (Change change in _changes)
         {
             if (change.Made is not null)

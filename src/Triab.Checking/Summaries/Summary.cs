@@ -43,6 +43,9 @@ public sealed record Summary
     /// <summary>The flags in its inputs that record a failed allocation.</summary>
     public required Term[] FailureFlags { get; init; }
 
+    /// <inheritdoc cref="Memory.LooseParameters"/>
+    public ulong LooseParameters { get; init; }
+
     /// <summary>False if some paths were dropped: a call that fits no outcome may then still return.</summary>
     public required bool IsComplete { get; init; }
 
@@ -76,6 +79,19 @@ public sealed record Summary
     /// <summary>It returns a new block, or frees an argument, on some path.</summary>
     public bool ManagesMemory =>
         Array.Exists(Outcomes, outcome => outcome.ReturnsNewBlock || outcome.Transfers.Consumed.Any(pointer => pointer is Variable));
+
+    /// <summary>A descriptor that it has lost sight of is no leak of its caller's.</summary>
+    public void LetNumbersEscape(Memory memory, CallSite site)
+    {
+        for (int argument = 0; argument < Math.Min(site.Arguments.Length, 64); argument++)
+        {
+            if ((LooseParameters & (1UL << argument)) != 0
+                && site.Arguments[argument] is Variable { IsHandle: true } or { IsPointer: false })
+            {
+                memory.Escape(site.State, site.Arguments[argument]);
+            }
+        }
+    }
 }
 
 /// <param name="Facts">Those over inputs are its precondition; the others describe what it made.</param>
@@ -83,6 +99,9 @@ public sealed record Summary
 public sealed record Outcome(Fact[] Facts, MemoryObject[] Effects, Term? Result, Term? Exception, Doubts Doubts)
 {
     public Transfers Transfers { get; } = new(Effects, Result);
+
+    /// <summary>What it does to locks and to counts of references.</summary>
+    public Hold[] Holds { get; init; } = [];
 
     public Event? AllocationFailure { get; init; }
 
@@ -104,7 +123,9 @@ public sealed record Outcome(Fact[] Facts, MemoryObject[] Effects, Term? Result,
     public bool Frees(Term? pointer) => Transfers.Of(pointer) == Transfer.Consumed;
 }
 
-/// <summary>Under the conditions, <paramref name="Value"/> must point at valid bytes; or, with no bytes, be defined.</summary>
+/// <summary>
+/// Under the conditions, <paramref name="Value"/> must point at valid bytes; or, with no bytes, be defined, and open if it is a handle.
+/// </summary>
 /// <param name="IsExact">False if the conditions are only some of those that lead there.</param>
 public sealed record Requirement(Term Value, Term? Bytes, Event Site, Fact[] Conditions, bool IsExact);
 

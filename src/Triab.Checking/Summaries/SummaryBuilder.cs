@@ -50,6 +50,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             outcomes[0] = only with { Doubts = only.Doubts & ~Doubts.UnknownResult };
         }
 
+        HoldEffects.PairConditionalLocks(outcomes);
         Requirement[] requirements = [.. obligations.Needs.Select(RequirementOf)];
         return new Summary
         {
@@ -63,6 +64,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
             SetOnceFlags = NearInputs(executor.SetOnceFlags),
             FailureFlags = NearInputs(executor.FailureFlags),
             Footprints = FootprintsOf(outcomes, requirements),
+            LooseParameters = _memory.LooseParameters,
             IsComplete = isComplete,
             TermCount = _export.Count,
         };
@@ -77,6 +79,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         state[0] = exit.Result ?? executor.Terms.Zero;
         HideBlocks(state);
         NameResult(state);
+        state.Holds = [.. HoldEffects.Visible(state)];
         return state;
     }
 
@@ -88,13 +91,15 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
     private void NameResult(State state)
     {
         if (state[0].Symbolic is not Variable { Role: VariableKind.Allocation } address
-            || state.Objects.Find(address) is not { IsOwned: true } block)
+            || state.Objects.Find(address) is not { IsOwned: true } block
+            || Array.Exists(state.Holds, hold => hold.IsUnsettled && hold.Key.Symbolic == address))
         {
             return;
         }
 
         List<Term> leaves = [];
-        foreach (Term value in state.ObjectsTagged(MemoryObject.AnyTag).SelectMany(Memory.ValuesIn))
+        foreach (Term value in state.ObjectsTagged(MemoryObject.AnyTag).Where(each => !address.IsHandle || each != block)
+            .SelectMany(Memory.ValuesIn))
         {
             value.CollectLeaves(leaves);
         }
@@ -103,11 +108,11 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         {
             if (!_results.TryGetValue(block.Family ?? "", out Variable? name))
             {
-                _results[block.Family ?? ""] = name = executor.Terms.Fresh(VariableKind.Allocation, ValueSet.All);
+                _results[block.Family ?? ""] = name = executor.Terms.Fresh(VariableKind.Allocation, address.Range);
             }
 
             state.Remove(address);
-            state.Put(block with { Base = name });
+            state.Put(block with { Base = name, Backing = block.Backing == address ? name : block.Backing });
             state[0] = executor.Terms.Add(name, state[0].Constant);
         }
     }
@@ -261,6 +266,7 @@ public sealed class SummaryBuilder(Executor executor, StateReducer reducer)
         return new Outcome(Copy(state.Condition.All()), effects, hasResult ? _export.Map(state[0]) : null, exception, state.Doubts)
         {
             AllocationFailure = state.AllocationFailed ? Failures.Last(state.History) : state[0] is Number { Constant: 0 } ? cause : null,
+            Holds = [.. HoldEffects.Visible(state).Select(hold => hold with { Key = _export.Map(hold.Key), Lent = null })],
             CauseOfNulls = cause,
             IsRefusal = ending == Ending.Refusal,
             Interference = state.Interference with { SoleWritten = null },

@@ -100,6 +100,7 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
     /// <summary>Adds a state for each outcome that fits. False if none does.</summary>
     public bool ApplyOutcomes(List<State> results)
     {
+        summary.LetNumbersEscape(_memory, site);
         bool fitted = false;
         bool ignoresResult = !executor.IsUsed(site.Call);
         if (!_state.Interference.IsAssumedAway && PassesAliases())
@@ -240,6 +241,11 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
     {
         Term value = _view.Map(requirement.Value);
         Use use = _view.Within(requirement.Site, requirement.Value);
+        if (requirement.Site.Innermost.Kind == EventKind.UsedHandle)
+        {
+            return CheckOpen(requirement, value, use);
+        }
+
         if (requirement.Bytes is null)
         {
             return value.UndefinedBits == 0 || Raise(requirement, new Fault(Rule.UninitializedRead, executor.EventOf(_state, use), value));
@@ -274,6 +280,22 @@ public sealed class SummaryCall(Executor executor, Obligations obligations, Call
         }
 
         return !(established && requirement.IsExact) || executor.NoteDereferenced(_state, pointer, site.Call);
+    }
+
+    private bool CheckOpen(Requirement requirement, Term handle, in Use use)
+    {
+        if (executor.Resources.FaultOfUse(_state, handle, use) is Fault fault)
+        {
+            return Raise(requirement, fault);
+        }
+
+        if (obligations.WantsOpen(handle) && Fit(requirement.Conditions, out _) is Term[] conditions
+            && Assuming(requirement.Conditions, conditions) is State reaching)
+        {
+            obligations.AddOpen(reaching, handle, use, requirement.IsExact);
+        }
+
+        return true;
     }
 
     private bool IsReadThroughNull(Term pointer) =>

@@ -97,6 +97,7 @@ internal sealed class CheckCommand : Subcommand
             ReportLatent = invocation.Get(_latent),
             Budgets = configuration.Budgets,
             Models = configuration.Models,
+            DisabledPacks = configuration.DisabledPacks,
         };
 
         var phases = new Phases();

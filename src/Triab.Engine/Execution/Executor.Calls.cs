@@ -56,9 +56,10 @@ public sealed partial class Executor
         state.Doubts |= Doubts.UnknownCode;
         Library.DisturbErrno(state);
         List<int> printed = Effects.PrintedStrings(new ModelCall(this, site));
+        List<int> numbers = Effects.PrintedNumbers(new ModelCall(this, site));
         for (int index = 0; index < site.Arguments.Length; index++)
         {
-            if (!PassToUnknown(site, index, traits, isPrinted: printed.Contains(index)))
+            if (!numbers.Contains(index) && !PassToUnknown(site, index, traits, isPrinted: printed.Contains(index)))
             {
                 return;
             }
@@ -70,6 +71,7 @@ public sealed partial class Executor
             return;
         }
 
+        AnnotatedCalls.AddNullResult(this, site, results);
         Term result = Symbols.Next(VariableKind.Unknown, site.Call.Type);
         if (site.Callee?.AllocationSize is AllocationSize size && Math.Max(size.Size, size.Count ?? 0) < site.Arguments.Length)
         {
@@ -121,6 +123,11 @@ public sealed partial class Executor
     {
         State state = site.State;
         Term argument = site.Arguments[index];
+        if (state.Holds.Length > 0 && UseIndex.Original(site.Call.Arguments[index]) is Offset { SelectsField: true } or SymbolAddress)
+        {
+            Resources.LoseLock(state, argument);
+        }
+
         Address address = Memory.Resolve(state, argument);
         bool isFreed = address.Base is not null && Memory.ObjectAt(state, address.Base).Lifetime == Lifetime.Freed;
         bool byValue = site.TraitsOf(index).HasFlag(ParameterTraits.ByValue);
@@ -243,6 +250,11 @@ public sealed partial class Executor
             && site.Arguments.Length > 0 && !LinkedProgram.IsSystemCode(site.Callee)
             && !site.Callee.SourceName.Contains('~', StringComparison.Ordinal)
             && !CheckAccess(site.State, site.Arguments[0], Terms.Zero, site.UseOf(0, EventKind.Used), out _))
+        {
+            return false;
+        }
+
+        if (!AnnotatedCalls.Begin(this, site))
         {
             return false;
         }

@@ -1,4 +1,5 @@
 using Triab.Engine.Heaps;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -147,6 +148,11 @@ public sealed partial class Executor
             return CheckDefined(state, pointer, use);
         }
 
+        if (Families.IsHandle(family))
+        {
+            return Resources.Close(state, pointer, family!, size: null, use);
+        }
+
         Address address = Memory.Resolve(state, pointer);
         if (address.Base is null)
         {
@@ -170,6 +176,11 @@ public sealed partial class Executor
             }
 
             return Assume(state, Terms.IsZero(address.Base), use.At);
+        }
+
+        if (!Resources.CloseAdopted(state, block, use))
+        {
+            return false;
         }
 
         if (!Memory.IsTracked(address.Base))

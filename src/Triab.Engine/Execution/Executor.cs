@@ -39,6 +39,7 @@ public sealed partial class Executor
         Symbols = new Symbols(Terms, program);
         Memory = new Memory(Solver, Symbols, new Contents(Terms, Symbols, module.IsBigEndian));
         Library = new LibraryState(this);
+        Resources = new Resources(this, policy);
         PointerBytes = module.PointerBits / 8;
     }
 
@@ -57,6 +58,8 @@ public sealed partial class Executor
     public LibraryState Library { get; }
 
     public OutsideData Outside { get; } = new();
+
+    public Resources Resources { get; }
 
     public int PointerBytes { get; }
 
@@ -254,6 +257,14 @@ public sealed partial class Executor
     // Of two pointers found equal, one that the path has not written through becomes another name for the other.
     private void NoteAlias(State state, Term condition)
     {
+        // `if (fd != wanted) close(fd);` leaves the descriptor under its other name.
+        if (condition is Member { Values.IsSingle: true, Subject: Sum { Addends: [var first, var second] } }
+            && (first.Atom is Variable { IsHandle: true } || second.Atom is Variable { IsHandle: true }))
+        {
+            Memory.Escape(state, first.Atom is Variable { IsHandle: true } ? first.Atom : second.Atom);
+            return;
+        }
+
         if (condition is not Member { Values.IsSingle: true, Subject: Sum { Addends: [{ Factor: 1 } left, { Factor: -1 } right] } } equality
             || !left.Atom.IsPointer || !right.Atom.IsPointer)
         {

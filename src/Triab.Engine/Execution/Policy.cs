@@ -63,6 +63,12 @@ public sealed record Fault(Rule Rule, Event Site, Term? Value)
     /// <summary>For a free by the wrong family of functions: that family.</summary>
     public string? WrongFamily { get; init; }
 
+    /// <summary>The lock or the count of references at fault.</summary>
+    public Hold? Hold { get; init; }
+
+    /// <summary>For one that is kept on a way out: what the function returns there.</summary>
+    public ValueSet Results { get; init; }
+
     /// <summary>The unset variable or memory that the value comes from, if any.</summary>
     public Variable? Undefined
     {
@@ -117,6 +123,11 @@ public abstract class Policy
 
     /// <summary>An argument of the function is read if it is not null.</summary>
     public virtual void ReadUnlessNull(State state, Term pointer, in Use use)
+    {
+    }
+
+    /// <summary>A call needs a handle to be open, and it is not known to be closed.</summary>
+    public virtual void UseHandle(State state, Term handle, in Use use)
     {
     }
 

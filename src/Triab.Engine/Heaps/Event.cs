@@ -28,6 +28,13 @@ public enum EventKind : byte
 
     /// <summary>A call brings data into the program.</summary>
     Received,
+
+    /// <summary>A lock or a counted reference is taken.</summary>
+    Acquired,
+    Released,
+
+    /// <summary>A call needs a descriptor, or another handle, to be open.</summary>
+    UsedHandle,
 }
 
 /// <summary>Something that a report may mention, as a chain of calls from the function under analysis down to the instruction.</summary>

@@ -11,6 +11,11 @@ public sealed partial class Memory
 
     private readonly List<Term> _leaves = [];
 
+    /// <summary>
+    /// A bit for each parameter that is a number, and that some path lost sight of. A caller may pass a descriptor there.
+    /// </summary>
+    public ulong LooseParameters { get; private set; }
+
     /// <summary>The blocks that a value points into may be held elsewhere from now on.</summary>
     public void Escape(State state, Term value)
     {
@@ -190,9 +195,14 @@ public sealed partial class Memory
     public static IEnumerable<Term> ValuesIn(MemoryObject block) =>
         block.Cells.Select(cell => cell.Value).Concat(block.Elements.Select(element => element.Value)).Append(block.Backing);
 
-    /// <summary>The variables and contents in a value that are, or may be, pointers.</summary>
+    /// <summary>The variables and contents that are, or may be, pointers, in a value that is going out of sight.</summary>
     public Term[] PointersIn(Term value)
     {
+        if ((value is Operation widened ? widened.Left : value) is Variable { IsPointer: false, Meaning: Parameter { Id: < 64 } number })
+        {
+            LooseParameters |= 1UL << number.Id;
+        }
+
         if (value.Symbolic is null or { IsLeaf: true, IsPointer: false })
         {
             return [];
@@ -293,6 +303,7 @@ public sealed partial class Memory
             Expose(state, block.Base, Exposure.Escaped);
         }
 
+        Holds.ForgetReleases(state, block.Base);
         Term backing = symbols.Next(VariableKind.Unknown, ValueSet.All);
         state.Put(block with { Backing = backing, Cells = [], Elements = [], Exposure = Exposure.Overwritten });
     }

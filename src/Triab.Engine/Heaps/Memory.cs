@@ -61,7 +61,8 @@ public sealed partial class Memory(Solver solver, Symbols symbols, Contents cont
         int bestRank = 0;
         foreach ((Term atom, long factor) in sum.Addends)
         {
-            int rank = factor != 1 ? 0 : atom is Variable { IsAddress: true } ? 3 : atom.IsPointer ? 2 : atom.Max == long.MaxValue ? 1 : 0;
+            int rank = factor != 1 || atom is Variable { IsHandle: true } ? 0
+                : atom is Variable { IsAddress: true } ? 3 : atom.IsPointer ? 2 : atom.Max == long.MaxValue ? 1 : 0;
             if (rank > bestRank)
             {
                 (best, bestRank) = (atom, rank);

@@ -47,6 +47,8 @@ public sealed class State(int registerCount)
 
     public TermMap<MemoryObject> Objects { get; private set; }
 
+    public Hold[] Holds { get; set; } = [];
+
     public Step? History { get; set; }
 
     /// <summary>Kept only by a search whose path becomes a trace.</summary>

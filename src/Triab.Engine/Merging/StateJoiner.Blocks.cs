@@ -47,7 +47,7 @@ public sealed partial class StateJoiner
         if (!_onlyIfEqual && (left is null || right is null) && (address.Sources & (Sources.Unknown | Sources.Forgotten)) != 0)
         {
             // The other side most likely has no such pointer at all. Keeping these would make states grow with every call.
-            _lostCells.AddRange(either.Cells.Where(cell => cell.Value.Symbolic is { IsPointer: true } or Sum));
+            _lostCells.AddRange(either.Cells.Where(cell => MayHoldResource(cell.Value)));
             _lost.AddRange(either.Elements.Select(element => element.Value));
             _forgot = true;
             return null;
@@ -109,6 +109,9 @@ public sealed partial class StateJoiner
             IsAnchored = left.IsAnchored && right.IsAnchored
         };
     }
+
+    private static bool MayHoldResource(Term value) =>
+        value.Symbolic is { IsPointer: true } or Sum or Variable { Role: VariableKind.Parameter };
 
     /// <summary>True if the pointer is null on a side, or is read through one that is. What happens to its block is then moot.</summary>
     private bool IsThroughNull(State side, Term pointer)
@@ -212,7 +215,7 @@ public sealed partial class StateJoiner
         {
             if (cell.IsSpan
                 ? cell.Value.Symbolic != _base && cell.Value.Sources == Sources.Input
-                : cell.Value.Symbolic is { IsPointer: true } or Sum)
+                : MayHoldResource(cell.Value))
             {
                 _lostCells.Add(cell);
             }

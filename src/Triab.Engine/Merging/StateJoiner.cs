@@ -54,7 +54,15 @@ public sealed partial class StateJoiner(Executor executor)
             }
         }
 
+        Hold[] holds = Holds.Join(left.Holds, right.Holds, out _differs);
+        if (onlyIfEqual && _differs)
+        {
+            return null;
+        }
+
         State joined = left.Fork();
+        joined.Holds = holds;
+        _lost.AddRange(_differs ? holds.Where(hold => hold is { IsLost: true, IsLock: false }).Select(hold => hold.Key) : []);
         foreach ((int register, Definition definition) in live)
         {
             if (left[register] != right[register])

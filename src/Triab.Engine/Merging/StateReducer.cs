@@ -183,6 +183,11 @@ public sealed class StateReducer(Executor executor, StateJoiner joiner)
             Mix(-freed.Id);
         }
 
+        foreach (Hold hold in state.Holds)
+        {
+            hash += hold.IsUnsettled ? ((hold.Key.Id * 8L) + hold.Count) * 0x2545_F491_4F6C_DD1D : 0;
+        }
+
         return hash;
     }
 
@@ -194,7 +199,7 @@ public sealed class StateReducer(Executor executor, StateJoiner joiner)
     /// <summary>How much a state has that can still go wrong. Above all that is a freed block that a live value points at.</summary>
     private static int Interest(State state, LiveValue[] live) =>
         state.ObjectsTagged(MemoryObject.ResourceTag).Count(block => IsUnsettled(state, block))
-        + (4 * FreedInLocals(state).Count())
+        + (2 * state.Holds.Count(hold => hold.IsUnsettled)) + (4 * FreedInLocals(state).Count())
         + (4 * live.Count(value =>
             BlockOf(state, state[value.Register]) is Term start && state.Objects.Find(start) is { Lifetime: Lifetime.Freed }));
 

@@ -104,6 +104,11 @@ public static partial class Effects
         List<Conversion> conversions = named > 0 ? ConversionsOf(call, named - 1) : [];
         for (int argument = named; argument < call.Site.Arguments.Length; argument++)
         {
+            if (PrintedNumbers(call).Contains(argument))
+            {
+                continue;
+            }
+
             bool isLocal = call.AddressOf(argument).Base is Variable { Role: VariableKind.Stack };
             if (isLocal || !conversions.Exists(each => each is { Letter: 's', Precision: null } && each.Argument == argument))
             {
@@ -126,6 +131,12 @@ public static partial class Effects
             conversion.Letter == 's' && call.AddressOf(conversion.Argument).Base is not Variable { Role: VariableKind.Stack };
         return named == 0 ? [] : [.. ConversionsOf(call, named - 1).Where(IsPrinted).Select(conversion => conversion.Argument)];
     }
+
+    /// <summary>The descriptors that a literal format prints, which does not keep them.</summary>
+    public static List<int> PrintedNumbers(ModelCall call) => call.Site.Callee is { IsVariadic: true, Parameters.Count: > 0 and int named }
+        ? [.. ConversionsOf(call, named - 1).Where(each => each.Letter == 'd').Select(each => each.Argument)
+            .Where(argument => call.Site.Call.Arguments[argument].Type.Kind == TypeKind.Integer)]
+        : [];
 
     /// <summary>A <c>scanf</c> format: every argument after it is written.</summary>
     public static Effect Scans(int format) => call =>

@@ -156,8 +156,8 @@ public static partial class Effects
     public static Effect ReturnsFailure(long result, bool isSpeculative) => call =>
     {
         call.State.Doubts |= Doubts.UnknownResult;
-        call.Result = call.Terms.Number(
-            result, call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Failed) with { IsSpeculative = isSpeculative }));
+        Event failure = call.Executor.EventOf(call.State, call.Site.UseOf(-1, EventKind.Failed) with { IsSpeculative = isSpeculative });
+        call.Result = call.Terms.Number(result, call.Site.Call.Type.Kind == Ir.TypeKind.Pointer ? failure : null);
         return true;
     };
 
@@ -182,7 +182,7 @@ public static partial class Effects
         return true;
     }
 
-    private static Effect Exposes(int argument, Exposure exposure) => call =>
+    internal static Effect Exposes(int argument, Exposure exposure) => call =>
     {
         call.State.Doubts |= Doubts.UnknownCode;
         call.Memory.Expose(call.State, call[argument], exposure);

@@ -64,6 +64,9 @@ internal static class RowModels
         LibraryEffect.UnlessNull optional => Effects.UnlessNull(optional.Argument, StepsOf(optional.Effects)),
         Touch touch when touch.Writes.HasFlag(HiddenState.Environment) => call => call.Executor.Library.ChangeEnvironment(call),
         SetErrno set => call => call.Executor.Library.SetErrno(call, set.Occasion),
+        Act act => ResourceEffects.Of(act, OptionalAmountOf(act.Bytes)),
+        WhenBits test => ResourceEffects.When(test),
+        BorrowOthers others => ResourceEffects.Borrows(others),
         Special special => SpecialEffects.Of(special.Kind, special.Argument),
         _ => null,
     };
@@ -103,7 +106,10 @@ internal static class RowModels
 
     // Where the program defines some of the operators itself, the rest forward to those.
     private static string? FamilyOf(ModelCall call, string family) =>
-        family is Families.New or Families.NewArray && call.Executor.Models.ReplacesOperators(call.Executor.Program) ? null : family;
+        family == Families.Any
+            || (family is Families.New or Families.NewArray && call.Executor.Models.ReplacesOperators(call.Executor.Program))
+            ? null
+            : family;
 
     // The second return comes after code that this path has not run, and that may have written what the function's arguments reach.
     private static bool MayReturnAgain(ModelCall call)

@@ -21,6 +21,7 @@ internal static class SpecialEffects
         SpecialEffect.HandOverBuffer => call => PublishesBuffer(call, handsOver: true),
         SpecialEffect.RejectNull => call =>
             (call.AddressOf(argument).Base is Term start && !call.Executor.IsNull(call.State, start)) || Uses(argument)(call),
+        SpecialEffect.Dismantle => Exposes(argument, Exposure.ContentsEscaped),
         SpecialEffect.AddWithOverflow => WithOverflow((terms, left, right) => terms.Add(left, right)),
         SpecialEffect.SubtractWithOverflow => WithOverflow((terms, left, right) => terms.Subtract(left, right)),
         SpecialEffect.MultiplyWithOverflow => WithOverflow((terms, left, right) => terms.Apply(Operator.Multiply, left, right)),

@@ -92,6 +92,22 @@ public abstract record LibraryEffect
     /// <summary>The outcome happens only if an argument is, or is not, zero.</summary>
     public sealed record When(int Argument, bool IsZero) : LibraryEffect;
 
+    /// <summary>The outcome happens only if some bits of an argument have one of the values, or none.</summary>
+    public sealed record WhenBits(int Argument, long Mask, long[] Values, bool IsEqual) : LibraryEffect;
+
+    /// <summary>Moves the state of the resource at a place.</summary>
+    public sealed record Act(Deed Deed, CallPlace Place) : LibraryEffect
+    {
+        public string? Family { get; init; }
+
+        public Quantity? Bytes { get; init; }
+
+        public NewBytes Content { get; init; }
+    }
+
+    /// <summary>The pointers that no other effect names may be null. They are read, written unless constant, and not kept.</summary>
+    public sealed record BorrowOthers(int[] Named) : LibraryEffect;
+
     /// <summary>The argument may be null, and then the effects do not happen.</summary>
     public sealed record UnlessNull(int Argument, LibraryEffect[] Effects) : LibraryEffect;
 
@@ -197,6 +213,9 @@ public enum SpecialEffect : byte
 
     /// <summary>A stream that is closed must not be null, although freeing allows that.</summary>
     RejectNull,
+
+    /// <summary>A destructor may free what the block points at, too.</summary>
+    Dismantle,
     AddWithOverflow,
     SubtractWithOverflow,
     MultiplyWithOverflow,

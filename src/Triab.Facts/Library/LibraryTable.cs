@@ -29,14 +29,13 @@ public static class LibraryTable
     /// Null for a function that the program defines, outside the system's headers, or declares with other parameters. With several
     /// modules, pass the function that the name resolves to.
     /// </summary>
-    public static LibraryFunction? Find(Function function)
-    {
-        // A definition that could not be read looks like a declaration.
-        bool isOwn = function.IsDefined
-            ? !LinkedProgram.IsSystemCode(function)
-            : function.Module.Faults.Exists(fault => fault.Function == function.Name || fault.Function == function.SourceName);
-        return !isOwn && Find(function.Name) is LibraryFunction row && row.Fits(function) ? row : null;
-    }
+    public static LibraryFunction? Find(Function function) =>
+        !IsOwn(function) && Find(function.Name) is LibraryFunction row && row.Fits(function) ? row : null;
+
+    /// <summary>True if the program defines it, outside the system's headers. A body that could not be read looks like none.</summary>
+    public static bool IsOwn(Function function) => function.IsDefined
+        ? !LinkedProgram.IsSystemCode(function)
+        : function.Module.Faults.Exists(fault => fault.Function == function.Name || fault.Function == function.SourceName);
 
     /// <summary>The row of a linker's name, which may be an intrinsic's overload or a variant such as <c>fopen64</c>.</summary>
     public static LibraryFunction? Find(string name) => ByName.GetValueOrDefault(name) ?? Variants.GetOrAdd(name, FindVariant);

@@ -24,6 +24,7 @@ public static class LlvmReader
             throw InputException.At(name, 1, 1, "this file is in UTF-16. Save it as UTF-8.");
         }
 
-        return new ModuleReader(MemoryMarshal.TryGetArray(text, out ArraySegment<byte> bytes) ? bytes : text.ToArray(), name).Read();
+        var reader = new ModuleReader(MemoryMarshal.TryGetArray(text, out ArraySegment<byte> bytes) ? bytes : text.ToArray(), name);
+        return AnnotationComments.Apply(text.Span, reader.Read());
     }
 }

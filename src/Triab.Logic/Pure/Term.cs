@@ -165,6 +165,9 @@ public sealed class Variable : Term
 
     public bool IsAddress => Role is VariableKind.Global or VariableKind.Stack or VariableKind.Allocation;
 
+    /// <summary>A new resource that is named by a number, and has no bytes.</summary>
+    public bool IsHandle => Role == VariableKind.Allocation && Min == TermFactory.LowestHandle;
+
     public override string ToString() => $"{Role.ToString().ToLowerInvariant()}{Id}";
 }
 

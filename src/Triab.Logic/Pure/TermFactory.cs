@@ -6,6 +6,9 @@ namespace Triab.Logic.Pure;
 /// <summary>Makes terms in normal form, each once. This part holds the leaves and linear arithmetic. Not thread-safe.</summary>
 public sealed partial class TermFactory
 {
+    /// <summary>An allocation whose range starts here is a number such as a descriptor. The standard streams have those below.</summary>
+    public const int LowestHandle = 3;
+
     /// <summary>The least of <see cref="Addresses"/>, unless pointers have only 16 bits.</summary>
     public const long LowestAddress = 1 << 16;
 
@@ -65,7 +68,7 @@ public sealed partial class TermFactory
             VariableKind.Undefined => Sources.Undefined,
             _ => Sources.FreshAddress,
         };
-        SetRange(variable, variable.IsAddress ? Addresses : range);
+        SetRange(variable, variable.IsAddress && (role != VariableKind.Allocation || range.Min != LowestHandle) ? Addresses : range);
         return variable;
     }
 

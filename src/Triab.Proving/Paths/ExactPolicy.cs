@@ -18,7 +18,7 @@ internal abstract class ExactPolicy : Policy
 {
     private const int RechecksPerStep = 2;
 
-    private static readonly ModelTable UnusedModels = new([]);
+    private static readonly ModelTable UnusedModels = new([], []);
 
     private readonly ProgramStart _start;
     private readonly InputBlocks _inputs;

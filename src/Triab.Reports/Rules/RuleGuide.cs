@@ -37,6 +37,15 @@ public sealed record RuleGuide(Rule Rule, string Title, int Cwe, string Severity
         new(Rule.Error, "A call of error() is reached", 617, "5.3",
             "A program in the .tri language reaches error().",
             "Handle the case that leads there, or rule it out with a test."),
+        new(Rule.ResourceLeak, "A descriptor, socket, pipe end or mapping is lost", 775, "5.3",
+            "It is neither closed, returned nor stored where the caller can reach it, often on an early return.",
+            "Close it on every path out of the function, for example through one clean-up label."),
+        new(Rule.UseAfterClose, "A descriptor is used or closed after it was closed", 910, "7.5",
+            "It was closed, perhaps by a callee or by the stream that took it over. Its number may already name another file.",
+            "Give the descriptor one owner, and set it to -1 after closing it. After fdopen, close only the stream."),
+        new(Rule.LockMisuse, "A lock is taken twice, released twice, or kept by mistake", 667, "6.5",
+            "A path takes a lock that it holds, releases one that it has released, or returns with one that the other paths release.",
+            "Release the lock exactly once on every path, for example through one label, and call no locking helper while holding it."),
     ];
 
     public string Faulty => Sample("faulty");

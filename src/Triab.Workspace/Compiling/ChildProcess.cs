@@ -26,11 +26,18 @@ public static class ChildProcess
         string program, IEnumerable<string> arguments, string? directory, TimeSpan limit, CancellationToken cancellation) =>
         Run(program, arguments, directory, limit, input: null, cancellation);
 
+    /// <param name="variables">Added to the environment.</param>
     public static ProcessResult Run(
-        string program, IEnumerable<string> arguments, string? directory, TimeSpan limit, byte[]? input, CancellationToken cancellation)
+        string program,
+        IEnumerable<string> arguments,
+        string? directory,
+        TimeSpan limit,
+        byte[]? input,
+        CancellationToken cancellation,
+        Dictionary<string, string>? variables = null)
     {
         cancellation.ThrowIfCancellationRequested();
-        using Process process = Start(program, arguments, directory);
+        using Process process = Start(program, arguments, directory, variables ?? []);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using CancellationTokenRegistration registration = stop.Token.Register(() => Kill(process));
         stop.CancelAfter(limit);
@@ -74,7 +81,7 @@ public static class ChildProcess
     internal static IEnumerable<string> SearchPath() =>
         (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Where(Path.IsPathRooted).Where(Directory.Exists);
 
-    private static Process Start(string program, IEnumerable<string> arguments, string? directory)
+    private static Process Start(string program, IEnumerable<string> arguments, string? directory, Dictionary<string, string> variables)
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -83,6 +90,11 @@ public static class ChildProcess
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        foreach ((string name, string value) in variables)
+        {
+            start.Environment[name] = value;
+        }
+
         try
         {
             return Process.Start(start)!;

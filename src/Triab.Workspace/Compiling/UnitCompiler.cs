@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
+using Triab.Formats.Llvm;
 using Triab.Ir;
 
 namespace Triab.Workspace;
@@ -101,8 +102,9 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
 
         // The driver of clang 14 drops this flag under -std=gnu++20. The trace need not see it, as it has the modules' own.
         string[] imports = [.. job.Imports.SelectMany(module => new[] { "-Xclang", $"-fmodule-file={module.Name}={module.File}" })];
+        using var gate = new AnnotationGate();
         ProcessResult RunClang(string[] words) =>
-            ChildProcess.Run(clang.Path, [.. imports, .. words], unit.Directory, limit, own?.Prelude, cancellation);
+            ChildProcess.Run(clang.Path, [.. imports, .. words], unit.Directory, limit, own?.Prelude, cancellation, gate.Variables);
         while (true)
         {
             string[] arguments =
@@ -117,6 +119,13 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
             {
                 own = UnusedFunctions.WasRead(result) ? own : null;
                 continue;
+            }
+
+            if (result.Succeeded && kind != UnitKind.Bitcode && !unit.IsRewritten && job.ModuleFile is null && gate.MayHaveAnnotations(unit)
+                && RunClang([.. arguments[..^1], "-E", unit.Path]) is { Succeeded: true } expanded)
+            {
+                List<Annotated> annotations = AnnotationScanner.Scan(UserFile.Decode(expanded.Output.Span));
+                return result with { Output = AnnotationComments.Append(result.Output, annotations) };
             }
 
             if (result.Succeeded || result.End != ProcessEnd.Exited || kind == UnitKind.Bitcode)

@@ -29,6 +29,8 @@ public sealed record Configuration
 
     public IReadOnlyList<UserModel> Models { get; init; } = [];
 
+    public IReadOnlyList<string> DisabledPacks { get; init; } = [];
+
     public string? Directory => System.IO.Path.GetDirectoryName(Path);
 
     public string Name => Path is null ? FileName : RealPath.Shown(Path);

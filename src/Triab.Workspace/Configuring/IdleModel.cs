@@ -19,7 +19,8 @@ public sealed record IdleModel(string Message, bool IsUnused)
             .ToLookup(each => each.name, each => each.function);
         foreach (UserModel model in models)
         {
-            IEnumerable<Function> functions = named[model.Function];
+            IEnumerable<Function> functions =
+                model.IsPattern ? named.Where(each => model.Names(each.Key)).SelectMany(each => each) : named[model.Function];
             if (!functions.Any() && named.Count > 0)
             {
                 string nearest = Spelling.Nearest(model.Function, named.Select(each => each.First().SourceName));
@@ -27,11 +28,11 @@ public sealed record IdleModel(string Message, bool IsUnused)
                     $"the model of '{model.Function}' is unused: nothing calls a function of that name. Did you mean '{nearest}'?",
                     IsUnused: true);
             }
-            else if (functions.Any() && functions.All(function => !function.IsVariadic && model.Argument >= function.Parameters.Count))
+            else if (functions.Any() && functions.All(function => !function.IsVariadic && model.LastArgument >= function.Parameters.Count))
             {
                 int most = functions.Max(function => function.Parameters.Count);
                 yield return new IdleModel(
-                    $"the model of '{model.Function}' names argument {model.Argument + 1}, but the function has {most}. Count from 1.",
+                    $"the model of '{model.Function}' names argument {model.LastArgument + 1}, but the function has {most}. Count from 1.",
                     IsUnused: false);
             }
         }

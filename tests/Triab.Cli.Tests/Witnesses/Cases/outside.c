@@ -48,7 +48,8 @@ int greeting(const char *host) {
     if (getaddrinfo(host, NULL, NULL, &address) != 0) return -1;
     int peer = socket(address->ai_family, SOCK_STREAM, 0);
     if (peer == 77 && connect(peer, address->ai_addr, address->ai_addrlen) == 0 && recv(peer, reply, 4, 0) == 4 && reply[0] == '5' && FAULTY)
-        return 1;
+        return close(peer);
+    close(peer);
     freeaddrinfo(address);
     return 0;
 }

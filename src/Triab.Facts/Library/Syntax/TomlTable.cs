@@ -2,13 +2,13 @@ using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 using Triab.Ir;
 
-namespace Triab.Workspace;
+namespace Triab.Facts.Library.Syntax;
 
 /// <summary>A key with its line. <paramref name="Value"/> is a string, a long, a bool, a table, a list of these, or other syntax.</summary>
-internal sealed record TomlEntry(string Key, object Value, int Line, int Column);
+public sealed record TomlEntry(string Key, object Value, int Line, int Column);
 
 /// <summary>A TOML table, the same whether it was written with a header, inline or with dotted keys.</summary>
-internal sealed class TomlTable
+public sealed class TomlTable
 {
     private const int MaxBytes = 1 << 20;
 
@@ -16,9 +16,8 @@ internal sealed class TomlTable
 
     public int Line { get; private init; }
 
-    public static TomlTable Read(string path)
+    public static TomlTable Parse(string text, string path)
     {
-        string text = UserFile.ReadText(path);
         if (text.Length > MaxBytes)
         {
             throw new InputException($"{path} is larger than the limit of 1 MiB. Check that it is the right file.");

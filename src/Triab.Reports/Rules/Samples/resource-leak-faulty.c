@@ -1,0 +1,14 @@
+#include <fcntl.h>
+#include <unistd.h>
+
+int first_byte(const char *path)
+{
+    unsigned char byte;
+    int fd = open(path, O_RDONLY);
+    if (fd < 0)
+        return -1;
+    if (read(fd, &byte, 1) != 1)
+        return -1; /* fd is lost */
+    close(fd);
+    return byte;
+}

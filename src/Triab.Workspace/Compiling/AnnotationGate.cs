@@ -1,0 +1,54 @@
+using System.Collections.Concurrent;
+using System.Text;
+using System.Text.RegularExpressions;
+using Triab.Ir;
+
+namespace Triab.Workspace;
+
+/// <summary>
+/// Tells whether a unit may have annotations, from the words in its own files. Reading them costs a run of the preprocessor, which
+/// most units are spared.
+/// </summary>
+internal sealed partial class AnnotationGate : IDisposable
+{
+    private static readonly ConcurrentDictionary<(string Path, DateTime Written), bool> Known = new();
+
+    private readonly string _listing = Path.Combine(Path.GetTempPath(), $"triab-{Guid.NewGuid():N}.headers");
+
+    /// <summary>Has clang list the headers that it reads. Unlike a flag, this leaves the build's own listings alone.</summary>
+    public Dictionary<string, string> Variables => new() { ["CC_PRINT_HEADERS"] = "1", ["CC_PRINT_HEADERS_FILE"] = _listing };
+
+    public bool MayHaveAnnotations(Unit unit)
+    {
+        IEnumerable<string> headers = (File.Exists(_listing) ? File.ReadAllLines(_listing) : [])
+            .Select(line => Path.Combine(unit.Directory, line.Replace(@"\\", @"\", StringComparison.Ordinal)))
+            .Where(path => !SourceFile.IsInSystemDirectory(path));
+        return headers.Prepend(unit.Path).Any(path => Known.GetOrAdd((path, File.GetLastWriteTimeUtc(path)), file => HasWords(file.Path)));
+    }
+
+    public void Dispose()
+    {
+        if (File.Exists(_listing))
+        {
+            File.Delete(_listing);
+        }
+    }
+
+    private static bool HasWords(string path)
+    {
+        try
+        {
+            return new FileInfo(path) is { Exists: true, Length: > 0 } && Words().IsMatch(File.ReadAllText(path, Encoding.Latin1));
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            return true;
+        }
+    }
+
+    [GeneratedRegex("""
+        [(:,\ ]_*nonnull_*\s*[(),\]] | _Nonnull | _Nullable | analyzer_noreturn | ownership_(returns|takes|holds)
+        | (\(\(\ ? | gnu:: | malloc_*,\ ?) _*malloc_*\ ?\(\s*[A-Za-z_]\w*\s*(,\s*\w+\s*)?\)\s*(,|\)\)|\])
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    private static partial Regex Words();
+}

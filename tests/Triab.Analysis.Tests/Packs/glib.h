@@ -1,0 +1,3 @@
+#include <gio/gio.h>
+#include <glib/gprintf.h>
+#include <glib/gstdio.h>
