@@ -19,4 +19,5 @@ public enum Rule : byte
     /// <summary>The same for a <see cref="UseAfterFree"/> or a <see cref="DoubleFree"/>.</summary>
     UseAfterClose,
     LockMisuse,
+    UseAfterMove,
 }

@@ -10,7 +10,7 @@ public static class RuleNames
     private static readonly string[] Names =
     [
         "null-dereference", "use-after-free", "double-free", "invalid-free", "memory-leak", "use-after-scope", "out-of-bounds",
-        "uninitialized-read", "error", "resource-leak", "use-after-close", "lock-misuse",
+        "uninitialized-read", "error", "resource-leak", "use-after-close", "lock-misuse", "use-after-move",
     ];
 
     /// <summary>In the order of <see cref="Rule"/>.</summary>

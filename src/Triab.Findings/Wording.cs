@@ -39,6 +39,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         Rule.UseAfterScope when site.Kind == EventKind.Returned => $"the address of {Block()} is returned",
         Rule.UseAfterScope => $"{Access(site)} after the scope of {Block()} ended",
         Rule.OutOfBounds => $"{Access(site)} outside {Bounded()}{Extent()}{Leeway()}",
+        Rule.UseAfterMove => $"{Moved(site)}{(site.Kind == EventKind.Moved ? " again" : "")} after it was moved from{Line(cause!)}",
         Rule.UninitializedRead => Uninitialized(site),
         _ => "`error()` is reached",
     };
@@ -50,6 +51,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         return OfResource.StepOf(happened, isFault) ?? (leaf.Kind, isFault) switch
         {
             (_, true) when fault.Rule == Rule.UninitializedRead => Uninitialized(happened),
+            _ when fault.Rule == Rule.UseAfterMove => Moved(happened),
             (EventKind.NullAssigned, true) => NullAssignment(happened),
             (EventKind.Allocated, _) when fault is { Rule: Rule.MemoryLeak, Value: Content } =>
                 $"earlier, `{happened.Function.SourceName}` gives the field its block from {callee ?? "this call"}",
@@ -133,7 +135,7 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
     {
         (null, _) => "it was freed",
         _ when CppEvents.Reallocator(fault) is not null => $"{CalleeOf(cause)} invalidated it{Line(cause)}",
-        (_, { Class: "_Sp_counted_base" }) => $"its last owner let go of it{Line(cause)}",
+        (_, var member) when CppSharedCount.Counts(member) => $"its last owner let go of it{Line(cause)}",
         _ => $"{CalleeOf(cause) ?? "the call"} freed it{Line(cause)}",
     };
 
@@ -234,6 +236,10 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
         Function target => $"the function `{target.SourceName}`",
         _ => Allocation(),
     };
+
+    private static string Moved(Event happened) =>
+        $"{Quote(SourceNames.DescribeTarget(happened.Subject!, 0)?.TrimStart('*')) ?? "an object"} is "
+        + (happened.Kind == EventKind.Moved ? "moved" : $"read by {CalleeOf(happened)}");
 
     private string Bounded() => fault switch
     {

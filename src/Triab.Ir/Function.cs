@@ -20,6 +20,9 @@ public enum FunctionTraits
 
     /// <summary>Made by the compiler, such as an implicit destructor or a static initialiser.</summary>
     Artificial = 128,
+
+    /// <summary>A C++ coroutine as it was written. A call runs its body only up to the first suspension.</summary>
+    Coroutine = 256,
 }
 
 /// <summary>The <c>alloc_size</c> attribute: the result has <c>argument[Size] * argument[Count]</c> bytes.</summary>

@@ -38,9 +38,10 @@ public sealed class WitnessMaker
             return new WitnessAttempt(null, "the block is made by an earlier call, and a witness makes only one");
         }
 
-        if (finding.Rule is Rule.ResourceLeak or Rule.UseAfterClose or Rule.LockMisuse || finding.Form == FaultForm.Miscounted)
+        if (finding.Rule is Rule.ResourceLeak or Rule.UseAfterClose or Rule.LockMisuse or Rule.UseAfterMove
+            || finding.Form == FaultForm.Miscounted)
         {
-            return new WitnessAttempt(null, "no sanitizer follows descriptors, locks or counts of references");
+            return new WitnessAttempt(null, "no sanitizer follows descriptors, locks, moves or counts of references");
         }
 
         string obstacle = "its function was not found again";

@@ -31,7 +31,7 @@ public sealed class CheckTests : IDisposable
         JsonArray rules = JsonNode.Parse(_sandbox.Triab("explain", "--format", "json").Output)["rules"].AsArray();
         foreach (JsonNode rule in rules)
         {
-            string name = $"{rule["rule"]}.{((string)rule["rule"] == "error" ? "tri" : "c")}";
+            string name = $"{rule["rule"]}.{(string)rule["rule"] switch { "error" => "tri", "use-after-move" => "cpp", _ => "c" }}";
             _sandbox.Write($"faulty/{name}", (string)rule["faulty"]);
             _sandbox.Write($"fixed/{name}", (string)rule["fixed"]);
         }

@@ -271,7 +271,7 @@ internal sealed class BoundsCheck
             || (access.Block.Size is null && access.Block.Base is not Variable { Role: VariableKind.Parameter })
             || (access.Block.Size is not null && _executor.Solver.ValuesOfMultiple(state.Condition, end).Max <= 0
                 && _executor.Solver.ValuesOf(state.Condition, access.Offset).Min >= 0)
-            || access.Use.Inner?.Chain.Count() >= DeepestReach)
+            || access.Block.Size?.Symbolic is not null || access.Use.Inner?.Chain.Count() >= DeepestReach)
         {
             return;
         }

@@ -1,4 +1,5 @@
 using Triab.Checking.Bounds;
+using Triab.Checking.Moves;
 using Triab.Checking.Ownership;
 using Triab.Checking.Ranking;
 using Triab.Checking.Summaries;
@@ -45,6 +46,7 @@ public sealed class CheckPolicy : Policy
     private readonly Obligations _obligations;
     private readonly CandidateSet _candidates;
     private readonly BoundsCheck _bounds;
+    private readonly MovedObjects? _moves;
     private readonly ExitReview _exits;
     private readonly NullTests _nullTests;
     private readonly Custody? _custody;
@@ -67,6 +69,7 @@ public sealed class CheckPolicy : Policy
         _obligations = new Obligations(_executor);
         _candidates = new CandidateSet(context, _executor, function, _obligations, summaryOf);
         _bounds = new BoundsCheck(_executor, function, (state, fault) => _candidates.Examine(state, fault), _obligations);
+        _moves = MovedObjects.Of(_executor, function, (state, fault) => _candidates.Examine(state, fault));
         _exits = new ExitReview(_executor, function, _candidates, new FieldLeaks(_executor, function, context.Owning));
         _nullTests = new NullTests(function);
         _custody = context.TemporariesOf(function, summaryOf) is Temporaries owned ? new Custody(_executor, owned, summaryOf) : null;
@@ -116,6 +119,7 @@ public sealed class CheckPolicy : Policy
     public override void Call(Executor executor, CallSite site, List<State> results)
     {
         _bounds.Vetting.Note(site);
+        _moves?.Note(site);
         _stepsBeforeCall = executor.Current.Caller is null ? executor.Steps : _stepsBeforeCall;
         if (executor.Current.Caller is null && _custody is not null)
         {

@@ -1,5 +1,6 @@
 using Triab.Checking.Bounds;
 using Triab.Checking.Candidates;
+using Triab.Checking.Moves;
 using Triab.Checking.Ownership;
 using Triab.Checking.Summaries;
 using Triab.Engine;
@@ -30,6 +31,7 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
 
     /// <summary>Null unless the fault is one that it found.</summary>
     private readonly BoundsCheck? _bounds;
+    private readonly MovedObjects? _moves;
     private readonly List<State> _results = [];
 
     public ConfirmingPolicy(CheckContext context, Target target, Temporaries? temporaries, Func<Function, Summary?> summaryOf)
@@ -38,6 +40,7 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         (_context, _target, _summaryOf) = (context, target, summaryOf);
         _custody = temporaries is null ? null : new Custody(Executor, temporaries, summaryOf);
         _bounds = target.Fault.Admission == Admission.None ? null : new BoundsCheck(Executor, target.Root, Fail, obligations: null);
+        _moves = target.Fault.Rule == Rule.UseAfterMove ? MovedObjects.Of(Executor, target.Fault.Site.Innermost.Function, Fail) : null;
     }
 
     public override bool AllocationsCanFail => _target.AllocationsCanFail;
@@ -261,6 +264,7 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         }
 
         _bounds?.Vetting.Note(site);
+        _moves?.Note(site);
 
         // A throw that only serves to reach a handler makes no finding.
         _results.RemoveAll(thrown => thrown.History is Passage { Event.IsSpeculative: true });
@@ -270,7 +274,8 @@ internal sealed class ConfirmingPolicy : SteppingPolicy
         }
 
         Summary? summary = null;
-        bool hasBody = site.Callee is { IsDefined: true } && Executor.Models.Find(site.Callee) is null;
+        bool hasBody = site.Callee is { IsDefined: true } && Executor.Models.Find(site.Callee) is null
+            && !site.Callee.Traits.HasFlag(FunctionTraits.Coroutine);
         if (hasBody)
         {
             summary = _summaryOf(site.Callee!);

@@ -12,7 +12,7 @@ internal static class CppFaults
 {
     /// <summary>True if the fault needs a <c>shared_ptr</c> to be the last owner, and nothing in sight says that it is.</summary>
     public static bool GuessesLastOwner(Fault fault, SinglePath path) =>
-        CppEvents.MemberOf(fault.Origin) is { Class: "_Sp_counted_base" }
+        CppSharedCount.Counts(CppEvents.MemberOf(fault.Origin))
         && path.Steps.OfType<Decision>().Any(test => test.IsStated && (test.At == fault.Origin!.At || ComparesNewBlock(test)));
 
     // Assignment skips the count if both sides have one control block, which a forgotten pointer only seems to allow.

@@ -1,6 +1,7 @@
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Engine.Models;
 using Triab.Facts;
 using Triab.Findings;
 using Triab.Ir;
@@ -215,7 +216,7 @@ public static class RankTable
         // A loop that fetches an element again after a callee has freed it expects that callee to have unlinked it.
         Event site = evidence.Fault.Site;
         bool drains = evidence.Fault.Origin is { Inner: not null, Innermost.Kind: EventKind.Freed } freed
-            && evidence.Fault.Value is not Variable { IsAddress: true }
+            && evidence.Fault.Value is not Variable { IsAddress: true } && CppEvents.MemberOf(freed) is null
             && evidence.Flow.LoopOf(freed.At) is Loop loop && site.At.Id <= freed.At.Id && site.Time > freed.Time
             && Operands.StemOf(site.Subject) switch
             {
@@ -259,8 +260,9 @@ public static class RankTable
         HashSet<Term> extent = LeavesOf(offset, bytes, size);
         bool moves = Operands.WebOf(fault.Site.Subject).Exists(value => value is Phi or Load or Offset { Strides.Count: > 0 })
             || fault.Site.At is Call;
-        moves &= fault.Site.Inner is null || fault.Site.Innermost.At is Call
-            || fault.Site.Chain.Any(link => new ControlFlow(link.Function).LoopOf(link.At) is not null);
+        Value[] numbers = Array.FindAll(fault.Site.At.Operands, operand => operand.Type.Kind == TypeKind.Integer);
+        moves &= extent.Count > 0 || fault.Site.Inner is null || numbers.Length == 0 || Array.Exists(numbers, each => each is not Constant)
+            || fault.Site.Inner.Chain.Any(link => new ControlFlow(link.Function).LoopOf(link.At) is not null);
         bool Precedes(Decision test) => evidence.GuardsSite(test) || flow.LoopTestedBy(test) is not null;
         bool MayStopFirst(Decision test) => !LeavesOf(test.Condition).Overlaps(extent)
             && (test.Condition as Member)?.Subject != fault.Block.Base

@@ -115,7 +115,7 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
         State state = site.State;
         Term pointer = Map(content.Address);
         Address address = executor.Memory.Resolve(state, pointer);
-        if (pointer.UndefinedBits != 0 || (address.Base is null && !content.IsPointer))
+        if (pointer.UndefinedBits != 0 || (address.Base is null && (!content.IsPointer || address.Offset >= TermFactory.LowestAddress)))
         {
             return executor.Symbols.Next(VariableKind.Unknown, content.Range);
         }

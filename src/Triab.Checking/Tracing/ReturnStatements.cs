@@ -29,7 +29,21 @@ internal static class ReturnStatements
             }
         }
 
-        return ends[^1];
+        return BeforeCleanUp(itinerary, frame) ?? ends[^1];
+    }
+
+    // A function's only `return` has no jump. If locals end after it, the way out lies at the closing brace, as their ends do.
+    private static int? BeforeCleanUp(Itinerary itinerary, int frame)
+    {
+        List<int> positions = [.. itinerary.PositionsIn(frame)];
+        var exit = (Return)itinerary.Visits[positions[^1]].Instruction;
+        bool givesValue = exit.Result is not null || positions.Exists(position => itinerary.Visits[position].Instruction.Operands
+            .Any(operand => operand is Parameter place && place.Traits.HasFlag(ParameterTraits.Result)));
+        int last = positions.FindLastIndex(position =>
+            itinerary.Visits[position].Instruction.Location is { IsKnown: true } location && location != exit.Location);
+        bool isAtBrace = positions[(last + 1)..].Exists(position =>
+            itinerary.Visits[position].Instruction is ScopeEnd end && end.Location == exit.Location);
+        return givesValue && last >= 0 && isAtBrace ? positions[last] : null;
     }
 
     private static bool IsEpilogue(Block block) =>

@@ -38,7 +38,7 @@ public sealed partial class Executor
         {
             model.Apply(this, site, results);
         }
-        else if (site.Callee!.IsDefined)
+        else if (site.Callee!.IsDefined && !site.Callee.Traits.HasFlag(FunctionTraits.Coroutine))
         {
             _policy.CallDefined(site, results);
         }

@@ -35,6 +35,9 @@ public enum EventKind : byte
 
     /// <summary>A call needs a descriptor, or another handle, to be open.</summary>
     UsedHandle,
+
+    /// <summary>A C++ object is moved from.</summary>
+    Moved,
 }
 
 /// <summary>Something that a report may mention, as a chain of calls from the function under analysis down to the instruction.</summary>

@@ -45,6 +45,8 @@ public static class CppLibrary
             { Class: "" } free => OfFunction(free),
             { Class: "basic_string" } member when CppString.HasKnownLayout(member) => CppString.Of(member),
             { Class: "vector" } member when CppVector.HasKnownLayout(member) => CppVector.Of(member),
+            { Class: "_Deque_iterator" or "__deque_iterator" } member => CppNodes.OfDequeIterator(member),
+            var member when CppNodes.IsContainer(member.Class) => CppNodes.Of(member) ?? OfMember(member),
             { Class: "optional", Name: "operator*" or "operator->" } member => CppOptional.Of(member),
             { Class: "allocator" } member when member.IsConstructor || member.IsDestructor => member.Does(),
             var member => CppSharedCount.Of(member) ?? OfMember(member),
@@ -57,11 +59,12 @@ public static class CppLibrary
     {
         _ when function.Name.StartsWith("__throw_", StringComparison.Ordinal) => function.Does(CppModels.ThrowsUnseen),
         "operator+" or "to_string" when function.Self > 0 && function.Parameters[0].PointeeBytes == CppString.BytesOf(function)
-            && function.Mentions("__cxx11") => CppString.Making(function),
+            && (function.Mentions("__cxx11") || function.IsLibcxx) => CppString.Making(function),
         "operator<<" or "endl" or "flush" when function.Mentions("basic_ostream") || function.Mentions("Ostream") => Printing(function),
         "stoi" or "stol" or "stoll" or "stoul" or "stoull" or "stof" or "stod" or "stold" =>
             function.Does(Uses(0), MayWrite(1, Bytes(function.Word))),
-        "_Rb_tree_increment" or "_Rb_tree_decrement" => function.Does(Uses(0), ReturnsStatic),
+        "_Rb_tree_increment" or "_Rb_tree_decrement" or "__tree_next_iter" or "__tree_prev_iter" =>
+            function.Does(Uses(0), ReturnsStatic),
         _ when OpaqueFunctions.Contains(function.Name) || !function.Function.IsDefined =>
             function.Does(Handles(function, function.Self, Handling.Changes), GivesUnknown(function)),
         _ => null,

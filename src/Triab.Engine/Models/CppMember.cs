@@ -28,7 +28,10 @@ public sealed record CppMember(Function Function, string Class, string Name)
 
     public int Word => Function.Module.PointerBits / 8;
 
-    private bool StoresIterator => Class is "basic_string" or "vector"
+    /// <summary>False for a function of libstdc++.</summary>
+    public bool IsLibcxx => Mentions("St3__1");
+
+    private bool StoresIterator => (Class is "basic_string" or "vector" || CppNodes.IsContainer(Class))
         && Function.Parameters is [{ } first, ..] && first.Traits.HasFlag(ParameterTraits.Result) && first.PointeeBytes == Word;
 
     public static CppMember? Of(Function function)

@@ -4,12 +4,12 @@ using static Triab.Engine.Models.Effects;
 
 namespace Triab.Engine.Models;
 
-/// <summary>The unchecked accessors of libstdc++'s <c>optional</c>, which is a value and then a flag. An empty one gives null.</summary>
+/// <summary>The unchecked accessors of <c>optional</c>, which is a value and then a flag. An empty one gives null.</summary>
 public static class CppOptional
 {
     public static Model? Of(CppMember member) =>
         member.Function.SourceReturnType?.Element is { Bytes: > 0 and long bytes } && bytes < member.BytesAt(0)
-            && member.Mentions("St8optional")
+            && member.Mentions("8optional")
             ? member.Does(Uses(0), Returns(call => ValueOf(call, bytes)))
             : null;
 

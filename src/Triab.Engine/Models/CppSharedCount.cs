@@ -5,7 +5,7 @@ using static Triab.Engine.Models.Effects;
 namespace Triab.Engine.Models;
 
 /// <summary>
-/// The control block behind libstdc++'s <c>shared_ptr</c> and <c>weak_ptr</c>, whose own code runs as written. It is never freed.
+/// The control block behind <c>shared_ptr</c> and <c>weak_ptr</c>, whose own code runs as written. It is never freed.
 /// Its first word is the block that the last owner frees, and its two counters are the other owners and whether there is any.
 /// </summary>
 public static class CppSharedCount
@@ -17,24 +17,35 @@ public static class CppSharedCount
     /// <summary>Masking a count tells the solver that a copy makes it positive, with no condition on the path.</summary>
     private const long CountMask = 0x3FFF_FFFF;
 
-    public static Model? Of(CppMember member) => (member.Class, member.Name) switch
+    /// <summary>True for a member of the class that counts the owners, in libstdc++ or libc++.</summary>
+    public static bool Counts(CppMember? member) => member is { Class: "_Sp_counted_base" or "__shared_weak_count" }
+        or { Class: "__shared_count", IsLibcxx: true };
+
+    public static Model? Of(CppMember member) => Counts(member) ? OfCount(member) : (member.Class, member.Name) switch
     {
-        ("_Sp_counted_base", "_Sp_counted_base") => member.Does(Starts),
-        ("_Sp_counted_base", "_M_add_ref_copy" or "_M_add_ref_lock") => member.Does(AddsOwner),
-        ("_Sp_counted_base", "_M_add_ref_lock_nothrow") =>
-            member.Does().Outcome(While(IsAlive, isZero: false), AddsOwner, Returns(1)).Outcome(While(IsAlive, isZero: true), Returns(0)),
-        ("_Sp_counted_base", "_M_release") =>
-            member.Does().Outcome(While(OtherOwners, isZero: false), DropsOwner).Outcome(While(OtherOwners, isZero: true), FreesObject),
-        ("_Sp_counted_base", "_M_get_use_count") =>
-            member.Does(Returns(call => call.Terms.Add(Count(call, OtherOwners), Count(call, IsAlive)))),
-        ("_Sp_counted_base", "_M_weak_add_ref" or "_M_weak_release") => member.Does(),
         ("_Sp_counted_ptr", "_Sp_counted_ptr") => member.Does(Starts, call => call.SetFields(0, call[1])),
+        ("__shared_ptr_pointer", "__shared_ptr_pointer") when member.Mentions("default_delete") =>
+            member.Does(Starts, call => call.SetFields(0, call[1])),
 
         // What a custom deleter does is not followed.
-        ("_Sp_counted_deleter", "_Sp_counted_deleter") =>
+        ("_Sp_counted_deleter" or "__shared_ptr_pointer", _) when member.IsConstructor =>
             member.Does(Starts, Handles(member, 1, Handling.Changes), call => call.SetFields(0, call.Terms.Zero)),
-        ("_Sp_counted_ptr_inplace", "_M_ptr") => member.Does(ReturnsObject),
+        ("_Sp_counted_ptr_inplace", "_M_ptr") or ("__shared_ptr_emplace", "__get_elem") => member.Does(ReturnsObject),
         ("__shared_count", "_M_get_deleter") => member.Does(),
+        _ => null,
+    };
+
+    private static Model? OfCount(CppMember member) => member.Name switch
+    {
+        _ when member.IsConstructor => member.Does(Starts),
+        "_M_add_ref_copy" or "_M_add_ref_lock" or "__add_shared" => member.Does(AddsOwner),
+        "_M_add_ref_lock_nothrow" or "lock" => member.Does()
+            .Outcome(While(IsAlive, isZero: false), AddsOwner, member.IsLibcxx ? Returns(Arg(0)) : Returns(1))
+            .Outcome(While(IsAlive, isZero: true), Returns(0)),
+        "_M_release" or "__release_shared" =>
+            member.Does().Outcome(While(OtherOwners, isZero: false), DropsOwner).Outcome(While(OtherOwners, isZero: true), FreesObject),
+        "_M_get_use_count" or "use_count" => member.Does(Returns(call => call.Terms.Add(Count(call, OtherOwners), Count(call, IsAlive)))),
+        "_M_weak_add_ref" or "_M_weak_release" or "__add_weak" or "__release_weak" => member.Does(),
         _ => null,
     };
 

@@ -5,7 +5,7 @@ using static Triab.Engine.Models.Effects;
 namespace Triab.Engine.Models;
 
 /// <summary>
-/// libstdc++'s strings, as three words: the characters' block, the length, and whether room was reserved.
+/// The strings of libstdc++ and libc++, as three words: the characters' block, the length, and whether room was reserved.
 /// Short strings get a block too, as the standard makes pointers into them just as invalid.
 /// </summary>
 public static class CppString
@@ -15,7 +15,8 @@ public static class CppString
     private const int LocalBytes = 16;
 
     /// <summary>False for another library's strings, and for those that hold an allocator.</summary>
-    public static bool HasKnownLayout(CppMember member) => member.Mentions("__cxx11") && member.BytesAt(0) == BytesOf(member);
+    public static bool HasKnownLayout(CppMember member) =>
+        (member.Mentions("__cxx11") || member.IsLibcxx) && member.BytesAt(0) == BytesOf(member);
 
     public static Model Of(CppMember member)
     {
@@ -31,7 +32,7 @@ public static class CppString
             _ when member.IsDestructor => [call => call.FreeStorage(call.PointerField(0, 0), 0)],
             "operator=" or "assign" when moves => [reads, call => call.FreeStorage(call.PointerField(0, 0), 0), Takes, Returns(Arg(0))],
             "operator=" or "assign" => [reads, Grows(length), Returns(Arg(0))],
-            "insert" when member.Mentions("__normal_iterator") => [reads, Grows(call => call.AnyLength()), ReturnsAnywhere],
+            "insert" when TakesIterator(member) => [reads, Grows(call => call.AnyLength()), ReturnsAnywhere],
             "operator+=" or "append" or "insert" or "replace" => [reads, Grows(call => call.AnyLength()), Returns(Arg(0))],
             "push_back" => [Grows(call => call.Terms.Add(call.Field(0, Length), 1))],
             "resize" => [Resizes],
@@ -39,7 +40,7 @@ public static class CppString
             "capacity" => [Reserves, Returns(call => call.AnyLength())],
             "clear" => [Keeping(Bytes(0))],
             "pop_back" => [Keeping(call => call.Terms.Add(call.Field(0, Length), -1))],
-            "erase" => [reads, Keeping(call => call.AnyLength()), member.Mentions("__normal_iterator") ? ReturnsAnywhere : Returns(Arg(0))],
+            "erase" => [reads, Keeping(call => call.AnyLength()), TakesIterator(member) ? ReturnsAnywhere : Returns(Arg(0))],
             "swap" => [reads, Swaps],
             "size" or "length" => [Returns(call => call.Field(0, Length))],
             "empty" => [Returns(call => call.Terms.IsZero(call.Field(0, Length)))],
@@ -49,7 +50,7 @@ public static class CppString
             "operator[]" or "at" => [ReturnsAt(member, Arg(1))],
             "substr" => [Creates(0, call => call.AnyLength())],
             "copy" => [WritesUpTo(1), ReturnsUpTo(0, Arg(2))],
-            _ when member.Mentions("Ecv") => [ReturnsView],
+            _ when member.Mentions("Ecv") => [ReturnsView(member)],
             _ => [reads, GivesUnknown(member)],
         };
         return member.Does([Uses(self), .. effects]);
@@ -64,7 +65,12 @@ public static class CppString
         mangled.StartsWith("_ZNKSt7__cxx1112basic_string", StringComparison.Ordinal)
             && mangled.Contains("EcvSt17basic_string_view", StringComparison.Ordinal);
 
-    public static long BytesOf(CppMember member) => (2 * member.Word) + LocalBytes;
+    public static long BytesOf(CppMember member) => (2 * member.Word) + (member.IsLibcxx ? member.Word : LocalBytes);
+
+    private static bool TakesIterator(CppMember member) => member.Mentions("__normal_iterator") || member.Mentions("__wrap_iter");
+
+    /// <summary>Which word of a view is its pointer. The other is its length.</summary>
+    private static int TextInView(CppMember member) => member.IsLibcxx ? 0 : 1;
 
     private static Effect ReadsArguments(CppMember member)
     {
@@ -75,9 +81,9 @@ public static class CppString
             steps.Add(Uses(first));
         }
 
-        if (member.Mentions("St17basic_string_view") && member.BytesAt(1) == 2 * member.Word)
+        if (member.Mentions("17basic_string_view") && member.BytesAt(1) == 2 * member.Word)
         {
-            steps.Add(call => ReadsView(call, first));
+            steps.Add(call => ReadsView(call, first, TextInView(member)));
         }
 
         return call => steps.TrueForAll(step => step(call));
@@ -86,9 +92,9 @@ public static class CppString
     /// <summary>True if the one argument, apart from an allocator, is a C string.</summary>
     private static bool TakesText(CppMember member) => member.EndsWith("EPKc") || member.EndsWith("EPKcRKS3_");
 
-    private static bool ReadsView(ModelCall call, int argument)
+    private static bool ReadsView(ModelCall call, int argument, int word)
     {
-        Term text = call.PointerField(argument, 1);
+        Term text = call.PointerField(argument, word);
         bool mayBeEmpty = call.Memory.Resolve(call.State, text).Base is not Variable { IsAddress: true };
         return mayBeEmpty || call.Executor.CheckAccess(call.State, text, call.Terms.Zero, call.Site.UseOf(argument, EventKind.Read), out _);
     }
@@ -146,15 +152,17 @@ public static class CppString
         return Returns(call => call.Terms.AddScaled(call.PointerField(0, 0), index(call), unit));
     }
 
-    private static bool ReturnsView(ModelCall call)
+    private static Effect ReturnsView(CppMember member) => call =>
     {
-        int word = call.Executor.PointerBytes;
-        if (call.Site.TraitsOf(0).HasFlag(Ir.ParameterTraits.Result))
+        int self = call.Site.TraitsOf(0).HasFlag(Ir.ParameterTraits.Result) ? 1 : 0;
+        (Term text, Term length) = (call.PointerField(self, 0), call.Field(self, Length));
+        Term[] words = TextInView(member) == 0 ? [text, length] : [length, text];
+        if (self > 0)
         {
-            return call.SetFields(0, call.Field(1, Length), call.PointerField(1, 0));
+            return call.SetFields(0, words);
         }
 
-        call.Result = call.Terms.Bundle([new Part(0, word, call.Field(0, Length)), new Part(word, word, call.PointerField(0, 0))]);
+        call.Result = call.Terms.Bundle([new Part(0, member.Word, words[0]), new Part(member.Word, member.Word, words[1])]);
         return true;
-    }
+    };
 }

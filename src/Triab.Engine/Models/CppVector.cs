@@ -1,3 +1,4 @@
+using Triab.Engine.Heaps;
 using Triab.Ir;
 using Triab.Logic.Pure;
 using static Triab.Engine.Models.Effects;
@@ -5,7 +6,7 @@ using static Triab.Engine.Models.Effects;
 namespace Triab.Engine.Models;
 
 /// <summary>
-/// The members of libstdc++'s vector that loop over its elements. They keep its three pointers, so the other members run as written.
+/// The members of a vector that loop over its elements. They keep its three pointers, so the other members run as written.
 /// A vector that has grown is full again: only room that the program reserved or vacated keeps references valid.
 /// </summary>
 public sealed class CppVector(CppMember member)
@@ -16,12 +17,13 @@ public sealed class CppVector(CppMember member)
     /// <summary>A larger reservation is filled by a loop whose count would be forgotten, so it is taken to be enough.</summary>
     private const int LargestExactReserve = 4;
 
+    private const int MostFollowed = 8;
+
     private readonly long _elementBytes = ElementBytes(member.Function);
 
-    /// <summary>False for <c>vector&lt;bool&gt;</c>, another library's vectors, and those that hold an allocator.</summary>
+    /// <summary>False for <c>vector&lt;bool&gt;</c>, a third library's vectors, and those that hold an allocator.</summary>
     public static bool HasKnownLayout(CppMember member) =>
-        member.Function.Name.AsSpan().TrimStart("_ZNK").StartsWith("St6vectorI") && member.BytesAt(0) is var bytes
-            && (bytes == 3 * member.Word || bytes == 0);
+        ElementOf(member) is not ([] or ['b', ..]) && member.BytesAt(0) is var bytes && (bytes == 3 * member.Word || bytes == 0);
 
     public static Model? Of(CppMember member)
     {
@@ -32,9 +34,10 @@ public sealed class CppVector(CppMember member)
         {
             "vector" when member.ArgumentCount == 0 || moves => null,
             "vector" => vector.Value.Changing(Creates(vector.Value.NewLength(copies))),
-            "~vector" => member.Does(Uses(0), Releases),
+            "~vector" => member.Does(Uses(0), HoldsReferences(member) ? Discards : Releases),
             "operator=" when moves => member.Does(Uses(0), Uses(1), Releases, Takes, Returns(Arg(0))),
             "operator=" or "assign" => vector.Value.Changing(Releases, Creates(vector.Value.NewLength(copies)), Returns(Arg(0))),
+            "push_back" when HoldsReferences(member) => vector.Value.Appending(),
             "push_back" or "emplace_back" => vector.Value.Adding(vector.Value.Elements(Bytes(1)), vector.Value.ReturnsLast),
             "emplace" => vector.Value.Adding(vector.Value.Elements(Bytes(1)), ReturnsAnywhere),
             "insert" =>
@@ -49,6 +52,37 @@ public sealed class CppVector(CppMember member)
             _ => null,
         };
     }
+
+    /// <summary>The mangled name from the element's type on. It is empty for another library's vector.</summary>
+    private static ReadOnlySpan<char> ElementOf(CppMember member)
+    {
+        ReadOnlySpan<char> name = member.Function.Name.AsSpan().TrimStart("_ZNK");
+        string start = member.IsLibcxx ? "St3__16vectorI" : "St6vectorI";
+        return name.StartsWith(start) ? name[start.Length..] : [];
+    }
+
+    /// <summary>True for elements that point at something which the vector does not own.</summary>
+    private static bool HoldsReferences(CppMember member) => ElementOf(member) is var element
+        && (element[0] == 'P' || element.StartsWith("St17basic_string_view") || element.StartsWith("NS_17basic_string_view"));
+
+    /// <summary>Frees the storage of such elements, which lets go of nothing else.</summary>
+    private static bool Discards(ModelCall call)
+    {
+        Term start = call.PointerField(0, 0);
+        if (!IsFollowed(call, start))
+        {
+            return Releases(call);
+        }
+
+        call.State.Put(call.Memory.ObjectAt(call.State, start) with { Cells = [] });
+        return call.Executor.Free(call.State, start, null, call.Site.UseOf(0, EventKind.Freed));
+    }
+
+    /// <summary>True if the vector is a local whose elements only this path has seen.</summary>
+    private static bool IsFollowed(ModelCall call, Term start) =>
+        call.AddressOf(0).Base is Variable { Role: VariableKind.Stack } local
+        && call.Memory.ObjectAt(call.State, local).Exposure == Exposure.None
+        && call.State.Objects.Find(start) is { IsAllocation: true, Exposure: < Exposure.Overwritten, Elements: [], Size: Number };
 
     /// <summary>The step of the first pointer arithmetic in a member or those that it calls; 0 if there is none.</summary>
     private static long ElementBytes(Function function)
@@ -174,6 +208,37 @@ public sealed class CppVector(CppMember member)
 
         Amount length = call => call.Terms.Add(LengthAt(0)(call), added(call));
         return Changing().Outcome(MayBeFull, Moves(length), result).Outcome(HasRoom, Keeping(length), result);
+    }
+
+    /// <summary>The first few pointers or views that a local vector gets are kept as they are.</summary>
+    private Model Appending()
+    {
+        Model unfollowed = Adding(Elements(Bytes(1)), ReturnsLast);
+        return unfollowed with { Always = [.. member.Does(Uses(0), Uses(1), Appends).Always, .. unfollowed.Always] };
+    }
+
+    private bool Appends(ModelCall call)
+    {
+        (Term old, long bytes) = (call.PointerField(0, 0), member.BytesAt(1));
+        if (LengthAt(0)(call) is not Number { Constant: >= 0 } length || length.Constant >= MostFollowed * bytes
+            || IsFull(call) != call.Terms.One
+            || !(old is Number ? call.AddressOf(0).Base is Variable { Role: VariableKind.Stack } : IsFollowed(call, old)))
+        {
+            return true;
+        }
+
+        List<Cell> kept = old is Number ? [] : call.Memory.Cut(call.State, new Address(old, null, 0), length.Constant);
+        List<Cell> added = call.Memory.Cut(call.State, call.AddressOf(1), bytes);
+        call.IsOver = true;
+        if (!Discards(call) || !Creates(Bytes(length.Constant + bytes))(call))
+        {
+            return false;
+        }
+
+        Term start = call.PointerField(0, 0);
+        call.Memory.Paste(call.State, new Address(start, null, 0), kept);
+        call.Memory.Paste(call.State, new Address(start, null, length.Constant), added);
+        return true;
     }
 
     private bool ReturnsLast(ModelCall call) =>

@@ -20,6 +20,9 @@ public sealed class LibraryState(Executor executor)
     /// <summary>False where stubs stand in for the library, so that a run would not see the values.</summary>
     public bool FollowsErrno { get; set; } = true;
 
+    /// <summary>The key by which each element of a C++ container was looked up.</summary>
+    internal Dictionary<Term, Term> Keys { get; } = [];
+
     private TermFactory Terms => executor.Terms;
 
     private int ErrnoBytes => Math.Min(sizeof(int), executor.PointerBytes);

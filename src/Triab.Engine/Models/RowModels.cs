@@ -112,7 +112,7 @@ internal static class RowModels
             : family;
 
     // The second return comes after code that this path has not run, and that may have written what the function's arguments reach.
-    private static bool MayReturnAgain(ModelCall call)
+    internal static bool MayReturnAgain(ModelCall call)
     {
         call.State.Doubts |= Doubts.Approximate;
         foreach (LiveValue live in call.Executor.Current.Layout.LiveAfter(call.Site.Call))

@@ -32,6 +32,7 @@ internal static class SpecialEffects
         SpecialEffect.SelectHandler => Returns(call => call.Executor.SelectorOf(call[0])),
         SpecialEffect.CastDown => CppModels.CastsDown,
         SpecialEffect.AcquireGuard => Returns(1),
+        SpecialEffect.Suspend => call => RowModels.MayReturnAgain(call) && Returns(Arg(1))(call),
         _ => null,
     };
 

@@ -231,4 +231,7 @@ public enum SpecialEffect : byte
 
     /// <summary>Tells whether a local static is still to be initialised.</summary>
     AcquireGuard,
+
+    /// <summary>A coroutine waits, while other code may change what its arguments reach.</summary>
+    Suspend,
 }

@@ -145,6 +145,7 @@ internal sealed class AttributeReader
             "noreturn" => FunctionTraits.NoReturn,
             "nounwind" => FunctionTraits.NoThrow,
             "returns_twice" => FunctionTraits.ReturnsTwice,
+            "presplitcoroutine" => FunctionTraits.Coroutine,
             "readnone" or "readonly" => FunctionTraits.ReadOnly,
             "memory" when _lexer.Since(arguments).IndexOf("write"u8) < 0 => FunctionTraits.ReadOnly,
             _ => FunctionTraits.None,

@@ -46,11 +46,16 @@ public sealed record RuleGuide(Rule Rule, string Title, int Cwe, string Severity
         new(Rule.LockMisuse, "A lock is taken twice, released twice, or kept by mistake", 667, "6.5",
             "A path takes a lock that it holds, releases one that it has released, or returns with one that the other paths release.",
             "Release the lock exactly once on every path, for example through one label, and call no locking helper while holding it."),
+        new(Rule.UseAfterMove, "A moved-from object is read or moved again", 672, "5.3",
+            "A C++ variable was moved from, and nothing has given it a value since. It is most likely empty.",
+            "Read it before the move, read the object that it was moved to, or copy it instead."),
     ];
 
     public string Faulty => Sample("faulty");
 
     public string Fixed => Sample("fixed");
 
-    private string Sample(string kind) => Resources.Read($"{Rule.Name()}-{kind}.{(Rule == Rule.Error ? "tri" : "c")}");
+    private string Sample(string kind) => Resources.Read($"{Rule.Name()}-{kind}.{Extension}");
+
+    private string Extension => Rule switch { Rule.Error => "tri", Rule.UseAfterMove => "cpp", _ => "c" };
 }

@@ -80,6 +80,9 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         return result;
     }
 
+    private static bool AllowsCoroutines(string flag) => flag.StartsWith("-fcoroutines", StringComparison.Ordinal)
+        || (flag.StartsWith("-std=", StringComparison.Ordinal) && flag.Contains("++2", StringComparison.Ordinal));
+
     /// <summary>Each retry removes a flag, or adds a file, flags or names that were not there, so the loop ends.</summary>
     private ProcessResult CompileAs(UnitKind kind, Job job, TranscodedFiles transcoded)
     {
@@ -96,6 +99,11 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
 
         // Older clangs default to C++14. A later -std= overrides this one.
         string[] dialect = kind != UnitKind.Cpp ? [] : job.UsesModules ? ["-std=gnu++20"] : ["-std=gnu++17"];
+
+        // Even at -O0, a pass would cut each coroutine into pieces at its suspensions.
+        bool keepsCoroutines =
+            kind == UnitKind.Cpp && !unit.IsRewritten && dialect.Concat(buildFlags).Concat(userFlags).Any(AllowsCoroutines);
+        dialect = keepsCoroutines ? [.. dialect, "-Xclang", "-disable-llvm-passes"] : dialect;
         string[] output = job.ModuleFile is { } file
             ? ["--precompile", "-o", file, "-x", "c++-module"]
             : ["-S", "-emit-llvm", "-o", "-", "-x", kind switch { UnitKind.C => "c", UnitKind.Cpp => "c++", _ => "ir" }];

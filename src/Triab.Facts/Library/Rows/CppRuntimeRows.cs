@@ -8,7 +8,18 @@ internal static class CppRuntimeRows
 {
     private static readonly bool[] NoAndYes = [false, true];
 
-    public static IEnumerable<LibraryFunction> All => [.. Operators(isArray: false), .. Operators(isArray: true), .. Runtime];
+    public static IEnumerable<LibraryFunction> All =>
+        [.. Operators(isArray: false), .. Operators(isArray: true), .. Runtime, .. Coroutines];
+
+    /// <summary>
+    /// A coroutine is followed as if each suspension were a call of unknown code that resumes it, and the last one destroyed it.
+    /// Its frame is not followed.
+    /// </summary>
+    private static IEnumerable<LibraryFunction> Coroutines =>
+    [
+        Row("llvm.coro.alloc. llvm.coro.free.", Returns(0)),
+        Row("llvm.coro.suspend.", Yields, Does(SpecialEffect.Suspend)),
+    ];
 
     private static IEnumerable<LibraryFunction> Runtime =>
     [
