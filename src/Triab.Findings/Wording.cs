@@ -251,8 +251,9 @@ public sealed class Wording(Fault fault, Event site, Event? cause, Valuation? va
     private string Leeway() => fault.Admission switch
     {
         Admission.Test => ", which the test before it allows",
+        Admission.LateTest => ", as the index is tested only afterwards",
         Admission.Loop => ", in the loop's last round",
-        Admission.Input when fault.Block?.Size is not null => ", as nothing holds the input to that",
+        Admission.Input when fault.Block?.Size is not null => ", for some input from outside the program",
         _ => "",
     };
 

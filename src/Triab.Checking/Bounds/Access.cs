@@ -15,6 +15,9 @@ internal readonly record struct Access(MemoryObject Block, Term Offset, Term Byt
     /// <summary>The address of that array, which may itself move with a loop.</summary>
     public Value? Array { get; init; }
 
+    /// <summary>The code compares the index with the array's length just after the access.</summary>
+    public bool IsTestedLater { get; init; }
+
     public bool IsWrite => (Use.Inner?.Innermost.Kind ?? Use.Kind) == EventKind.Written;
 
     /// <summary>By how many bytes it passes the end of the object, or lies before its start.</summary>

@@ -54,9 +54,20 @@ internal sealed class Admissions(Executor executor, Function root, Vetting vetti
 
         var limits = new Limits(executor.Solver, state, overshoot, RecentSteps);
         long most = Math.Min(values.Max, limits.Most);
-        if (most <= 0)
+        if (limits.Linear is Number { Constant: > 0 } sure)
+        {
+            // `int n = strlen(s); strcpy(malloc(n), s)`.
+            return new Verdict(Admission.Always, Terms.Equal(overshoot, sure)) { IsOffByOne = IsOneElement(sure.Constant, sure, access) };
+        }
+
+        if (most <= 0 || limits.Linear is Number)
         {
             return null;
+        }
+
+        if (access.IsTestedLater && side == Side.End && limits is { Tightest: null, IsTied: false })
+        {
+            return new Verdict(Admission.LateTest, Passing(overshoot, limits, most));
         }
 
         // A test that a size is not zero does not say that it can be one.
@@ -84,8 +95,27 @@ internal sealed class Admissions(Executor executor, Function root, Vetting vetti
         return new Verdict(isByType ? Admission.Type : Admission.Input, condition) { Receipt = OutsideData.ReceiptIn(chosen) };
     }
 
+    /// <summary>
+    /// The same access with each result of a search as far into its string as it can be, as in <c>memcpy(key, s, strchr(s, '=') - s)</c>.
+    /// Null if it has none, or if something else limits one.
+    /// </summary>
+    public Access? Furthest(State state, Access access)
+    {
+        Dictionary<Term, Term> positions = executor.Memory.Strings.Positions;
+        if (positions.Count == 0 || !access.IsWrite || access.Offset.Symbolic is not null || access.Bytes.Sources == Sources.Input)
+        {
+            return null;
+        }
+
+        var limits = new Limits(executor.Solver, state, access.Bytes, AllSteps, statedOnly: true);
+        return Limits.AddendsOf(limits.Linear) is [{ Factor: 1 } found] && positions.TryGetValue(found.Atom, out Term? furthest)
+            && limits is { Tightest: null, IsTied: false } && !vetting.HasExamined(state, found.Atom, Side.End)
+                ? access with { Bytes = Terms.Add(furthest, limits.Linear.Constant) }
+                : null;
+    }
+
     /// <summary>True if a test or a call may keep the values within bounds, in a way that the solver does not see.</summary>
-    public bool IsHeldBack(State state, Term overshoot, Term values, Side side) =>
+    private bool IsHeldBack(State state, Term overshoot, Term values, Side side) =>
         new Limits(executor.Solver, state, overshoot, AllSteps) is { IsTied: true } or { Most: <= 0 }
         || Evidence.LeavesOf(values).Any(leaf => vetting.HasExamined(state, leaf, side));
 

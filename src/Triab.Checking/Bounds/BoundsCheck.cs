@@ -69,6 +69,7 @@ internal sealed class BoundsCheck
         {
             IsInArray = !isWhole,
             Array = subscript.Base,
+            IsTestedLater = index.Symbolic is not null && DeclaredArrays.IsTestedLater(subscript, stride, _executor.CurrentBlock),
         };
         Check(state, access, subscript, isSureSeen: isWhole);
     }
@@ -163,7 +164,7 @@ internal sealed class BoundsCheck
         {
             if (HasEdge(access, side) && _admissions.Of(state, access, side) is Verdict verdict)
             {
-                if (!(isSureSeen && verdict.Admission == Admission.Always) && state.Fork() is var faulty
+                if (!(isSureSeen && verdict.Admission == Admission.Always && verdict.Condition == Terms.One) && state.Fork() is var faulty
                     && _executor.Assume(faulty, Terms.IsNonZero(access.Bytes), access.Use.At, stated: false))
                 {
                     Report(faulty, access, verdict);
@@ -174,6 +175,13 @@ internal sealed class BoundsCheck
                 _executor.Assume(state, fits, access.Use.At, stated: false);
                 return;
             }
+        }
+
+        if (_admissions.Furthest(state, access) is Access furthest && furthest.Block.Size is not { Symbolic: not null })
+        {
+            // What is assumed of that copy says nothing of the real one.
+            CheckNow(state.Fork(), furthest, isSureSeen: false);
+            return;
         }
 
         Require(state, access);
@@ -199,9 +207,12 @@ internal sealed class BoundsCheck
         // Text bounds what is read from it, and what is written back into it.
         bool copiesText = last.Characters is not null && access.IsWrite
             && (last.Text is null || _executor.Memory.Resolve(state, last.Text).Base != access.Block.Base);
-        bool isSteady = !last.DependsOnData && (last.Characters is null || copiesText);
+
+        // A loop that only the end of a stream stops has as many rounds of each kind as the user likes.
+        bool isEndless = last is { Characters: not null, Text: null, Counts: [] };
+        bool isSteady = (isEndless || !last.DependsOnData) && (last.Characters is null || copiesText);
         Side side = moving.Step > 0 ? Side.End : Side.Start;
-        List<(Term Rounds, Phi? Counter)> limits = copiesText ? [.. last.Counts, (last.Characters!, null)] : last.Counts;
+        List<(Term Rounds, Value? Counter)> limits = copiesText ? [.. last.Counts, (last.Characters!, null)] : last.Counts;
         List<Access> ends = limits.ConvertAll(limit => access with { Offset = Terms.AddScaled(access.Offset, limit.Rounds, moving.Step) });
         State later = state.Fork();
         later.Doubts |= Doubts.Widened;
@@ -214,7 +225,7 @@ internal sealed class BoundsCheck
         List<Verdict?> verdicts = ends.ConvertAll(end => _admissions.Of(state, end, side));
         bool IsBorneOut(int index) => verdicts[index] is Verdict verdict && (verdict.IsOffByOne
             || (verdicts.Take(last.Counts.Count).All(other => other is not null) && !last.HasHiddenLimit
-                && (isSteady || (access.IsWrite && limits[index].Counter is Phi counter && counter == moving.Counter))));
+                && (isSteady || (access.IsWrite && limits[index].Counter is Value counter && counter == moving.Counter))));
         bool MayGetThere(Access end) =>
             _executor.Assume(later, Terms.Less(Terms.Zero, end.Overshoot(Terms, side), signed: true), access.Use.At)
             && new Limits(_executor.Solver, state, end.Overshoot(Terms, side), int.MaxValue).Most > 0;

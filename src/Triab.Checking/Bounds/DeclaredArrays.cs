@@ -49,6 +49,19 @@ internal sealed class DeclaredArrays(Executor executor)
         return null;
     }
 
+    /// <summary>True for <c>x = a[i]; if (i &gt;= LENGTH) return;</c>, where the test is one of the next two.</summary>
+    public static bool IsTestedLater(Offset subscript, Stride stride, Block block)
+    {
+        bool IsLengthTest(Block next) => next.Terminator is Branch { Condition: Compare { Right: Constant bound } test }
+            && PointerFates.Strip(test.Left) == PointerFates.Strip(subscript.Operands[1]) && test.Comparison switch
+            {
+                Comparison.SignedLess or Comparison.UnsignedLess or Comparison.SignedGreaterOrEqual or Comparison.UnsignedGreaterOrEqual =>
+                    bound.Value == stride.Length,
+                _ => false,
+            };
+        return IsLengthTest(block) || Array.Exists(block.Successors, next => next.Predecessors.Count == 1 && IsLengthTest(next));
+    }
+
     public void NoteStart(Offset member, Term start)
     {
         if (!_starts.TryGetValue(member, out List<Term>? starts))

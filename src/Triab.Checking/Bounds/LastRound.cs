@@ -23,7 +23,7 @@ internal sealed class LastRound
     private LastRound(Executor executor, Trends trends, State header) => (_executor, _trends, _header) = (executor, trends, header);
 
     /// <summary>What each test of a counter allows.</summary>
-    public List<(Term Rounds, Phi? Counter)> Counts { get; } = [];
+    public List<(Term Rounds, Value? Counter)> Counts { get; } = [];
 
     /// <summary>What the length of the text allows, if the loop tests its characters.</summary>
     public Term? Characters { get; private set; }
@@ -34,7 +34,7 @@ internal sealed class LastRound
     /// <summary>Something else decides whether a round goes this way.</summary>
     public bool DependsOnData { get; private set; }
 
-    /// <summary>A counter is compared with something that changes irregularly.</summary>
+    /// <summary>A test depends on a counter in a way that is not understood.</summary>
     public bool HasHiddenLimit { get; private set; }
 
     private TermFactory Terms => _executor.Terms;
@@ -75,7 +75,7 @@ internal sealed class LastRound
             return AddCount(((Compare)condition).Comparison, holds, _trends.Added(left, _trends.Scaled(right, -1)), extraRounds);
         }
 
-        HasHiddenLimit |= sides.Length == 0 || Array.Exists(sides, side => side is Trend.Linear { Step: not 0 });
+        HasHiddenLimit |= _trends.MayCount(condition);
         DependsOnData = true;
         return true;
     }

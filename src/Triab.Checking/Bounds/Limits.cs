@@ -12,14 +12,14 @@ internal sealed class Limits
     private readonly Plain _plain;
 
     /// <param name="steps">How far back to look.</param>
-    public Limits(Solver solver, State state, Term term, int steps)
+    public Limits(Solver solver, State state, Term term, int steps, bool statedOnly = false)
     {
         (_solver, _term, _plain) = (solver, term, new Plain(solver, state.Condition));
         Linear = _plain.Map(term);
         Leaves = Evidence.LeavesOf(Linear);
         for (Step? step = state.History; step is not null && steps-- > 0; step = step.Previous)
         {
-            if (step is Decision test && (test.Condition.Mentions & Linear.Mentions) != 0
+            if (step is Decision test && (test.IsStated || !statedOnly) && (test.Condition.Mentions & Linear.Mentions) != 0
                 && Evidence.LeavesOf(test.Condition).Overlaps(Leaves))
             {
                 Weigh(test);

@@ -1,3 +1,4 @@
+using Triab.Checking.Ranking;
 using Triab.Facts;
 using Triab.Ir;
 
@@ -53,10 +54,21 @@ internal sealed class Round
     public bool IsCarried(Phi phi) => Blocks[0].Phis.Contains(phi);
 
     /// <summary>What the round adds to a phi of the header; null if that is no constant.</summary>
-    public long? StepOf(Phi carried)
+    public long? StepOf(Phi carried) => Distance(Incoming(carried), value => value == carried);
+
+    /// <summary>What a store on this way adds to the place that it writes, as <c>list->count++</c> does.</summary>
+    public long? StepOf(Store store) => !Blocks.Exists(block => block.Body.Contains(store))
+        ? null
+        : Distance(store.Stored, value =>
+            value is Load load && _instructions.Contains(load) && Operands.AreSpeltAlike(load.Address, store.Address));
+
+    public bool Precedes(Instruction first, Instruction second) =>
+        Blocks.SelectMany(block => block.Body).FirstOrDefault(each => each == first || each == second) == first;
+
+    private long? Distance(Value? end, Predicate<Value> isStart)
     {
         long step = 0;
-        for (Value? value = Incoming(carried); value != carried;)
+        for (Value? value = end; value is null || !isStart(value);)
         {
             (value, long added) = value switch
             {

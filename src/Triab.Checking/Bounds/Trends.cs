@@ -12,8 +12,8 @@ namespace Triab.Checking.Bounds;
 internal abstract record Trend
 {
     /// <summary>It is <c>Now + k * Step</c> after k more rounds.</summary>
-    /// <param name="Counter">The phi that moves it, if only one does.</param>
-    public sealed record Linear(Term Now, long Step = 0, Phi? Counter = null) : Trend;
+    /// <param name="Counter">The phi or the store that moves it, if only one does.</param>
+    public sealed record Linear(Term Now, long Step = 0, Value? Counter = null) : Trend;
 
     /// <summary>It follows from the next character of a string, or else from what a call reads from a stream.</summary>
     public sealed record Character(Linear? Address, Call? Reader) : Trend;
@@ -69,6 +69,35 @@ internal sealed class Trends(Executor executor, Round round, State header)
 
         return _known[value];
     }
+
+    /// <summary>True if a value is made from a counter, or from a place that the loop sets. The data at a counter is neither.</summary>
+    public bool MayCount(Value value)
+    {
+        List<Value> parts = [value];
+        for (int index = 0; index < parts.Count; index++)
+        {
+            if (parts[index] is not Instruction part || !round.Instructions.Contains(part))
+            {
+                continue;
+            }
+
+            Trend trend = Of(part);
+            if (parts.Count > MostValues || trend is Trend.Linear { Step: not 0 } || (trend is Trend.Irregular && part is Phi)
+                || (part is Load load && Of(load.Address) is Trend.Linear { Step: 0 } && ChangersOf(load).Exists(each => each is Store)))
+            {
+                return true;
+            }
+
+            Value[] operands = part is Load or Phi ? [] : part.Operands;
+            parts.AddRange(operands.Where(operand => !IsElementPassed(part, operand)).Except(parts).ToList());
+        }
+
+        return false;
+    }
+
+    // `fscanf(in, "%d", &values[n])` is told where to write, and not how far it may go.
+    private bool IsElementPassed(Instruction user, Value operand) =>
+        user is Call call && operand.Type.Kind == TypeKind.Pointer && RowOf(call) is not null;
 
     private Trend Compute(Instruction instruction)
     {
@@ -136,9 +165,18 @@ internal sealed class Trends(Executor executor, Round round, State header)
         {
             case Trend.Linear { Step: 1 } moving when load.Type.Bytes == 1:
                 return new Trend.Character(moving, null);
-            case Trend.Linear { Step: 0 } place when !load.IsVolatile && !round.Instructions.Any(each => MayChange(each, load.Address))
+            case Trend.Linear { Step: 0 } place when !load.IsVolatile
                 && executor.Memory.Resolve(header, place.Now) is { Base: not null } address:
-                return new Trend.Linear(executor.Memory.Read(header, address, load.Type.Bytes));
+                List<Instruction> changers = ChangersOf(load);
+                long? step = changers switch { [] => 0, [Store store] => round.StepOf(store), _ => null };
+                if (step is null)
+                {
+                    return Irregular;
+                }
+
+                Term now = executor.Memory.Read(header, address, load.Type.Bytes);
+                bool isAdvanced = changers is [Instruction advance] && round.Precedes(advance, load);
+                return new Trend.Linear(Terms.Add(now, isAdvanced ? step.Value : 0), step.Value, changers.FirstOrDefault());
             case Trend.Character entry:
                 return entry;
             default:
@@ -146,23 +184,34 @@ internal sealed class Trends(Executor executor, Round round, State header)
         }
     }
 
-    private bool MayChange(Instruction instruction, Value address) => instruction switch
+    private List<Instruction> ChangersOf(Load load)
     {
-        Store store => Operands.AreSpeltAlike(store.Address, address),
-        Call call => Operands.StemOf(address) is var holder
-            && (call.Operands.Skip(1).Any(argument => Operands.StemOf(argument) == holder)
-                || (holder is SymbolAddress or Load && RowOf(call) is null)),
-        _ => false,
-    };
+        Value? holder = Operands.StemOf(load.Address);
+
+        // The library writes only the member that it is given.
+        bool Reaches(Call call, Value argument) => Operands.StemOf(argument) == holder
+            && (RowOf(call) is null || load.Address is not Offset { SelectsField: true } || argument is not Offset
+                || Operands.AreSpeltAlike(argument, load.Address));
+        return [.. round.Instructions.Where(instruction => instruction switch
+        {
+            Store store => Operands.AreSpeltAlike(store.Address, load.Address),
+            Call call => call.Operands.Skip(1).Any(argument => Reaches(call, argument))
+                || (holder is SymbolAddress or Load && RowOf(call) is null),
+            _ => false,
+        })];
+    }
 
     private LibraryFunction? RowOf(Call call) => call.Target is Function callee ? executor.Models.Find(callee)?.Row : null;
+
+    // A call that says how much it has read is mostly repeated until it has read enough.
+    private static bool IsCounted(LibraryEffect effect) => effect is LibraryEffect.ReturnUpTo;
 
     private Trend Returned(Call call)
     {
         Trend[] arguments = [.. call.Operands.Skip(1).Select(Of)];
         return RowOf(call) switch
         {
-            { Receives: true } row when row.Effects.Any(effect => effect is LibraryEffect.ReturnBetween { Max: byte.MaxValue }) =>
+            { Receives: true } row when row.Writes.HasFlag(HiddenState.StandardInput) && !row.Effects.Any(IsCounted) =>
                 new Trend.Character(null, call),
             { } row when arguments is [Trend.Linear { Step: 0 } text]
                 && row.Effects.Any(effect => effect is LibraryEffect.ReturnValue { Value: Quantity.StringLength }) =>

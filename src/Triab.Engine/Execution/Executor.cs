@@ -82,7 +82,7 @@ public sealed partial class Executor
             ValueSet range = isNonNull ? Terms.ValidPointers : ValueSet.OfWidth(parameter.Type.Bits);
             Variable input = Terms.Fresh(VariableKind.Parameter, range, parameter);
             input.IsPointer = parameter.Type.Kind == TypeKind.Pointer;
-            Outside.CommandLine = parameter.Id == 1 && LinkedProgram.IsEntry(function) ? input : Outside.CommandLine;
+            Outside.CommandLine.UnionWith(LinkedProgram.IsEntry(function) ? [input] : []);
             return input;
         }),
     ];

@@ -28,6 +28,9 @@ public enum Admission : byte
     /// <summary>A test of the index or length lets it through.</summary>
     Test,
 
+    /// <summary>The index is tested against the array's length, but only after the access.</summary>
+    LateTest,
+
     /// <summary>The loop has more rounds than the object has elements.</summary>
     Loop,
 

@@ -9,12 +9,12 @@ namespace Triab.Engine.Heaps;
 /// </summary>
 public sealed class OutsideData
 {
-    /// <summary><c>argv</c>, where the function under analysis is <c>main</c>.</summary>
-    public Term? CommandLine { get; set; }
+    /// <summary><c>argc</c> and <c>argv</c>, where the function under analysis is <c>main</c>.</summary>
+    public HashSet<Term> CommandLine { get; } = [];
 
-    public bool Includes(Term leaf) => ReceiptOf(leaf) is not null
+    public bool Includes(Term leaf) => ReceiptOf(leaf) is not null || (!leaf.IsPointer && CommandLine.Contains(leaf))
         || (leaf is Content text && SourceOf(text) is Content word && SourceOf(word) is Term holder
-            && (holder == CommandLine || holder is Variable { Meaning: Global { Name: "optarg", IsDefined: false } }));
+            && (CommandLine.Contains(holder) || holder is Variable { Meaning: Global { Name: "optarg", IsDefined: false } }));
 
     /// <summary>The call that brought a variable, or the bytes of a content, into the program.</summary>
     public static Event? ReceiptOf(Term leaf) =>

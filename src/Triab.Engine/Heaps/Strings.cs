@@ -8,21 +8,24 @@ public sealed class Strings(Solver solver, Symbols symbols)
     private readonly TermFactory _terms = solver.Terms;
 
     /// <summary>By the source of the span that holds the string.</summary>
-    private readonly Dictionary<Term, Term> _lengths = [];
+    private readonly Dictionary<Term, (Term Length, long Bytes)> _lengths = [];
 
     /// <summary>One name for each, so that a test of a length holds for the next use of it.</summary>
     private readonly Dictionary<(Term Start, Term? Cut, long Longest), Variable> _received = [];
 
+    /// <summary>The results of searches, each with the furthest that it can be from the start of its string.</summary>
+    public Dictionary<Term, Term> Positions { get; } = [];
+
     /// <summary>The source for a span of unknown characters, of which so many come before the first zero.</summary>
-    public Variable SourceOf(Term length, Event? receipt)
+    public Variable SourceOf(Term length, long bytes, Event? receipt)
     {
         Variable source = symbols.Next(VariableKind.Unknown, ValueSet.All, receipt);
-        if (_lengths.GetValueOrDefault(source, length) != length)
+        if (_lengths.GetValueOrDefault(source, (length, bytes)) != (length, bytes))
         {
             source = _terms.Fresh(VariableKind.Unknown, ValueSet.All, receipt);
         }
 
-        _lengths[source] = length;
+        _lengths[source] = (length, bytes);
         return source;
     }
 
@@ -41,10 +44,11 @@ public sealed class Strings(Solver solver, Symbols symbols)
         long longest = Math.Min(span.End, (block.Size as Number)?.Constant ?? Cell.Endless) - start - 1;
         Element[] cuts = Array.FindAll(block.Elements, element => element.IsWritten);
         Event? receipt = OutsideData.ReceiptOf(source);
-        if (_lengths.TryGetValue(source, out Term? length))
+        if (_lengths.TryGetValue(source, out (Term Length, long Bytes) written))
         {
+            Term length = written.Length;
             ValueSet lengths = solver.ValuesOf(state.Condition, length);
-            bool isWhole = span.End >= Cell.Endless || lengths.Max < span.Value.Constant + span.Bytes || index == block.Cells.Length - 1;
+            bool isWhole = span.End >= Cell.Endless || Math.Min(lengths.Max, written.Bytes - 1) < span.Value.Constant + span.Bytes;
             if (offset is Number && cuts.Length == 0 && isWhole && skipped <= lengths.Min)
             {
                 return _terms.Add(length, -skipped);

@@ -54,8 +54,9 @@ internal static class RowModels
         ReturnTwice => MayReturnAgain,
         ReturnValue result => Returns(AmountOf(result.Value)),
         ReturnBetween range => ReturnsBetween(range.Min, range.Max),
+        ReturnUpTo { Max: Quantity.StringLength text } range => Locating(ReturnsUpTo(range.Min, AmountOf(text)), text.Index),
         ReturnUpTo range => ReturnsUpTo(range.Min, AmountOf(range.Max)),
-        ReturnInside inside => ReturnsInside(inside.Argument),
+        ReturnInside inside => Locating(ReturnsInside(inside.Argument), inside.Argument),
         ReturnStatic => ReturnsStatic,
         Fail { Reason: Failure.OutOfMemory } => RunsOutOfMemory,
         Fail fail => ReturnsFailure(fail.Result, isSpeculative: fail.Reason == Failure.NotFound),
@@ -70,6 +71,11 @@ internal static class RowModels
         Special special => SpecialEffects.Of(special.Kind, special.Argument),
         _ => null,
     };
+
+    // Only a search that reads its argument as a string goes by where that ends.
+    private static Effect Locating(Effect search, int text) => call => search(call)
+        && (call.Executor.Models.Find(call.Site.Callee!)?.Row?.Always.Contains(new LibraryEffect.ReadString(text)) != true
+            || TextEffects.NotePosition(call, text));
 
     private static Amount? OptionalAmountOf(Quantity? quantity) => quantity is null ? null : AmountOf(quantity);
 

@@ -10,6 +10,7 @@ internal static class TextEffects
 {
     /// <summary>No number is printed with more characters, unless its conversion asks for them.</summary>
     private const int LongestNumber = 400;
+    private const int MostSlack = 100 * LongestNumber;
 
     /// <param name="limit">The most bytes that the call writes, the terminator among them.</param>
     public static Effect Writes(int target, WrittenText text, Amount? limit, Extent extent) => call =>
@@ -29,6 +30,11 @@ internal static class TextEffects
         };
         Term length = lengths.Slack == 0 ? lengths.Least : call.Terms.Add(lengths.Least, call.Unknown(ValueSet.Between(0, lengths.Slack)));
         Term needed = call.Terms.Add(lengths.Least, 1);
+
+        // What is returned is the whole length, whatever the limit. It is worth a term only if strings are part of it.
+        bool returnsLength =
+            text is WrittenText.Printed or WrittenText.Copied && lengths is { Least.Symbolic: not null, Slack: < MostSlack };
+        call.Result = returnsLength ? length : call.Result;
         if (room is null)
         {
             bool goesOn = text is WrittenText.Appended { Most: not null } limited
@@ -72,14 +78,26 @@ internal static class TextEffects
         return Leave(call, target, length, Memory.LongestOf(call.ValuesOf(bytes)));
     }
 
+    /// <summary>Notes that the result is a distance into a string, or an address there, that only the characters decide.</summary>
+    public static bool NotePosition(ModelCall call, int text)
+    {
+        Term distance = call.Site.Call.Type.Kind == Ir.TypeKind.Pointer ? call.Terms.Subtract(call.Result!, call[text]) : call.Result!;
+        if (distance is Variable && call.Memory.KnownStringLength(call.State, call.AddressOf(text)) is { IsLeaf: true } length)
+        {
+            call.Memory.Strings.Positions[distance] = call.Terms.Add(length, distance == call.Result ? 0 : -1);
+        }
+
+        return true;
+    }
+
     private static Term LengthOf(ModelCall call, int argument) => Effects.LengthOf(argument)(call);
 
     private static bool Leave(ModelCall call, int target, Term length, long most)
     {
         Address address = call.AddressOf(target);
         bool isPlain = address.Index is null && length.Size <= call.Executor.LargestTerm / 2;
-        Variable? source = isPlain ? call.Memory.Strings.SourceOf(length, call.Receipt) : null;
-        call.Memory.Forget(call.State, address, Math.Min(most, call.RoomAt(target)), source);
+        long bytes = Math.Min(most, call.RoomAt(target));
+        call.Memory.Forget(call.State, address, bytes, isPlain ? call.Memory.Strings.SourceOf(length, bytes, call.Receipt) : null);
         return true;
     }
 

@@ -103,7 +103,7 @@ internal static class TextRows
     private static IEnumerable<LibraryFunction> Stubbed =>
     [
         Row("memset_explicit", Fills(0, Arg(1), Arg(2)), Returns(Arg(0))),
-        Row("strlcpy", ReadsString(1), WritesText(0, new Copied(1), Arg(2)), ReturnsBetween(0, AnyLength)),
+        Row("strlcpy", ReadsString(1), ReturnsBetween(0, AnyLength), WritesText(0, new Copied(1), Arg(2))),
         Row("strlcat", ReadsUpTo(0, Arg(2)), ReadsString(1), WritesText(0, new Appended(1), Arg(2)), ReturnsBetween(0, AnyLength)),
         Row("strsignal gai_strerror", ReturnsStatic, Consults(Locale), Changes(Buffers)),
         Row("__xpg_strerror_r", WritesUpTo(1, Arg(2)), Consults(Locale)),

@@ -75,3 +75,37 @@ void command_ok(void) {
     use(command);
     free(line);
 }
+
+struct list { int items[300]; int count; };
+void records_bad(FILE *in) {
+    int values[300], n = 0;
+    char line[80];
+    while (fgets(line, sizeof line, in)) if (line[0] != '#') values[n++] = atoi(line); // expect: out-of-bounds
+    use(values);
+}
+void records_ok(FILE *in, int most) {
+    int values[300], n = 0;
+    char line[80];
+    while (fgets(line, sizeof line, in) && !unknown(n)) values[n++] = atoi(line);
+    use(values);
+}
+void counted_in_memory_bad(struct list *list, FILE *in) {
+    list->count = 0;
+    for (int c; (c = getc(in)) != EOF;) {
+        list->items[list->count] = c; // expect: out-of-bounds
+        if (++list->count > 300) return;
+    }
+}
+void counted_in_memory_ok(struct list *list, FILE *in) {
+    list->count = 0;
+    for (int c; (c = getc(in)) != EOF;) {
+        list->items[list->count] = c;
+        if (++list->count >= 300) return;
+    }
+}
+int main(int argc, char **argv) {
+    const char *files[300];
+    for (int i = 1; i < argc; i++) files[i] = argv[i]; // expect: out-of-bounds
+    use(files);
+    return 0;
+}

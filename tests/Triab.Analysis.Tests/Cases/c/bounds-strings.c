@@ -30,6 +30,26 @@ void appended_ok(const char *directory, const char *file) {
     strcat(path, file);
     free(path);
 }
+void narrowed_length_bad(const char *text) {
+    int length = strlen(text);
+    char *copy = malloc(length);
+    if (copy) strcpy(copy, text); // expect: out-of-bounds
+    free(copy);
+}
+void printed_length_bad(const char *name) { char b[64]; b[snprintf(b, sizeof b, "<%s", name)] = '>'; use(b); } // expect: out-of-bounds
+void key_bad(const char *pair) {
+    char key[32];
+    const char *end = strchr(pair, '=');
+    if (end) memcpy(key, pair, end - pair); // expect: out-of-bounds
+    use(key);
+}
+void key_ok(const char *pair) {
+    char key[32];
+    const char *end = strchr(pair, '=');
+    if (end && end - pair <= 32) memcpy(key, pair, end - pair);
+    if (strlen(pair) < 32) strncpy(key, pair, strcspn(pair, "="));
+    use(key);
+}
 void wrong_size_bad(void) { char b[8]; snprintf(b, 64, "%s", title()); use(b); } // expect: out-of-bounds
 void wrong_size_short_text_ok(void) { char b[8]; snprintf(b, 64, "%c", 'a'); use(b); }
 void append_limit_bad(void) { char b[8] = "ab"; strncat(b, title(), sizeof b - strlen(b)); use(b); } // expect: out-of-bounds

@@ -12,6 +12,8 @@ int no_guard_ok(int i) { int a[10] = {0}; return a[i]; }
 int incidental_test_ok(int i) { int a[10] = {0}; if (i < 20) use(0); return a[i]; }
 int second_limit_ok(int i, int count) { int a[10] = {0}; if (i >= 20 || i >= count) return 0; return a[i]; }
 int validated_ok(int i) { int a[10] = {0}; if (i >= 20 || !is_valid(i)) return 0; return a[i]; }
+int late_test_bad(unsigned i) { int a[10] = {0}, x = a[i]; return i >= 10 ? unknown() : x; } // expect: out-of-bounds
+int late_test_of_last_ok(unsigned i) { int a[10] = {0}, x = a[i]; return i >= 9 ? unknown() : x; }
 int byte_guard_bad(const unsigned char *p) { int a[200] = {0}; return *p > 200 ? 0 : a[*p]; } // expect: out-of-bounds
 int byte_guard_ok(const unsigned char *p) { int a[200] = {0}; return *p >= 200 ? 0 : a[*p]; }
 
