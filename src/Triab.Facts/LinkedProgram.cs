@@ -37,8 +37,9 @@ public sealed class LinkedProgram
 
     public static bool IsSystemCode(Function function) => function.Location.File is { IsSystem: true };
 
-    /// <summary>True for the function whose return ends a C or C++ program.</summary>
-    public static bool IsEntry(Function function) => function is { Name: "main", Module.Language: not SourceLanguage.Tri };
+    /// <summary>True for the function whose return ends a C or C++ program. WebAssembly renames one with parameters.</summary>
+    public static bool IsEntry(Function function) =>
+        function is { Name: "main" or "__main_argc_argv", Module.Language: not SourceLanguage.Tri };
 
     /// <summary>Who calls a function, and what they do with its result.</summary>
     public Usage UsageOf(Function function)
