@@ -1,6 +1,9 @@
 using Triab.Engine;
+using Triab.Facts;
 using Triab.Findings;
 using Triab.Ir;
+using Triab.Proving.Contracts;
+using Triab.Proving.Invariants;
 using Triab.Proving.Paths;
 using Triab.Proving.Shapes;
 using Triab.Proving.Triples;
@@ -21,6 +24,22 @@ public sealed record Verification(Verdict Verdict, string Reason, SourceLocation
     public IReadOnlyList<string> Preconditions { get; init; } = [];
 
     public Counterexample? Counterexample { get; init; }
+
+    /// <summary>There is a proof, but its preconditions leave out inputs that the code is meant for. The verdict is then unknown.</summary>
+    public bool IsPartial { get; init; }
+
+    /// <summary>What stood in the way of a proof, without its place.</summary>
+    public string? Obstacle { get; init; }
+}
+
+public sealed record ProofOptions
+{
+    public const long DefaultSteps = 9_000_000;
+
+    public bool AllocationsCanFail { get; init; } = true;
+
+    /// <summary>For all the work on one function.</summary>
+    public long Steps { get; init; } = DefaultSteps;
 }
 
 /// <summary>Proves a program free of invalid accesses, invalid frees and leaks, or finds a run that has one.</summary>
@@ -44,13 +63,27 @@ public sealed class Prover
 
     private readonly PathRules _rules;
     private readonly Replay _replay;
+    private readonly ProofProgram _program;
+    private readonly Action<int, int>? _progress;
+    private readonly long _steps;
+    private long _stepsLeft;
     private UnrollingPolicy? _latest;
 
-    private Prover(PathRules rules) => (_rules, _replay) = (rules, new Replay(rules));
+    private Prover(ProofProgram program, Function entry, ProofOptions options, Action<int, int>? progress, CancellationToken cancellation)
+    {
+        _rules = new PathRules(program.Linked, entry, cancellation) { AllocationsCanFail = options.AllocationsCanFail };
+        (_program, _replay, _progress) = (program, new Replay(_rules), progress);
+        _steps = _stepsLeft = options.Steps;
+    }
 
+    /// <param name="progress">Is told how much of the budget is spent.</param>
     public static Verification Verify(
-        IReadOnlyList<Module> modules, Function entry, bool allocationsCanFail, CancellationToken cancellation) =>
-        new Prover(new PathRules(PathRules.Link(modules), entry, cancellation) { AllocationsCanFail = allocationsCanFail }).Verify();
+        IReadOnlyList<Module> modules, Function entry, ProofOptions options, Action<int, int>? progress, CancellationToken cancellation) =>
+        new Prover(new ProofProgram(PathRules.Link(modules)), entry, options, progress, cancellation).Verify();
+
+    /// <summary>For one of many functions: it spends little on looking for a fault.</summary>
+    internal static Verification Survey(ProofProgram program, Function entry, ProofOptions options, CancellationToken cancellation) =>
+        new Prover(program, entry, options, progress: null, cancellation).Survey();
 
     private static bool IsBad(Ending ending) => ending.Kind is EndKind.Faulted or EndKind.Leaked;
 
@@ -66,11 +99,12 @@ public sealed class Prover
     {
         string fault = obstacle.Kind == EndKind.Leaked ? Rule.MemoryLeak.Name() : obstacle.Reason!;
         string reason = obstacle.Kind == EndKind.Unknown ? fault : $"{fault} could be neither ruled out nor reproduced";
-        return new Verification(Verdict.Unknown, $"line {obstacle.At.Location.Line}: {reason}", obstacle.At.Location);
+        return new Verification(Verdict.Unknown, $"line {obstacle.At.Location.Line}: {reason}", obstacle.At.Location) { Obstacle = reason };
     }
 
     /// <summary>The preconditions under which every path was followed to a good end.</summary>
-    private static List<string> SafePreconditions(UnrollingPolicy paths)
+    /// <param name="mustCoverAll">None are given unless together they admit every input that the paths do.</param>
+    private static List<string> SafePreconditions(UnrollingPolicy paths, bool mustCoverAll = false)
     {
         if (paths.Assumptions.Count > 0)
         {
@@ -82,13 +116,18 @@ public sealed class Prover
             paths, Tested.Inputs, ending => Chances.Of(ending.Kind is EndKind.Aborted or EndKind.Blocked ? EndKind.Returned : ending.Kind));
         IEnumerable<Triple<Chances>> safe = tree.Multiply()
             .Where(triple => triple.After is { Error.Max.IsZero: true, Leak.Max.IsZero: true });
-        return [.. safe.Select(triple => new TripleWriter(paths, triple.Before).Write()).Distinct()];
+        return mustCoverAll && !tree.IsComplete
+            ? []
+            : [.. safe.Select(triple => new TripleWriter(paths, triple.Before).Write()).Distinct()];
     }
 
     /// <summary>The inputs that avoid a fault or a gap, unless the paths are so long that nobody could read their conditions.</summary>
     private static List<string> Exceptions(UnrollingPolicy paths) =>
         paths.Endings.Exists(ending => ending.State.History?.Time > LongestReadablePath) ? [] : SafePreconditions(paths);
 
+    /// <summary>
+    /// Short paths first, as they give the sharpest preconditions and the plainest runs. Then a proof, and then long paths.
+    /// </summary>
     private Verification Verify()
     {
         UnrollingPolicy shallow = Unroll(Shallow);
@@ -97,39 +136,61 @@ public sealed class Prover
             return quick;
         }
 
-        var proof = new InvariantPolicy(_rules);
-        proof.Explore();
-        if (proof.Obstacle is not Ending obstacle)
+        Verification proof = Prove(_stepsLeft * 2 / 3);
+        if (proof.Verdict == Verdict.Safe)
         {
-            return Proved(proof, "emp");
+            return proof;
         }
 
+        Verification? found = Search(Deeper[0]) ?? Guess() ?? Deeper.Skip(1).Select(Search).FirstOrDefault(verdict => verdict is not null);
         bool hasInputs = shallow.Endings.Exists(ending => !PathNotes.Of(ending.State).Footprint.IsEmpty);
-        List<Ending> obstacles = hasInputs ? shallow.Endings.FindAll(ending => ending.Kind == EndKind.Unknown) : [];
-        if (Search(Deeper[0]) is Verification found)
-        {
-            return found;
-        }
-
-        foreach (ListPrecondition guess in hasInputs ? ListPrecondition.Guesses(shallow) : [])
-        {
-            proof = new InvariantPolicy(_rules);
-            if (proof.ExploreFrom(guess) is string precondition)
-            {
-                return Proved(proof, precondition);
-            }
-        }
-
-        Counterexample? guessed = Enumerable.Range(0, _replay.IsClosed ? RandomRuns : 0).Select(_replay.Guess)
-            .FirstOrDefault(run => run is not null);
-        return guessed is not null
-            ? Unsafe(guessed)
-            : Deeper.Skip(1).Select(Search).FirstOrDefault(verdict => verdict is not null)
-                ?? Unknown(obstacles.FirstOrDefault(obstacle)) with { Preconditions = hasInputs ? Exceptions(shallow) : [] };
+        return found ?? (proof.IsPartial || !hasInputs ? proof : proof with { Preconditions = Exceptions(shallow) });
     }
 
-    private Verification Proved(InvariantPolicy proof, string precondition) =>
-        Safe(proof.Headers.Count == 0 ? "" : $", by invariants for {Count(proof.Headers.Count, "loop")}", [precondition]);
+    /// <summary>A proof first, as its precondition is short, and then only the short paths.</summary>
+    private Verification Survey()
+    {
+        Verification proof = Prove(_stepsLeft * 4 / 5);
+        return proof.Verdict == Verdict.Safe ? proof : Decide(Unroll(Shallow), listsExceptions: false) ?? proof;
+    }
+
+    private Verification Prove(long steps)
+    {
+        var policy = new InvariantPolicy(_rules, steps);
+        Proof proof = new ContractSearch(policy, _program.IndirectCalls).Run();
+        Spend(policy.Executor.Steps);
+        if (proof.Obstacle is Ending obstacle)
+        {
+            return Unknown(obstacle) with { Preconditions = proof.Preconditions };
+        }
+
+        string[] grounds =
+        [
+            .. proof.Loops == 0 ? [] : new[] { $"invariants for {Count(proof.Loops, "loop")}" },
+            .. proof.Recursions == 0 ? [] : new[] { $"summaries of {Count(proof.Recursions, "recursive function")}" },
+        ];
+        return proof.Limitation is null
+            ? Safe(grounds.Length == 0 ? "" : $", by {string.Join(" and ", grounds)}", proof.Preconditions)
+            : new Verification(
+                Verdict.Unknown, $"safe only for some inputs: the precondition is too strong, as {proof.Limitation}", _rules.Entry.Location)
+            {
+                Preconditions = proof.Preconditions,
+                IsPartial = true,
+                Obstacle = proof.Limitation,
+            };
+    }
+
+    private Verification? Guess() =>
+        Enumerable.Range(0, _replay.IsClosed && _stepsLeft > 0 ? RandomRuns : 0).Select(_replay.Guess)
+            .FirstOrDefault(run => run is not null) is { } run
+            ? Unsafe(run)
+            : null;
+
+    private void Spend(long steps)
+    {
+        _stepsLeft = Math.Max(0, _stepsLeft - steps);
+        _progress?.Invoke((int)(100 - (100.0 * _stepsLeft / _steps)), 100);
+    }
 
     private Verification Safe(string grounds, List<string> preconditions)
     {
@@ -143,15 +204,18 @@ public sealed class Prover
 
     private UnrollingPolicy Unroll(Unrolling bounds)
     {
-        var paths = new UnrollingPolicy(_rules with { TrustsUnknownCalls = true }, bounds);
+        // A larger budget lengthens every search alike. An unrolling may take twice its steps to bring its last paths to an end.
+        long steps = Math.Min((long)(bounds.Steps * Math.Max(1, (double)_steps / ProofOptions.DefaultSteps)), _stepsLeft / 2);
+        var paths = new UnrollingPolicy(_rules with { TrustsUnknownCalls = true }, bounds with { Steps = steps });
         paths.Explore();
+        Spend(paths.Executor.Steps);
         return _latest = paths;
     }
 
-    private Verification? Search(Unrolling bounds) => _latest!.MayGainFrom(bounds) ? Decide(Unroll(bounds)) : null;
+    private Verification? Search(Unrolling bounds) => _stepsLeft > 0 && _latest!.MayGainFrom(bounds) ? Decide(Unroll(bounds)) : null;
 
     /// <summary>Safe if the unrolling left no path out, and unsafe if one of its paths leads the interpreter to a fault.</summary>
-    private Verification? Decide(UnrollingPolicy paths)
+    private Verification? Decide(UnrollingPolicy paths, bool listsExceptions = true)
     {
         // The plainest run comes first: one with no failed allocation, no null argument and few decisions.
         bool MayNeedNull(Ending ending) => !_replay.IsClosed && ending.Reason == Rule.NullDereference.Name();
@@ -162,7 +226,7 @@ public sealed class Prover
         bool hasInputs = paths.Endings.Exists(ending => !PathNotes.Of(ending.State).Footprint.IsEmpty);
         if (bad.Count == 0 && gaps.Count == 0 && paths.Assumptions.Count == 0)
         {
-            List<string> preconditions = hasInputs ? SafePreconditions(paths) : ["emp"];
+            List<string> preconditions = hasInputs ? SafePreconditions(paths, mustCoverAll: true) : ["emp"];
             return preconditions.Count == 0 ? null : Safe("", preconditions);
         }
 
@@ -172,6 +236,8 @@ public sealed class Prover
         gaps.Reverse();
         Counterexample? run = Spread(bad).Take(FaultsReplayed).Concat(Spread(gaps).Take(GapsReplayed))
             .Select(ending => _replay.Follow(paths, ending)).FirstOrDefault(each => each is not null);
-        return run is null ? null : Unsafe(run) with { Preconditions = _rules.StartsProgram && !hasInputs ? [] : Exceptions(paths) };
+        return run is null
+            ? null
+            : Unsafe(run) with { Preconditions = !listsExceptions || (_rules.StartsProgram && !hasInputs) ? [] : Exceptions(paths) };
     }
 }

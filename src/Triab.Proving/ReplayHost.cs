@@ -48,7 +48,7 @@ internal sealed class ReplayHost(Script script, PathRules rules) : Host
                 : value;
         }
 
-        if (row is { IsExact: true, Outcomes: [] })
+        if (row is { IsExact: true, Outcomes: [] } && !ExactLibrary.NeedsAbstraction(row))
         {
             return Array.TrueForAll(row.Always, effect => Perform(effect, memory, call, arguments)) ? Guess() : null;
         }
@@ -109,7 +109,7 @@ internal sealed class ReplayHost(Script script, PathRules rules) : Host
         bool Reads(int argument, long limit) => IsGiven(argument) && TextAt(memory, arguments[argument].Bits, limit) is not null;
         return effect switch
         {
-            Ignore or Touch or SetErrno => true,
+            Ignore or Touch or SetErrno or ReturnBetween => true,
             UseObject use => IsGiven(use.Argument) && IsStream(memory, arguments[use.Argument].Bits),
             ReadString read => Reads(read.Argument, long.MaxValue),
             UnlessNull optional => IsGiven(optional.Argument) && (arguments[optional.Argument].Bits == 0

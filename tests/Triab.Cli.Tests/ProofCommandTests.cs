@@ -12,13 +12,37 @@ public sealed class ProofCommandTests : IDisposable
     [Theory]
     [InlineData("x := alloc(); free(x);", 0, "safe: ")]
     [InlineData("x := malloc(); free(x);", 1, "unsafe: null-dereference at line 1")]
-    [InlineData("proc f() { f(); } proc main() { f(); }", 3, "unknown: line 1: the recursion of `f`")]
+    [InlineData("proc f() { f(); } proc main() { f(); }", 0, "safe: ")]
+    [InlineData("n := 0; while n < 100000 { n := n + 1; } x := 7 / (n - 99999 - y * y);", 3, "unknown: line 1: ")]
     public void VerifyEndsWithItsVerdict(string program, int status, string verdict)
     {
         _sandbox.Write("a.tri", program);
         Outcome run = _sandbox.Triab("verify", "a.tri");
         Assert.Equal(status, run.Status);
         Assert.StartsWith(verdict, run.Output.TrimEnd().Split('\n')[^1]);
+    }
+
+    [Fact]
+    public void AllGivesEachFunctionAVerdictAndKeepsThemInTheCache()
+    {
+        _sandbox.Write("src/a.c", """
+            void other(void);
+            int sum(int *a, int n) { int s = 0; while (n-- > 0) s += a[n]; return s; }
+            int beyond(int i) { int a[2] = {0}; return a[i]; }
+            void calls(void) { other(); }
+            """);
+        string[] command = ["verify", "--all", "src", "--cache-dir", "cache", "--format", "json"];
+        Outcome run = _sandbox.Triab(command);
+        Assert.Equal(1, run.Status);
+        Assert.Equal(
+            ["sum safe valid(a, 4 * n)", "beyond unsafe ", "calls unknown "],
+            JsonDocument.Parse(run.Output).RootElement.GetProperty("functions").EnumerateArray().Select(each =>
+                $"{each.GetProperty("name")} {each.GetProperty("verdict")} {string.Concat(each.GetProperty("preconditions").EnumerateArray())}"));
+        Assert.Equal(run.Output, _sandbox.Triab(command).Output);
+
+        _sandbox.Write("src/b.c", "void other(void) {}");
+        Assert.Contains("3 of 4 functions proved safe (75%)", _sandbox.Triab(command[..^2]).Output);
+        Assert.Contains("the limit on steps is reached", _sandbox.Triab([.. command, "--steps", "3"]).Output);
     }
 
     [Fact]
@@ -35,6 +59,8 @@ public sealed class ProofCommandTests : IDisposable
     [Theory]
     [InlineData("a rate from 0 to 1", "odds", "--fail", "malloc=2")]
     [InlineData("did you mean 'malloc'", "odds", "--fail", "maloc=0.1")]
+    [InlineData("--steps takes a number", "verify", "--steps", "0")]
+    [InlineData("goes with --all", "verify", "-p", ".")]
     [InlineData("such as 'main'", "verify", "--entry", "mian")]
     [InlineData("has no meaning with --effects det", "summarize", "--effects", "det")]
     public void BadOptionsSayWhatToDo(string message, string command, string option, string value)

@@ -26,9 +26,28 @@ internal sealed record Ending(EndKind Kind, State State, Instruction At, string?
 {
     public Term? Result { get; init; }
 
+    /// <summary>Those of the entry, if it has returned.</summary>
+    public Term[] Arguments { get; init; } = [];
+
+    /// <summary>The use of a pointer that was under way.</summary>
+    public Attempt? Attempt { get; init; }
+
     /// <summary>Those of <see cref="Return.FinalVariables"/>.</summary>
     public Term[] FinalValues { get; init; } = [];
 
     /// <summary>The path needs an argument that is null or freed, although the code never tests for that.</summary>
     public bool HasBadInput => State.History is Demand { Kind: DemandKind.Null or DemandKind.Freed };
 }
+
+internal enum AttemptKind : byte
+{
+    Read,
+    Write,
+    String,
+    Free,
+    Call,
+    Stream,
+}
+
+/// <summary>A use of a pointer, with the state before it. A precondition that lacks something learns from this what.</summary>
+internal sealed record Attempt(AttemptKind Kind, State State, Instruction At, Term Pointer, Term Bytes);

@@ -1,5 +1,6 @@
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 using Triab.Proving.Shapes;
@@ -30,6 +31,12 @@ internal sealed class ExactAddresses(Exploration paths, InputBlocks inputs)
 
         (Address first, Address second) = (Memory.Resolve(state, left), Memory.Resolve(state, right));
         bool isEquality = compare.Comparison <= Comparison.NotEqual;
+        if (paths.Rules.Abstracts && IsBlock(first) && IsBlock(second)
+            && (isEquality || first.Base!.Sources == Sources.None || second.Base!.Sources == Sources.None))
+        {
+            paths.Provenance.NoteComparison(BlockOf(state, first), BlockOf(state, second));
+        }
+
         if (!Relate(state, first, second, isEquality, compare) || !Relate(state, second, first, isEquality, compare))
         {
             return;
@@ -79,7 +86,7 @@ internal sealed class ExactAddresses(Exploration paths, InputBlocks inputs)
             return true;
         }
 
-        paths.Executor.Set(state, binary, paths.AnyValue(binary.Type.Bits));
+        paths.Executor.Set(state, binary, Masked(state, binary, first, right) ?? paths.AnyValue(binary.Type.Bits));
         results.Add(state);
         return true;
     }
@@ -99,6 +106,37 @@ internal sealed class ExactAddresses(Exploration paths, InputBlocks inputs)
     /// <summary>A linker may store a literal as the tail of another.</summary>
     private static bool IsLiteral(Address address) =>
         Contents.ConstantAt(address.Base)?.Name.StartsWith(".str", StringComparison.Ordinal) == true;
+
+    private MemoryObject BlockOf(State state, Address address) =>
+        PathNotes.Of(state).SegmentAt(address.Base!)?.Block ?? Memory.ObjectAt(state, address.Base!);
+
+    /// <summary>An address that is rounded down, or whose low bits hold a tag. Null for any other use of its bits.</summary>
+    private Term? Masked(State state, Binary binary, Address address, Term operand)
+    {
+        const long LargestAlignment = 1 << 16;
+        int word = paths.Executor.PointerBytes;
+        if (!IsBlock(address) || HoldsAddress(address.Index) || operand is not Number { Constant: long mask } || binary.Type.Bytes != word)
+        {
+            return null;
+        }
+
+        // A heap block that can hold a pointer is aligned for one.
+        MemoryObject block = BlockOf(state, address);
+        long size = PathNotes.Of(state).SegmentAt(block.Base)?.Form!.Bytes ?? paths.ValuesOf(state, block.Size ?? Terms.Zero).Min;
+        bool isAligned = block is { IsAllocation: true, Family: Families.Malloc } && size >= word && address.Index is null;
+        bool isTag = mask >= 0 && mask < word;
+        return binary.Operator switch
+        {
+            BinaryOperator.Or when isAligned && isTag => Terms.Add(block.Base, address.Offset | mask),
+            BinaryOperator.Xor when isAligned && isTag => Terms.Add(block.Base, address.Offset ^ mask),
+            BinaryOperator.And when isAligned && isTag => Terms.Number(address.Offset & mask),
+            BinaryOperator.And when isAligned && mask < 0 && mask >= -word => Terms.Add(block.Base, address.Offset & mask),
+            BinaryOperator.And when mask is < 0 and >= -LargestAlignment =>
+                Terms.Subtract(TermOf(address), Terms.Fresh(VariableKind.Unknown, ValueSet.Between(0, ~mask))),
+            BinaryOperator.And when mask >= 0 => Terms.Fresh(VariableKind.Unknown, ValueSet.Between(0, mask)),
+            _ => null,
+        };
+    }
 
     private bool HoldsAddress(Term? term)
     {

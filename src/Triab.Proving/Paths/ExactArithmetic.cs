@@ -57,7 +57,26 @@ internal sealed class ExactArithmetic(Exploration paths)
         }
         else
         {
-            paths.Perform(state, binary, results);
+            Convert(state, binary, results);
+        }
+    }
+
+    /// <summary>Performs an operation. A proof then drops a wrapping or a zero extension that changes nothing on its path.</summary>
+    public void Convert(State state, Instruction operation, List<State> results)
+    {
+        int first = results.Count;
+        paths.Perform(state, operation, results);
+        if (paths.Rules.Abstracts && results.Count > first && Executor.IsUsed(operation)
+            && paths.ValueOf(state, operation) is Operation { Right.Constant: long constant, Right: Number, UndefinedBits: 0 } result
+            && result.Operator switch
+            {
+                Operator.Wrap => paths.ValuesOf(state, result.Left).IsSubsetOf(ValueSet.OfWidth((int)constant)),
+                Operator.And => constant > 1 && (constant & (constant + 1)) == 0
+                    && paths.ValuesOf(state, result.Left).IsSubsetOf(ValueSet.Between(0, constant)),
+                _ => false,
+            })
+        {
+            Executor.Set(state, operation, result.Left);
         }
     }
 

@@ -3,11 +3,12 @@ using Triab.Engine.Heaps;
 using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
+using Triab.Proving.Shapes;
 
 namespace Triab.Proving.Paths;
 
 /// <summary>What library calls do to ranges of bytes and to strings. Each gives the cases of a path that go on.</summary>
-internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandLine? commandLine)
+internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandLine? commandLine, AbstractMemory? abstracted)
 {
     private Executor Executor => paths.Executor;
 
@@ -15,10 +16,17 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
 
     private Memory Memory => paths.Memory;
 
-    /// <summary>Null unless the string's bytes are known, or it is one of the command line.</summary>
+    /// <summary>Null unless the string is known to end inside its block, or its bytes are known.</summary>
     public Term? LengthOf(State state, Term text)
     {
         Address address = Memory.Resolve(state, text);
+        if (abstracted is not null)
+        {
+            return Memory.StringLength(state, address) is Number known && IsInside(state, address, Terms.Add(known, 1))
+                ? known
+                : abstracted.Strings.LengthOf(state, address);
+        }
+
         return commandLine?.IsWord(address.Base) == true
             ? Terms.Subtract(commandLine.LengthOf(address.Base!), Memory.OffsetOf(address))
             : Memory.StringLength(state, address) as Number;
@@ -28,7 +36,7 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
     public List<State> ReadString(CallSite site, int argument, long limit = long.MaxValue)
     {
         List<State> cases = [];
-        foreach (State state in Access(site, argument, Terms.Number(Math.Min(limit, 1)), EventKind.Read))
+        foreach (State state in Access(site, argument, Terms.Number(Math.Min(limit, 1)), EventKind.Read, AttemptKind.String))
         {
             Term? length = limit == 0 ? Terms.Zero : LengthOf(state, site.Arguments[argument]);
             if (length is null)
@@ -42,6 +50,36 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
         }
 
         return cases;
+    }
+
+    /// <summary>Reads so many bytes, or if it may stop at a zero, a shorter string.</summary>
+    public List<State> Read(CallSite site, int argument, Term bytes, bool stopsAtZero)
+    {
+        Address address = Memory.Resolve(site.State, site.Arguments[argument]);
+        return stopsAtZero && !IsInside(site.State, address, bytes)
+            ? ReadString(site, argument)
+            : Access(site, argument, bytes, EventKind.Read);
+    }
+
+    /// <summary>Writes bytes of which no more is known than where a zero is.</summary>
+    public List<State> Write(CallSite site, int target, Term bytes, Func<State, Letters> letters) =>
+        Access(site, target, bytes, EventKind.Written).FindAll(state => Executor.IsNull(state, bytes)
+            || abstracted!.Fill(state, site.Arguments[target], paths.AnyValue(64), bytes, letters(state), site.Call));
+
+    public List<State> WritePointer(CallSite site, int target, Term pointer) =>
+        Access(site, target, Terms.Number(Executor.PointerBytes), EventKind.Written)
+            .FindAll(state => abstracted!.Write(state, site.Arguments[target], pointer, Executor.PointerBytes, isText: false, site.Call));
+
+    /// <summary>A new number from 0 up to another, which is not negative.</summary>
+    public Term UpTo(State state, Term most) => abstracted!.Strings.Between(state, Terms.Zero, most);
+
+    /// <summary>Gives a new block the bytes of a string.</summary>
+    public void Duplicate(CallSite site, Term block, Term text, Term size)
+    {
+        if (abstracted?.Copy(site.State, block, text, size, site.Call) is null)
+        {
+            Memory.Copy(site.State, new Address(block, null, 0), Memory.Resolve(site.State, text), size, Cell.Endless);
+        }
     }
 
     public List<State> Print(CallSite site, int format)
@@ -80,9 +118,18 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
             ValueSet lengths = paths.ValuesOf(state, bytes);
             ValueSet distances = paths.ValuesOf(state, Terms.Subtract(Memory.OffsetOf(target), Memory.OffsetOf(source)))
                 .Intersect(ValueSet.NonZero);
-            if (target.Base == source.Base && !copy.MayOverlap && distances.Overlaps(ValueSet.Between(1 - lengths.Max, lengths.Max - 1)))
+            if (target.Base == source.Base && !copy.MayOverlap && distances.Overlaps(ValueSet.Between(1 - lengths.Max, lengths.Max - 1))
+                && !AreApart(state, target, source, bytes))
             {
                 paths.GiveUp(state, site.Call, "the source and the target may overlap");
+                continue;
+            }
+
+            if (abstracted is not null)
+            {
+                bool isDone = Executor.IsNull(state, bytes)
+                    || abstracted.Copy(state, site.Arguments[copy.Target], site.Arguments[copy.Source], bytes, site.Call);
+                cases.AddRange(isDone ? [state] : []);
                 continue;
             }
 
@@ -104,9 +151,16 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
     public List<State> Fill(CallSite site, int target, Term value, Term bytes)
     {
         List<State> cases = Access(site, target, bytes, EventKind.Written);
+        Term source = value is Number ? Terms.Number(value.Constant & byte.MaxValue) : paths.AnyValue(64);
+        if (abstracted is not null)
+        {
+            var letters = new Letters(null, IsDense: source is Number { Constant: not 0 });
+            return cases.FindAll(state =>
+                Executor.IsNull(state, bytes) || abstracted.Fill(state, site.Arguments[target], source, bytes, letters, site.Call));
+        }
+
         foreach (State state in cases.Where(state => !Executor.IsNull(state, bytes)))
         {
-            Term source = value is Number ? Terms.Number(value.Constant & byte.MaxValue) : paths.AnyValue(64);
             Memory.Fill(state, Memory.Resolve(state, site.Arguments[target]), bytes, source);
         }
 
@@ -124,6 +178,11 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
             return false;
         }
 
+        if (abstracted is not null && source.Base is not null && abstracted.Move(state, source.Base, block, site.Call) is bool isMoved)
+        {
+            return isMoved;
+        }
+
         // The bytes that are surely kept are copied, and those that may be are forgotten.
         (ValueSet before, ValueSet after) = (paths.ValuesOf(state, oldSize), paths.ValuesOf(state, Memory.ObjectAt(state, block).Size!));
         long kept = Math.Clamp(Math.Min(before.Min, after.Min), 0, Cell.Endless);
@@ -136,7 +195,16 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
         return true;
     }
 
-    private List<State> Access(CallSite site, int argument, Term bytes, EventKind kind)
+    private bool IsInside(State state, Address address, Term bytes) =>
+        address.Base is Variable { IsAddress: true } && Memory.ObjectAt(state, address.Base).Size is Term size
+        && paths.Inequalities.Proves(state, Terms.In(bytes, ValueSet.Between(0, Cell.Endless)))
+        && paths.Inequalities.IsAtMost(state, Terms.Add(Memory.OffsetOf(address), bytes), size);
+
+    private bool AreApart(State state, Address first, Address second, Term bytes) => abstracted is not null
+        && (paths.Inequalities.IsAtMost(state, Terms.Add(Memory.OffsetOf(first), bytes), Memory.OffsetOf(second))
+            || paths.Inequalities.IsAtMost(state, Terms.Add(Memory.OffsetOf(second), bytes), Memory.OffsetOf(first)));
+
+    private List<State> Access(CallSite site, int argument, Term bytes, EventKind kind, AttemptKind? purpose = null)
     {
         Use use = site.UseOf(argument, kind);
         if (!Executor.CheckDefined(site.State, bytes, use))
@@ -144,6 +212,6 @@ internal sealed class ExactBytes(Exploration paths, ExactMemory memory, CommandL
             return [];
         }
 
-        return Executor.IsNull(site.State, bytes) ? [site.State] : memory.Access(site.State, site.Arguments[argument], bytes, use);
+        return Executor.IsNull(site.State, bytes) ? [site.State] : memory.Access(site.State, site.Arguments[argument], bytes, use, purpose);
     }
 }

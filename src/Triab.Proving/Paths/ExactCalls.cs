@@ -10,7 +10,8 @@ namespace Triab.Proving.Paths;
 
 /// <summary>A body runs in its caller's heap, a library function needs an exact model, and any other call ends the path.</summary>
 /// <param name="recursionLimit">How often a function may be running at once.</param>
-internal sealed class ExactCalls(Exploration paths, ExactMemory memory, ExactLibrary library, int recursionLimit)
+internal sealed class ExactCalls(
+    Exploration paths, ExactMemory memory, ExactLibrary library, int recursionLimit, Func<CallSite, List<State>, bool> compose)
 {
     /// <summary>The family of a block from a function with a rate and no body. Its size and its owner are not known.</summary>
     public const string OpaqueFamily = "opaque";
@@ -38,6 +39,7 @@ internal sealed class ExactCalls(Exploration paths, ExactMemory memory, ExactLib
         var site = new CallSite(state, call, Executor.FunctionAt(state, target), arguments);
         if (site.Callee is not Function callee)
         {
+            paths.Begin(AttemptKind.Call, state, call, target, Terms.Zero);
             if (Executor.CheckAccess(state, target, Terms.Zero, new Use(EventKind.Used, call, call.Callee), out _))
             {
                 Refuse(site);
@@ -68,7 +70,7 @@ internal sealed class ExactCalls(Exploration paths, ExactMemory memory, ExactLib
         {
             Enter(site, results);
         }
-        else if (row is not null)
+        else if (row is not null && (rate is null || row.CanRunOutOfMemory || row.NeverReturns))
         {
             library.Run(site, row, results);
         }
@@ -76,7 +78,7 @@ internal sealed class ExactCalls(Exploration paths, ExactMemory memory, ExactLib
         {
             Succeed(site, rate, results);
         }
-        else
+        else if (!TryIntrinsic(site, results))
         {
             CallUnknown(site, results);
         }
@@ -125,8 +127,18 @@ internal sealed class ExactCalls(Exploration paths, ExactMemory memory, ExactLib
         int first = results.Count;
         foreach (State state in states)
         {
-            HoldParameters(state, callee, site.Arguments, depth + 1);
-            Executor.Inline(site with { State = state }, results);
+            callee.Parameters.ForEach(parameter => NoteView(state, site.Arguments[parameter.Id], parameter.Variable?.Type));
+            paths.Attempt = null;
+            if (!compose(site with { State = state }, results))
+            {
+                HoldParameters(state, callee, site.Arguments, depth + 1);
+                Executor.Inline(site with { State = state }, results);
+            }
+        }
+
+        if (results.Count > first && Executor.IsUsed(site.Call))
+        {
+            NoteView(results[first], paths.ValueOf(results[first], site.Call), callee.SourceReturnType);
         }
 
         foreach (State state in _callsExit ? results.Skip(first) : [])
@@ -149,6 +161,7 @@ internal sealed class ExactCalls(Exploration paths, ExactMemory memory, ExactLib
     /// <summary>Notes what a variable now holds, since that keeps a block from leaking at <c>exit</c>.</summary>
     public void Hold(State state, Copy copy)
     {
+        NoteView(state, paths.ValueOf(state, copy.Source), copy.Variable?.Type);
         if (_callsExit && copy.Variable is SourceVariable variable)
         {
             state.Notes = PathNotes.Of(state).Holding(Executor.Current.Depth, variable, paths.ValueOf(state, copy.Source));
@@ -162,6 +175,37 @@ internal sealed class ExactCalls(Exploration paths, ExactMemory memory, ExactLib
     /// <summary>Integers and pointers of one width travel in the same registers, and other values do not.</summary>
     private static bool IsPassedAlike(IrType first, IrType second) =>
         first == second || (first.Bits == second.Bits && first.Kind != TypeKind.Float && second.Kind != TypeKind.Float);
+
+    /// <summary>Notes the type that the code gives a pointer, which helps a proof to guess shapes and preconditions.</summary>
+    private void NoteView(State state, Term pointer, SourceType? type)
+    {
+        if (paths.Rules.Abstracts && pointer.IsLeaf && type is { Kind: SourceTypeKind.Pointer, Element: SourceType pointee })
+        {
+            MemoryObject? block = pointer is Variable { IsAddress: true } ? state.Objects.Find(pointer) : null;
+            paths.Provenance.NoteView(block is null ? paths.Provenance.PlaceOf(pointer) : paths.Provenance.PlaceOf(block), pointee);
+            paths.Origins.NoteType(block, pointee);
+        }
+    }
+
+    /// <summary>The compiler's own functions that manage the stack, or that only compute a number from numbers.</summary>
+    private bool TryIntrinsic(CallSite site, List<State> results)
+    {
+        string name = site.Callee!.Name;
+        bool Is(string prefix) => name.StartsWith(prefix, StringComparison.Ordinal);
+        if (paths.Rules.Abstracts && Is("llvm.stackrestore"))
+        {
+            StackScopes.Restore(paths, site.State, site.Call.Arguments[0]);
+        }
+        else if (!(paths.Rules.Abstracts && Is("llvm.stacksave"))
+            && !(Is("llvm.") && site.Call.Type.Kind is TypeKind.Integer or TypeKind.Float
+            && site.Arguments.Length > 0 && site.Call.Operands.Skip(1).All(each => each.Type.Kind is TypeKind.Integer or TypeKind.Float)))
+        {
+            return false;
+        }
+
+        paths.Return(site.State, site, paths.AnyValue(site.Call.Type.Bits), results);
+        return true;
+    }
 
     /// <summary>Parts off the call that fails. False if it always does.</summary>
     private bool Survives(CallSite site, FailureRate rate, List<State> results)

@@ -16,6 +16,7 @@ namespace Triab.Proving.Paths;
 internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactBytes bytes)
 {
     private readonly Dictionary<Function, LibraryFunction?> _rows = [];
+    private readonly LibraryStorage _storage = new(paths);
 
     private Executor Executor => paths.Executor;
 
@@ -23,7 +24,10 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
 
     /// <summary>True if a call's result is an input of the run, as that of <c>rand</c> is.</summary>
     public static bool IsReading(LibraryFunction row, Call call) =>
-        call.Type.Kind != TypeKind.Void && Array.Exists(row.Always, effect => effect is Touch { Writes: HiddenState.Random });
+        call.Type.Kind != TypeKind.Void && Array.Exists(row.Always, effect => effect is Touch { Writes: HiddenState.Random }
+            || (effect is ReturnBetween && call.Arguments.IsEmpty));
+
+    public static bool IsStream(Global global) => global is { IsDefined: false, Name: "stdin" or "stdout" or "stderr" };
 
     /// <summary>True if the function ends the program in order, while its callers' variables still hold their blocks.</summary>
     public static bool Exits(Function function) =>
@@ -34,7 +38,8 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
     {
         if (!_rows.TryGetValue(function, out LibraryFunction? row))
         {
-            _rows[function] = row = !function.IsDefined && LibraryTable.Find(function) is { IsExact: true } exact ? exact : null;
+            _rows[function] = row = !function.IsDefined && LibraryTable.Find(function) is { IsExact: true } exact
+                && (paths.Rules.Abstracts || !NeedsAbstraction(exact)) ? exact : null;
         }
 
         return row;
@@ -42,14 +47,14 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
 
     public void Run(CallSite site, LibraryFunction row, List<State> results)
     {
-        List<Progress> cases = Apply([new Progress(site, null)], row.Always);
+        List<Progress> cases = Apply([new Progress(site, row, null)], row.Always);
         if (row.Replaces is int replaced)
         {
             // A bad pointer is a fault even in a call that fails.
             cases = [.. cases.SelectMany(each => each.In(Freeable(each.Site, replaced)))];
         }
 
-        foreach ((CallSite end, Term? result) in cases.SelectMany(each => ChooseOutcome(each, row)))
+        foreach ((CallSite end, _, Term? result) in cases.SelectMany(each => FreedAsEmpty(each).Concat(ChooseOutcome(each, row))))
         {
             if (IsReading(row, site.Call))
             {
@@ -64,8 +69,12 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
         }
     }
 
-    private static bool IsStandardStream(Term stream) =>
-        stream is Content { Address: Variable { Meaning: Global { IsDefined: false, Name: "stdout" or "stderr" } } };
+    /// <summary>
+    /// True for a row that leaves open what it reads or writes, or which outcome it takes. No run could be replayed from that.
+    /// </summary>
+    public static bool NeedsAbstraction(LibraryFunction row) => row.Effects.Any(effect => effect
+        is Read or Write or ReturnInside or ReturnUpTo or StoreInside or ReturnStatic or Fail { Reason: not Failure.OutOfMemory }
+        or Special { Kind: SpecialEffect.LocateErrno or SpecialEffect.RejectNull or SpecialEffect.PublishBuffer });
 
     /// <summary>The last argument that an effect itself names.</summary>
     private static int LastArgumentOf(LibraryEffect effect) => effect switch
@@ -81,14 +90,30 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
         When test => test.Argument,
         UnlessNull optional => optional.Argument,
         Special special => special.Argument,
+        Read read => read.Argument,
+        Write write => write.Argument,
+        ReturnInside inside => inside.Argument,
+        StoreInside store => Math.Max(store.Target, store.Source),
         _ => -1,
     };
+
+    /// <summary>
+    /// A proof must hold whatever the library does with a size of 0. Beside the other outcomes, it may free and give null.
+    /// </summary>
+    private List<Progress> FreedAsEmpty(Progress call) =>
+        paths.Rules.Abstracts && call.Row.Always.OfType<FreeIfEmpty>().FirstOrDefault() is FreeIfEmpty empty
+        && Evaluate(call.Site, empty.Bytes) is Term size
+        && paths.Inequalities.Case(call.Site.State, call.Site.Call, Terms.IsZero(size)) is State state
+        && !paths.Inequalities.IsImpossible(state)
+            ? Release(call.In([state])[0] with { Result = null }, empty.Argument).ConvertAll(freed => freed with { Result = Terms.Zero })
+            : [];
 
     private List<Progress> ChooseOutcome(Progress call, LibraryFunction row)
     {
         if (row.Outcomes is not [LibraryEffect[] success, [Fail { Reason: Failure.OutOfMemory, Result: 0 }]])
         {
-            return row.Outcomes.Length == 0 ? [call] : Refuse(call.Site);
+            return row.Outcomes.Length == 0 ? [call]
+                : [.. row.Outcomes.SelectMany(outcome => Apply(call.In([call.Site.State.Fork()]), outcome))];
         }
 
         CallSite site = call.Site;
@@ -101,7 +126,7 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
         State failed = site.State.Fork();
         Exploration.TakeSide(failed, site.Call, isFirst: false, chance);
         Term nothing = Executor.FailAllocation(failed, site.UseOf(-1, EventKind.AllocationFailed));
-        var failure = new Progress(site with { State = failed }, nothing);
+        var failure = new Progress(site with { State = failed }, row, nothing);
         return Exploration.TakeSide(site.State, site.Call, isFirst: true, chance) ? [failure, .. Apply([call], success)] : [failure];
     }
 
@@ -122,17 +147,34 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
         {
             case var _ when LastArgumentOf(effect) >= site.Arguments.Length:
                 return Refuse(site);
-            case Ignore or Touch or SetErrno:
+            case Ignore or Touch or SetErrno or Chance:
+            case Special { Kind: SpecialEffect.HandOverBuffer or SpecialEffect.PublishBuffer or SpecialEffect.RepeatLookUp }:
                 // The program cannot see the library's state but through calls that have no exact row.
                 return [call];
             case ReturnBetween between:
                 return [call with { Result = Terms.Fresh(VariableKind.Unknown, ValueSet.Between(between.Min, between.Max)) }];
+            case ReturnValue { Value: Quantity.Argument line }
+                when call.Row.Always.OfType<Write>().FirstOrDefault() is { Text: WrittenText.Line, Bytes: not null } filled:
+                // Only a read that succeeds leaves a string.
+                return WriteText(call with { Result = site.Arguments[line.Index] }, filled, isTerminated: true);
             case ReturnValue returned:
                 return Evaluate(site, returned.Value) is Term result ? [call with { Result = result }] : [];
             case UseObject use:
-                return IsStandardStream(site.Arguments[use.Argument])
-                    ? [call]
-                    : Refuse(site, "only `stdout` and `stderr` are modelled as streams");
+                return UseStream(call, site.Arguments[use.Argument]);
+            case Fail failure:
+                return [call with { Result = Terms.Number(failure.Result) }];
+            case Allocate { Family: Families.Stream }:
+                return [call with { Result = paths.NewBlock(site.State, site, Terms.Zero, Families.Stream, paths.AnyValue(64)) }];
+            case Free { Family: Families.Stream } close:
+                return Release(call, close.Argument, Families.Stream);
+            case Special { Kind: SpecialEffect.RejectNull } closed:
+                return Executor.IsNull(site.State, site.Arguments[closed.Argument]) ? Refuse(site, "a null stream is closed") : [call];
+            case Special check when CheckedArithmetic.Covers(check.Kind):
+                return [call with { Result = CheckedArithmetic.Apply(paths, site, check.Kind) }];
+            case ReturnStatic or Special { Kind: SpecialEffect.LocateErrno }:
+                return _storage.AddressFor(site.State, site.Callee!, effect) is Term own ? [call with { Result = own }] : Refuse(site);
+            case Read or Write or ReturnInside or ReturnUpTo or StoreInside:
+                return ApplyToText(call, effect);
             case ReadString read:
                 return call.In(bytes.ReadString(site, read.Argument));
             case Print print:
@@ -140,8 +182,8 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
             case CopyBytes copy:
                 return Evaluate(site, copy.Bytes) is Term copied ? call.In(bytes.Copy(site, copy, copied)) : [];
             case Fill fill:
-                return Evaluate(site, fill.Value) is Term value && Evaluate(site, fill.Bytes) is Term filled
-                    ? call.In(bytes.Fill(site, fill.Target, value, filled))
+                return Evaluate(site, fill.Value) is Term value && Evaluate(site, fill.Bytes) is Term length
+                    ? call.In(bytes.Fill(site, fill.Target, value, length))
                     : [];
             case Allocate { Bytes: Quantity size, Family: Families.Malloc } allocation:
                 return Allocate(site, size, allocation.Content) is Term block ? [call with { Result = block }] : [];
@@ -151,6 +193,8 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
                 return Release(call, free.Argument);
             case Special { Kind: SpecialEffect.FreeCell } cell:
                 return Release(call, cell.Argument);
+            case FreeIfEmpty when paths.Rules.Abstracts:
+                return [call];
             case FreeIfEmpty empty:
                 string varies = $"what `{site.Callee!.SourceName}` does with a size of 0 varies";
                 return Evaluate(site, empty.Bytes) is Term wanted
@@ -160,7 +204,7 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
                 return Executor.CheckDefined(site.State, tested, site.UseOf(test.Argument, EventKind.Used))
                     && paths.Require(site.State, Terms.IsNonZero(tested), site.Call, EndKind.Blocked, reason: null) ? [call] : [];
             case UnlessNull optional:
-                return Executor.IsNull(site.State, site.Arguments[optional.Argument]) ? [call] : Apply([call], optional.Effects);
+                return UnlessNull(call, optional.Argument, given => Apply([given], optional.Effects));
             case Special { Kind: SpecialEffect.RaiseError }:
                 paths.End(EndKind.Faulted, site.State, site.Call, Rule.Error.Name());
                 return [];
@@ -173,6 +217,86 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
             default:
                 return Refuse(site);
         }
+    }
+
+    private List<Progress> UnlessNull(Progress call, int argument, Func<Progress, List<Progress>> effect) =>
+        Executor.IsNull(call.Site.State, call.Site.Arguments[argument]) ? [call] : effect(call);
+
+    private List<Progress> UseStream(Progress call, Term stream)
+    {
+        paths.Begin(AttemptKind.Stream, call.Site.State, call.Site.Call, stream, Terms.Zero);
+        bool isOpen = (stream is Content { Address: Variable { Meaning: Global global } } && IsStream(global))
+            || call.Site.State.Objects.Find(stream) is { Lifetime: Lifetime.Live, Family: Families.Stream or ExactCalls.OpaqueFamily };
+        return isOpen ? [call] : Refuse(call.Site, "the stream is not known to be open");
+    }
+
+    private List<Progress> ApplyToText(Progress call, LibraryEffect effect)
+    {
+        (CallSite site, State state) = (call.Site, call.Site.State);
+        switch (effect)
+        {
+            case Read { Bytes: Quantity count, Extent: not Extent.Optional } read:
+                // A search stops at what it finds, which need not be a zero.
+                bool stopsAtZero = read.Extent == Extent.UpTo && call.Row.Outcomes.Length == 0;
+                return Evaluate(site, count) is Term length ? call.In(bytes.Read(site, read.Argument, length, stopsAtZero)) : [];
+            case Write { Bytes: not null, Extent: Extent.Optional } write:
+                return UnlessNull(call, write.Argument, given => WriteText(given, write, isTerminated: false));
+            case Write { Bytes: not null } write:
+                return WriteText(call, write, isTerminated: write.Text is WrittenText.Printed or WrittenText.Copied);
+            case Write { Bytes: null, Text: WrittenText.Appended { Most: null } appended } write:
+                Quantity both = Vocabulary.Sum(Vocabulary.LengthOf(write.Argument), Vocabulary.StringSizeOf(appended.Source));
+                return WriteText(call, write with { Bytes = both }, isTerminated: true);
+            case ReturnUpTo { Min: 0 or -1 } range:
+                return Evaluate(site, range.Max) is not Term most ? [] : [call with
+                {
+                    Result = paths.Inequalities.Proves(state, Terms.In(most, ValueSet.Between(0, Cell.Endless)))
+                        ? Terms.Add(bytes.UpTo(state, Terms.Add(most, -range.Min)), range.Min)
+                        : null,
+                }];
+            case ReturnInside inside:
+                return [.. PointInto(call, inside.Argument).Select(pointer => call with { Result = pointer })];
+            case StoreInside store:
+                return UnlessNull(call, store.Target, given =>
+                    [.. PointInto(given, store.Source).SelectMany(pointer => given.In(bytes.WritePointer(site, store.Target, pointer)))]);
+            default:
+                return Refuse(site);
+        }
+    }
+
+    /// <param name="isTerminated">One of the bytes is zero, if there are any.</param>
+    private List<Progress> WriteText(Progress call, Write write, bool isTerminated)
+    {
+        if (Evaluate(call.Site, write.Bytes!) is not Term length)
+        {
+            return [];
+        }
+
+        Term last = Terms.Add(length, -1);
+        Letters LettersIn(State state) =>
+            isTerminated && write.Text is WrittenText.Appended ? new(last, IsDense: true)
+            : isTerminated && paths.Inequalities.IsAtMost(state, Terms.Zero, last) ? new(bytes.UpTo(state, last), IsDense: true)
+            : default;
+        return call.In(bytes.Write(call.Site, write.Argument, length, LettersIn));
+    }
+
+    /// <summary>A pointer among the bytes that the call has read of an argument. None if there are no such bytes.</summary>
+    private Term[] PointInto(Progress call, int argument)
+    {
+        CallSite site = call.Site;
+        Quantity? count = call.Row.Always.OfType<Read>().FirstOrDefault(read => read.Argument == argument)?.Bytes;
+        if (Evaluate(site, count ?? new Quantity.StringLength(argument)) is not Term length)
+        {
+            return [];
+        }
+
+        // A search that cannot fail for a zero finds the terminator for no other letter.
+        bool isLetter = call.Row.Effects.OfType<When>().Any(test => test.Argument < site.Arguments.Length
+            && paths.ValuesOf(site.State, site.Arguments[test.Argument])
+            .IsSubsetOf(ValueSet.Between(-byte.MaxValue, byte.MaxValue).Intersect(ValueSet.NonZero)));
+        Term last = count is not null || isLetter ? Terms.Add(length, -1) : length;
+        return Executor.Assume(site.State, Terms.In(last, ValueSet.NonNegative), site.Call)
+            ? [Terms.Add(site.Arguments[argument], bytes.UpTo(site.State, last))]
+            : [];
     }
 
     private List<Progress> Refuse(CallSite site, string? reason = null)
@@ -201,6 +325,11 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
                 Term total = Terms.Apply(Operator.Multiply, first, second);
                 bool Fits(Term term, long most) => paths.Require(
                     site.State, Terms.In(term, ValueSet.Between(0, most)), site.Call, EndKind.Unknown, "the size may overflow");
+                if (paths.Rules.Abstracts && (first as Number ?? second as Number) is { Constant: > 0 } factor)
+                {
+                    return Fits(factor == first ? second : first, Terms.ValidPointers.Max / factor.Constant) ? total : null;
+                }
+
                 return Fits(first, uint.MaxValue) && Fits(second, int.MaxValue) && Fits(total, Terms.ValidPointers.Max) ? total : null;
             default:
                 Refuse(site);
@@ -210,6 +339,17 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
 
     private Variable? Allocate(CallSite site, Quantity quantity, NewBytes content)
     {
+        // A request that no machine could meet fails, which is the other outcome.
+        bool CanBeMet(Term count, long each) => !paths.Rules.Abstracts || Executor.Assume(
+            site.State, Terms.In(count, ValueSet.Between(0, Math.Min(Chunk.LargestBlock, Terms.ValidPointers.Max) / each)), site.Call);
+        if (paths.Rules.Abstracts && quantity is Quantity.Product product && product.Right < site.Arguments.Length
+            && (site.Arguments[product.Left], site.Arguments[product.Right]) is var (left, right)
+            && ((right is Number { Constant: > 0 } && !CanBeMet(left, right.Constant))
+                || (left is Number { Constant: > 0 } && !CanBeMet(right, left.Constant))))
+        {
+            return null;
+        }
+
         if (Evaluate(site, quantity) is not Term size || !Executor.CheckDefined(site.State, size, site.UseOf(0, EventKind.Used)))
         {
             return null;
@@ -217,31 +357,35 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
 
         // On a narrow target, a size that the path keeps from wrapping stays linear, as the offsets are.
         size = paths.ValuesOf(site.State, Terms.Unwrapped(size)).IsSubsetOf(size.Range) ? Terms.Unwrapped(size) : size;
+        if (!CanBeMet(size, 1))
+        {
+            return null;
+        }
+
         Term? backing = content switch { NewBytes.Zero => Terms.Zero, NewBytes.Filled => paths.AnyValue(64), _ => null };
         Variable block = paths.NewBlock(site.State, site, size, Families.Malloc, backing);
 
         // A filled block that is cut to the size of a string is its duplicate.
         if (content == NewBytes.Filled && quantity is Quantity.Sum { Left: Quantity.StringLength text, Right: Quantity.Fixed { Value: 1 } })
         {
-            Address source = paths.Memory.Resolve(site.State, site.Arguments[text.Index]);
-            paths.Memory.Copy(site.State, new Address(block, null, 0), source, size, Cell.Endless);
+            bytes.Duplicate(site, block, site.Arguments[text.Index], size);
         }
 
         return block;
     }
 
-    private List<State> Freeable(CallSite site, int argument) =>
-        memory.Freeable(site.State, site.Arguments[argument], site.UseOf(argument, EventKind.Freed));
+    private List<State> Freeable(CallSite site, int argument, string family = Families.Malloc) =>
+        memory.Freeable(site.State, site.Arguments[argument], site.UseOf(argument, EventKind.Freed), family);
 
-    private List<Progress> Release(Progress call, int argument)
+    private List<Progress> Release(Progress call, int argument, string family = Families.Malloc)
     {
-        List<State> states = Freeable(call.Site, argument);
+        List<State> states = Freeable(call.Site, argument, family);
         states.ForEach(state => memory.Release(state, call.Site.Arguments[argument], successor: call.Result));
         return call.In(states);
     }
 
     /// <summary>One path part of the way through a call, with the result so far.</summary>
-    private sealed record Progress(CallSite Site, Term? Result)
+    private sealed record Progress(CallSite Site, LibraryFunction Row, Term? Result)
     {
         public List<Progress> In(List<State> states) => states.ConvertAll(state => this with { Site = Site with { State = state } });
     }

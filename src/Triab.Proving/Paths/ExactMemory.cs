@@ -1,18 +1,21 @@
 using Triab.Engine;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Facts.Library;
 using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic.Pure;
+using Triab.Proving.Invariants;
 using Triab.Proving.Shapes;
 
 namespace Triab.Proving.Paths;
 
 /// <summary>Accesses and frees. One goes ahead only inside a block that is known, or that the precondition supplies.</summary>
-internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, CommandLine? commandLine)
+internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, CommandLine? commandLine, AbstractMemory? abstracted)
 {
     /// <summary>An index with no more values than this is taken one value at a time.</summary>
     private const int MostIndexValues = 16;
+    private const int MostTableEntries = 128;
 
     private const string UnknownTarget = "what the pointer points at is not known";
 
@@ -31,6 +34,15 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
             if (commandLine?.Owns(address.Base) == true)
             {
                 commandLine.Read(state, load, address, results);
+            }
+            else if (abstracted is not null && (!LibraryStorage.Owns(address.Base) || LibraryStorage.IsText(address.Base)))
+            {
+                abstracted.Read(state, load, pointer, results);
+            }
+            else if (LibraryStorage.IsErrno(address.Base))
+            {
+                Executor.Set(state, load, paths.AnyValue(load.Type.Bits));
+                results.Add(state);
             }
             else if (address.Index is null)
             {
@@ -51,6 +63,14 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
         foreach (State state in Access(before, pointer, Terms.Number(bytes), new Use(EventKind.Written, store, store.Address)))
         {
             Address address = Memory.Resolve(state, pointer);
+            if (abstracted is not null)
+            {
+                bool isText = store.Address is not Offset { SelectsField: true };
+                results.AddRange(LibraryStorage.IsErrno(address.Base)
+                    || abstracted.Write(state, pointer, paths.ValueOf(state, store.Stored), bytes, isText, store) ? [state] : []);
+                continue;
+            }
+
             if (address.Index is null)
             {
                 paths.Perform(state, store, results);
@@ -63,8 +83,9 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
     }
 
     /// <summary>The cases of a path in which an access is valid. The others have ended.</summary>
-    public List<State> Access(State before, Term pointer, Term bytes, Use use)
+    public List<State> Access(State before, Term pointer, Term bytes, Use use, AttemptKind? purpose = null)
     {
+        paths.Begin(purpose ?? (use.Kind == EventKind.Written ? AttemptKind.Write : AttemptKind.Read), before, use.At, pointer, bytes);
         List<State> valid = [];
         foreach (State state in Reveal(before, pointer, use))
         {
@@ -79,7 +100,8 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
             }
             else if (IsInside(state, address, bytes, use))
             {
-                SplitIndex(state, address, use.At, valid);
+                List<State> Split(State whole) => SplitIndex(whole, address, use.At);
+                valid.AddRange(abstracted?.Reveal(state, pointer, bytes, use, Split) ?? Split(state));
             }
         }
 
@@ -87,8 +109,9 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
     }
 
     /// <summary>The cases of a path in which a pointer is null, or the start of a live heap block.</summary>
-    public List<State> Freeable(State before, Term pointer, Use use)
+    public List<State> Freeable(State before, Term pointer, Use use, string family = Families.Malloc)
     {
+        paths.Begin(family == Families.Malloc ? AttemptKind.Free : AttemptKind.Stream, before, use.At, pointer, Terms.Zero);
         if (!Executor.CheckDefined(before, pointer, use))
         {
             return [];
@@ -110,7 +133,7 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
             }
         }
 
-        cases.AddRange(Reveal(before, pointer, use).Where(state => StartsBlock(state, pointer, use)));
+        cases.AddRange(Reveal(before, pointer, use).Where(state => StartsBlock(state, pointer, use, family)));
         return cases;
     }
 
@@ -134,7 +157,7 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
         Term? start = Memory.Resolve(state, pointer).Base;
         if (start is not null && PathNotes.Of(state).SegmentAt(start) is Chunk segment)
         {
-            return new Unfolding(Executor).Unfold(state, segment, atBack: start != segment.First);
+            return new Unfolding(paths).Unfold(state, segment, atBack: start != segment.First);
         }
 
         bool isNewInput = start is not null && InputBlocks.IsInput(start) && state.Objects.Find(start) is null
@@ -163,6 +186,19 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
         if (global is { IsConstant: false })
         {
             paths.UsedGlobals.Add(global);
+        }
+
+        if (abstracted is not null && global is { IsConstant: false } && state.Objects.Find(start) is null
+            && (Reach.CanChange(global) || use.Kind == EventKind.Written))
+        {
+            return Refuse(state, use, $"`{global.SourceName}` is not followed here");
+        }
+
+        if (LibraryStorage.Owns(start) && (use.Kind == EventKind.Written
+            ? use.At is Call || !LibraryStorage.IsErrno(start)
+            : use.At is Call && !LibraryStorage.IsText(start)))
+        {
+            return Refuse(state, use, "this use of the library's own memory is not modelled");
         }
 
         if (global is { IsConstant: true } && use.Kind == EventKind.Written)
@@ -214,14 +250,16 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
         return false;
     }
 
-    private void SplitIndex(State state, Address address, Instruction at, List<State> cases)
+    private List<State> SplitIndex(State state, Address address, Instruction at)
     {
+        int most = abstracted is not null && Contents.ConstantAt(address.Base) is not null ? MostTableEntries : MostIndexValues;
         Term? index = address.Index is Sum { Addends: [Addend only] } ? only.Atom : address.Index;
-        if (index is null || paths.ValuesOf(state, index) is var values && (Int128)values.Max - values.Min >= MostIndexValues)
+        if (index is null || paths.ValuesOf(state, index) is var values && (Int128)values.Max - values.Min >= most)
         {
-            cases.Add(state);
-            return;
+            return [state];
         }
+
+        List<State> cases = [];
 
         for (long step = 0; step <= values.Max - values.Min; step++)
         {
@@ -231,14 +269,21 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
                 cases.Add(each);
             }
         }
+
+        return cases;
     }
 
     /// <summary>No block starts after a byte that is taken to be one of its own.</summary>
     private static bool HasCellBefore(State state, Address address) =>
         PathNotes.Of(state).Footprint.Exists(cell => cell.Base == address.Base && cell.Bytes > 0 && cell.Offset < address.Offset);
 
-    private bool StartsBlock(State state, Term pointer, Use use)
+    private bool StartsBlock(State state, Term pointer, Use use, string family)
     {
+        if (abstracted is not null && Memory.Resolve(state, pointer) is { Index: not null } moved)
+        {
+            paths.Inequalities.Sharpen(state, moved.Index);
+        }
+
         Address address = Memory.Resolve(state, pointer);
         if (address.Index is not null || (paths.Rules.IsTri && address.Offset != 0))
         {
@@ -250,6 +295,7 @@ internal sealed class ExactMemory(Exploration paths, InputBlocks inputs, Command
         {
             null => paths.Rules.IsTri ? Rule.NullDereference : Rule.InvalidFree,
             { Lifetime: Lifetime.Freed } => Rule.DoubleFree,
+            { IsAllocation: true, Family: not (null or ExactCalls.OpaqueFamily) } when block.Family != family => Rule.InvalidFree,
             { Base: Variable { IsAddress: true } } when !block.IsAllocation || address.Offset != 0 => Rule.InvalidFree,
             _ when !paths.Rules.IsTri && HasCellBefore(state, address) => Rule.InvalidFree,
             _ => null,

@@ -6,6 +6,8 @@ using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Logic.Pure;
 using Triab.Proving.Concrete;
+using Triab.Proving.Invariants;
+using Triab.Proving.Shapes;
 using Triab.Proving.Triples;
 
 namespace Triab.Proving.Paths;
@@ -26,6 +28,7 @@ internal abstract class ExactPolicy : Policy
     private readonly ExactAddresses _addresses;
     private readonly ExactMemory _memory;
     private readonly ExactCalls _calls;
+    private readonly AbstractMemory? _abstract;
     private long _solverSteps;
 
     /// <param name="recursionLimit">How often a function may be running at once.</param>
@@ -35,14 +38,15 @@ internal abstract class ExactPolicy : Policy
         rules = rules is { StartsProgram: true, IsTri: false } ? rules with { Inputs = InputPointers.Refused } : rules;
         Paths = new Exploration(rules, new Executor(rules.Program, UnusedModels, this, rules.Entry.Module, rules.Cancellation));
         Arguments = Executor.Inputs(rules.Entry);
-        CommandLine = CommandLine.Of(Paths, Arguments);
+        CommandLine = rules.Abstracts ? null : CommandLine.Of(Paths, Arguments);
+        _abstract = rules.Abstracts ? new AbstractMemory(Paths) : null;
         _start = new ProgramStart(Paths);
         _inputs = new InputBlocks(Paths);
         _arithmetic = new ExactArithmetic(Paths);
         _addresses = new ExactAddresses(Paths, _inputs);
-        _memory = new ExactMemory(Paths, _inputs, CommandLine);
-        var library = new ExactLibrary(Paths, _memory, new ExactBytes(Paths, _memory, CommandLine));
-        _calls = new ExactCalls(Paths, _memory, library, recursionLimit);
+        _memory = new ExactMemory(Paths, _inputs, CommandLine, _abstract);
+        var library = new ExactLibrary(Paths, _memory, new ExactBytes(Paths, _memory, CommandLine, _abstract));
+        _calls = new ExactCalls(Paths, _memory, library, recursionLimit, TryCompose);
     }
 
     public PathRules Rules => Paths.Rules;
@@ -89,15 +93,34 @@ internal abstract class ExactPolicy : Policy
         // A long path makes each test dear, which a budget of instructions alone would not see.
         long solverSteps = Executor.Solver.Rechecks / RechecksPerStep;
         Executor.Steps += solverSteps - _solverSteps;
-        _solverSteps = solverSteps;
+        (_solverSteps, Paths.Attempt) = (solverSteps, null);
         if (Executor.Steps > StepLimit)
         {
-            Paths.GiveUp(state, instruction, "the limit on steps is reached");
+            Paths.GiveUp(state, instruction, Exploration.OutOfSteps);
             return;
         }
 
+        Vet(state, instruction, results);
+        Paths.Attempt = null;
+    }
+
+    private void Vet(State state, Instruction instruction, List<State> results)
+    {
         switch (instruction)
         {
+            case Offset step when _abstract is not null:
+                _abstract.Arrays.NoteStep(state, step);
+                Paths.Perform(state, step, results);
+                break;
+            case ScopeStart start when _abstract?.Renew(state, Paths.ValueOf(state, start.Slot)) == false:
+                Paths.GiveUp(state, start, Invariant.Lost);
+                break;
+            case StackSlot slot when _abstract is not null && !Executor.Current.Layout.IsFixed(slot):
+                StackScopes.Declare(Paths, state, slot, results);
+                break;
+            case Cast cast when _abstract is not null:
+                _arithmetic.Convert(state, cast, results);
+                break;
             case Call call:
                 _calls.Invoke(state, call, results);
                 break;
@@ -172,24 +195,32 @@ internal abstract class ExactPolicy : Policy
     protected static Instruction PlaceOf(Block block) =>
         block.Body.Find(instruction => instruction.Location.IsKnown) ?? block.Terminator;
 
+    /// <summary>True if a call has been made without running the callee in its caller's heap.</summary>
+    protected virtual bool TryCompose(CallSite site, List<State> results) => false;
+
     protected State StartState() => _start.Create(Arguments);
 
-    protected void Explore(State start, Term[] arguments)
+    protected Activation? Explore(State start, Term[] arguments)
     {
         Function entry = Rules.Entry;
         if (_start.Unmodelled() is string obstacle)
         {
             Paths.GiveUp(start, entry.Blocks[0].Terminator, obstacle);
-            return;
+            return null;
         }
 
         _calls.HoldParameters(start, entry, arguments, depth: 0);
         Executor.ForgetActivation();
-        foreach (Exit exit in Executor.Run(Rules.Program.LayoutOf(entry), start, arguments).Exits)
+        Activation run = Executor.Run(Rules.Program.LayoutOf(entry), start, arguments);
+        foreach (Exit exit in run.Exits)
         {
             Executor.EndStack(exit);
             Term[] roots = [exit.Result ?? Paths.Terms.Zero, .. Rules.StartsProgram ? exit.FinalValues : []];
-            Endings.Add(Paths.Finish(exit.State, exit.At, roots) with { Result = exit.Result, FinalValues = exit.FinalValues });
+            Endings.Add(Paths.Finish(
+                exit.State, exit.At, roots) with
+            { Arguments = arguments, Result = exit.Result, FinalValues = exit.FinalValues });
         }
+
+        return run;
     }
 }

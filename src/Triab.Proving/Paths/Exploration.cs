@@ -6,12 +6,16 @@ using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Logic.Pure;
+using Triab.Proving.Contracts;
+using Triab.Proving.Shapes;
 
 namespace Triab.Proving.Paths;
 
 /// <summary>What the parts of an <see cref="ExactPolicy"/> share: the executor, and the ways to split a path and to end it.</summary>
 internal sealed class Exploration(PathRules rules, Executor executor)
 {
+    public const string OutOfSteps = "the limit on steps is reached";
+
     public PathRules Rules => rules;
 
     public Executor Executor => executor;
@@ -22,11 +26,19 @@ internal sealed class Exploration(PathRules rules, Executor executor)
 
     public List<Ending> Endings { get; } = [];
 
+    public Inequalities Inequalities { get; } = new(executor);
+
+    public Origins Origins { get; } = new(executor.PointerBytes);
+
+    public Provenance Provenance { get; } = new(globalsAreInputs: !rules.StartsProgram);
+
+    public Attempt? Attempt { get; set; }
+
     /// <summary>What was taken for granted, with the first place where it was.</summary>
     public OrderedDictionary<string, Instruction> Assumptions { get; } = [];
 
     /// <summary>The blocks that the entry's caller holds, besides those among the inputs.</summary>
-    public List<Term> CallersBlocks { get; } = [];
+    public List<Term> CallersBlocks { get; set; } = [];
 
     /// <summary>True once a loop or a recursion has been cut off, so that more rounds would show more.</summary>
     public bool NeedsMoreRounds { get; set; }
@@ -42,14 +54,18 @@ internal sealed class Exploration(PathRules rules, Executor executor)
         return weight is not { IsZero: true };
     }
 
-    public void End(EndKind kind, State state, Instruction at, string? reason = null) => Endings.Add(new Ending(kind, state, at, reason));
+    public void End(EndKind kind, State state, Instruction at, string? reason = null) =>
+        Endings.Add(new Ending(kind, state, at, reason) { Attempt = Attempt });
+
+    public void Begin(AttemptKind kind, State state, Instruction at, Term pointer, Term bytes) =>
+        Attempt = Rules.Abstracts ? new Attempt(kind, state.Fork(), at, pointer, bytes) : null;
 
     public void Fail(State state, Fault fault) => End(EndKind.Faulted, state, fault.Site.Innermost.At, fault.Rule.Name());
 
     public void GiveUp(State state, Instruction at, string reason) => End(EndKind.Unknown, state, at, reason);
 
     public Ending Finish(State state, Instruction at, IEnumerable<Term> roots) =>
-        new(LostBlocks.Exist(Executor, state, roots.Concat(CallersBlocks)) ? EndKind.Leaked : EndKind.Returned, state, at);
+        new(LostBlocks.Exist(this, state, roots.Concat(CallersBlocks)) ? EndKind.Leaked : EndKind.Returned, state, at);
 
     /// <summary>Parts off the runs on which a condition fails. False if there are no others.</summary>
     public bool Require(State state, Term condition, Instruction at, EndKind otherwise, string? reason)
@@ -60,7 +76,7 @@ internal sealed class Exploration(PathRules rules, Executor executor)
         }
 
         State failing = state.Fork();
-        if (Executor.Assume(failing, Terms.Not(condition), at))
+        if (!(Rules.Abstracts && Inequalities.Proves(state, condition)) && Executor.Assume(failing, Terms.Not(condition), at))
         {
             End(otherwise, failing, at, reason);
         }

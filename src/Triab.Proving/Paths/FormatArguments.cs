@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Triab.Ir;
+using Triab.Logic.Pure;
+using Triab.Proving.Shapes;
 
 namespace Triab.Proving.Paths;
 

@@ -5,6 +5,7 @@ using Triab.Engine.Heaps;
 using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic.Pure;
+using Triab.Proving.Invariants;
 using Triab.Proving.Shapes;
 
 namespace Triab.Proving.Paths;

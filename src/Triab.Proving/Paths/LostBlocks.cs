@@ -1,5 +1,5 @@
-using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Ir;
 using Triab.Logic.Pure;
 using Triab.Proving.Shapes;
 
@@ -9,11 +9,23 @@ namespace Triab.Proving.Paths;
 internal static class LostBlocks
 {
     /// <summary>True if a heap block may be out of reach of the roots, the globals, the live stack and the inputs.</summary>
-    public static bool Exist(Executor executor, State state, IEnumerable<Term> roots)
+    public static bool Exist(Exploration paths, State state, IEnumerable<Term> roots)
     {
         PathNotes notes = PathNotes.Of(state);
         var pending = new Stack<Term>(roots);
-        HashSet<Term> unreached = [.. notes.Segments.Select(segment => segment.First)];
+        HashSet<Term> unreached =
+        [
+            .. notes.Segments.Select(segment => segment.First),
+            .. notes.Folded.Where(entry => entry.Value is Owned { MustBeFreed: true }).Select(entry => entry.Key),
+        ];
+        void Follow(IEnumerable<Link> links)
+        {
+            foreach (Link link in links.Where(link => link.Index is null))
+            {
+                pending.Push(paths.Terms.Add(link.Target, link.Offset));
+            }
+        }
+
         void Scan(MemoryObject block)
         {
             foreach (Cell cell in block.Cells.Where(cell => !cell.IsSpan))
@@ -22,9 +34,15 @@ internal static class LostBlocks
             }
         }
 
+        if (notes.Arrays.Keys.Any(array =>
+            state.Objects.Find(array)?.Lifetime != Lifetime.Live && ArrayRuns.HoldBlocks(paths, state, array)))
+        {
+            return true;
+        }
+
         foreach (MemoryObject block in state.ObjectsTagged(MemoryObject.AnyTag).Where(block => block.Lifetime == Lifetime.Live))
         {
-            if (!block.IsAllocation || block.Family == ExactCalls.OpaqueFamily)
+            if (!block.IsAllocation || block.Family is ExactCalls.OpaqueFamily or Chunk.Borrowed)
             {
                 Scan(block);
             }
@@ -41,17 +59,20 @@ internal static class LostBlocks
                 pending.Push(part.Value);
             }
 
-            if (executor.Memory.Resolve(state, value) is not { Base: Term start, Index: null, Offset: >= 0 } address)
+            if (paths.Memory.Resolve(state, value) is not { Base: Term start, Index: null, Offset: >= 0 } address)
             {
                 continue;
             }
 
-            if (notes.SegmentAt(start) is Chunk segment)
+            if (notes.Folded.ContainsKey(value))
             {
-                foreach (Link link in address.Offset <= segment.Form!.Bytes && unreached.Remove(segment.First) ? segment.Body.Links : [])
-                {
-                    pending.Push(executor.Terms.Add(link.Target, link.Offset));
-                }
+                unreached.Remove(value);
+            }
+            else if (notes.SegmentAt(start) is Chunk segment)
+            {
+                Follow(address.Offset <= segment.Form!.Bytes && unreached.Remove(segment.First)
+                    ? segment.Body.Fields.Select(field => field.Datum).OfType<Link>()
+                    : []);
             }
             else if (state.Objects.Find(start) is MemoryObject block && !(block.Size is Number size && address.Offset > size.Constant)
                 && unreached.Remove(start))

@@ -1,5 +1,6 @@
 using Triab.Facts;
 using Triab.Ir;
+using Triab.Proving.Shapes;
 
 namespace Triab.Proving.Paths;
 
@@ -25,6 +26,9 @@ internal sealed record PathRules(LinkedProgram Program, Function Entry, Cancella
 
     /// <summary>A function with no body that gets no pointer to write through is taken to do nothing but return some value.</summary>
     public bool TrustsUnknownCalls { get; init; }
+
+    /// <summary>States hold summaries of blocks, runs of elements, strings and linear relations, as a proof by invariants needs.</summary>
+    public bool Abstracts { get; init; }
 
     /// <summary>Only there do the globals have their initial values.</summary>
     public bool StartsProgram => Entry.Name == "main";

@@ -42,7 +42,7 @@ internal sealed class ProgramStart(Exploration paths)
             IEnumerable<Global> globals = paths.Rules.Program.Modules.SelectMany(module => module.Globals);
             foreach (Global global in globals.Where(global => global is { IsDefined: true, IsConstant: false }))
             {
-                if (paths.Rules.Program.Resolve(global) == global)
+                if (paths.Rules.Program.Resolve(global) == global && !(paths.Rules.Abstracts && global.IsNeverWritten))
                 {
                     Initialize(state, global);
                 }

@@ -22,3 +22,10 @@ internal sealed class Reading(Step? previous, Variable value) : Step(previous, T
 {
     public Variable Value { get; } = value;
 }
+
+/// <summary>The first arrival at a loop's header in some state. A path that comes back in that state goes on as this one does.</summary>
+internal sealed class Checkpoint(Step? previous) : Step(previous, TimeOf(previous) + 1)
+{
+    /// <summary>The last step of each such path.</summary>
+    public List<Step> Returns { get; } = [];
+}

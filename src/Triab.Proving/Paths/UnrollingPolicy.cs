@@ -16,6 +16,9 @@ internal sealed record Unrolling(int Rounds, int Width, long Steps)
 
     /// <summary>Paths that can no longer be told apart go on as one, which keeps their weights but not their postconditions.</summary>
     public bool Merges { get; init; }
+
+    /// <summary>A path that comes back to a state that it or another had in an earlier round ends there, and closes a cycle.</summary>
+    public bool ClosesCycles { get; init; }
 }
 
 /// <summary>Follows paths one by one, without abstraction. Those beyond its bounds end as unknown.</summary>
@@ -24,6 +27,11 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
     private const int MostFreeRounds = 5000;
 
     private bool _wasThinned;
+
+    public bool NeedsMoreRounds => Paths.NeedsMoreRounds;
+
+    /// <summary>Those that some path has come back to.</summary>
+    public List<Checkpoint> Revisited { get; } = [];
 
     protected override long StepLimit => 2 * bounds.Steps;
 
@@ -54,6 +62,8 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
         bool hasCounter = bounds.FinishesCountedLoops && TestsCounter(activation.Layout.Order, loop);
         int counted = 0;
         int free = 0;
+        Dictionary<string, Checkpoint> seen = [];
+        CloseCycles(states, activation.Layout.LiveAt(header), seen);
         do
         {
             HashSet<Step?> histories = [.. states.Select(state => state.History)];
@@ -65,6 +75,7 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
                 || states.TrueForAll(state => histories.Contains(state.History));
             (counted, free) = isFree ? (counted, free + 1) : (counted + 1, free);
             Reduce(states, activation.Layout.LiveAt(header));
+            CloseCycles(states, activation.Layout.LiveAt(header), seen);
         }
         while (states.Count > 0 && counted <= bounds.Rounds && free < MostFreeRounds && Executor.Steps <= StepLimit);
 
@@ -92,6 +103,33 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
             .Any(block => block.Terminator is Branch { Condition: Compare test } && test.Operands.Any(IsCounter));
     }
 
+    private string KeyOf(State state, LiveValue[] live)
+    {
+        string key = StateKey.Of(Executor, state, [.. Paths.CallersValues(), .. live.Select(value => state[value.Register])]);
+        Executor.Steps += key.Length / 8;
+        return key;
+    }
+
+    private void CloseCycles(List<State> states, LiveValue[] live, Dictionary<string, Checkpoint> seen) => states.RemoveAll(state =>
+    {
+        if (!bounds.ClosesCycles)
+        {
+            return false;
+        }
+
+        string key = KeyOf(state, live);
+        if (seen.TryGetValue(key, out Checkpoint? earlier) && state.History is Step last)
+        {
+            Revisited.AddRange(earlier.Returns.Count == 0 ? [earlier] : []);
+            earlier.Returns.Add(last);
+            return true;
+        }
+
+        state.History = seen[key] = new Checkpoint(state.History);
+        state.Notes = PathNotes.Of(state) with { FreedWhen = PathNotes.Of(state).FreedWhen.Clear() };
+        return false;
+    });
+
     private void Merge(List<State> states, LiveValue[] live)
     {
         if (states.Count < 2)
@@ -100,11 +138,9 @@ internal sealed class UnrollingPolicy(PathRules rules, Unrolling bounds) : Exact
         }
 
         Dictionary<string, State> kept = [];
-        Term[] callers = [.. Paths.CallersValues()];
         states.RemoveAll(state =>
         {
-            string key = StateKey.Of(Executor, state, [.. callers, .. live.Select(value => state[value.Register])]);
-            Executor.Steps += key.Length / 8;
+            string key = KeyOf(state, live);
             if (kept.TryAdd(key, state))
             {
                 return false;

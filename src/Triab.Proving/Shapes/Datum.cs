@@ -1,24 +1,97 @@
+using System.Collections.Immutable;
+using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
+using Triab.Ir;
 using Triab.Logic.Pure;
-using Triab.Logic.Separation;
+using Triab.Proving.Invariants;
 
 namespace Triab.Proving.Shapes;
 
-/// <summary>What is known of a register or of some bytes, without a path condition.</summary>
+/// <summary>What is known of a register or of some bytes.</summary>
+/// <remarks>In a summary, which stands for any number of blocks or elements, a datum is true of each of them.</remarks>
 internal abstract record Datum
 {
     public bool IsZero => this is Scalar { Values: { Min: 0, Max: 0 } } or Filled { Byte: 0 };
+
+    public bool IsPointer => this is Link or Owned or Recursive or OneOf;
+
+    /// <summary>Its pointers to blocks that have names.</summary>
+    public virtual IEnumerable<Link> Links => [];
+
+    /// <summary>The datum with each number and each address replaced, at any depth.</summary>
+    public Datum Rewrite(Func<Scalar, Scalar> scalars, Func<Term, Term> addresses) => this switch
+    {
+        Scalar scalar => scalars(scalar),
+        Link link => new Link(addresses(link.Target), link.Offset) { Index = link.Index is null ? null : scalars(link.Index) },
+        Owned owned => owned with { Body = owned.Body.Rewrite(scalars, addresses) },
+        OneOf choice => new OneOf([.. choice.Options.Select(option => option.Rewrite(scalars, addresses))]),
+        _ => this,
+    };
+}
+
+internal enum ScalarUse : byte
+{
+    NotKnown,
+    Signed,
+    Unsigned,
+
+    /// <summary>A size or an offset in bytes.</summary>
+    Measure,
 }
 
 /// <summary>One of some values.</summary>
-/// <param name="Term">Kept where the value is tied to another, as a length is to a block's size.</param>
-internal sealed record Scalar(ValueSet Values, int Bits, Term? Term = null) : Datum;
+/// <param name="Term">Null where only the values are known, as of the nodes of a list.</param>
+internal sealed record Scalar(ValueSet Values, int Bits, Term? Term = null) : Datum
+{
+    public static Scalar Null { get; } = new(ValueSet.Of(0), 64);
 
-/// <summary>A pointer at a known distance from the start of a block.</summary>
-internal sealed record Link(Term Target, long Offset) : Datum;
+    public static Scalar AnyMeasure { get; } = new(ValueSet.All, 64) { Use = ScalarUse.Measure };
 
-/// <summary>In a segment: each node has the only pointer to a block of its own.</summary>
-internal sealed record Owned(Chunk Block, bool MayBeNull) : Datum;
+    public ScalarUse Use { get; init; }
+
+    /// <summary>States in which it is a different small constant are kept apart.</summary>
+    public bool IsFlag { get; init; }
+
+    public static Scalar Measure(Term term) => new(term.Range, 64, term) { Use = ScalarUse.Measure };
+}
+
+/// <summary>A pointer into a block.</summary>
+internal sealed record Link(Term Target, long Offset) : Datum
+{
+    /// <summary>The offset, in place of the constant one, of a pointer that moves through an array.</summary>
+    public Scalar? Index { get; init; }
+
+    public bool IsToGlobal => Target is Variable { Role: VariableKind.Global };
+
+    public override IEnumerable<Link> Links => [this];
+}
+
+/// <summary>The only pointer to a block, and through it to all that the block owns. It is unfolded when it is read.</summary>
+/// <param name="Block">Gives the family and the origin.</param>
+internal sealed record Owned(MemoryObject Block, Body Body, bool MayBeNull) : Datum
+{
+    /// <summary>True if losing it would be a leak.</summary>
+    public bool MustBeFreed => Block.Family != Chunk.Borrowed || Body.Data.Any(datum => datum is Owned { MustBeFreed: true });
+
+    /// <summary>The body of the first block.</summary>
+    public Body Unrolled => Body.Map(datum => datum is Recursive ? this with { MayBeNull = true } : datum);
+}
+
+/// <summary>In the body of an <see cref="Owned"/>: null, or another such. One of these makes a list, and more a tree.</summary>
+internal sealed record Recursive : Datum
+{
+    public static Recursive Instance { get; } = new();
+}
+
+/// <summary>Any of some links, or null. The path splits when it is read.</summary>
+internal sealed record OneOf(ImmutableArray<Datum> Options) : Datum
+{
+    public override IEnumerable<Link> Links => Options.OfType<Link>();
+
+    public bool Equals(OneOf? other) => other is not null && Options.SequenceEqual(other.Options);
+
+    public override int GetHashCode() => Options.Length;
+}
 
 internal sealed record Filled(byte Byte) : Datum;
 
@@ -28,92 +101,4 @@ internal sealed record Blank(bool IsUndefined) : Datum
     public static Blank Anything { get; } = new(IsUndefined: false);
 
     public static Blank Undefined { get; } = new(IsUndefined: true);
-}
-
-internal readonly record struct Field(long Offset, long Bytes, Datum Datum)
-{
-    public long End => Offset + Bytes;
-
-    /// <summary>Some of its bytes, which are little-endian.</summary>
-    public Datum Slice(long offset, long bytes) => Datum switch
-    {
-        Filled fill when bytes <= 8 => Known(fill.Byte * 0x0101_0101_0101_0101, bytes),
-        _ when bytes == Bytes => Datum,
-        Filled or Blank => Datum,
-        Scalar { Values.IsSingle: true } known => Known(known.Values.Min >> (int)(8 * (offset - Offset)), bytes),
-        _ => Blank.Anything,
-    };
-
-    private static Scalar Known(long value, long bytes) =>
-        new(ValueSet.Of(Operators.Apply(Operator.Wrap, value, 8 * bytes)), 8 * (int)bytes);
-}
-
-/// <summary>The size and content of a block.</summary>
-/// <param name="Fields">They cover every offset from 0 to <see cref="Cell.Endless"/>, in order; or there are none, if the block
-/// is dead.</param>
-internal sealed record Body(Scalar Size, Field[] Fields)
-{
-    public IEnumerable<Link> Links => Fields.Select(each => each.Datum).OfType<Link>();
-
-    public Datum At(long offset, long bytes) =>
-        Array.Find(Fields, field => field.Offset <= offset && offset + bytes <= field.End) is { Datum: not null } found
-            ? found.Slice(offset, bytes)
-            : Blank.Anything;
-
-    public Body With(long offset, long bytes, Datum datum)
-    {
-        IEnumerable<Field> before = Fields.Where(field => field.Offset < offset)
-            .Select(field => Cut(field, field.Offset, Math.Min(field.End, offset)));
-        IEnumerable<Field> after = Fields.Where(field => field.End > offset + bytes)
-            .Select(field => Cut(field, Math.Max(field.Offset, offset + bytes), field.End));
-        return this with { Fields = [.. before, new Field(offset, bytes, datum), .. after] };
-    }
-
-    /// <summary>The two bodies, cut wherever either has a boundary.</summary>
-    public IEnumerable<(Field Mine, Datum Theirs)> Align(Body other)
-    {
-        long offset = 0;
-        for (int mine = 0, theirs = 0; mine < Fields.Length && theirs < other.Fields.Length;)
-        {
-            long end = Math.Min(Fields[mine].End, other.Fields[theirs].End);
-            yield return (Cut(Fields[mine], offset, end), other.Fields[theirs].Slice(offset, end - offset));
-            mine += Fields[mine].End == end ? 1 : 0;
-            theirs += other.Fields[theirs].End == end ? 1 : 0;
-            offset = end;
-        }
-    }
-
-    public Body Map(Func<Datum, Datum> map) =>
-        new((Scalar)map(Size), Array.ConvertAll(Fields, field => field with { Datum = map(field.Datum) }));
-
-    private static Field Cut(Field field, long start, long end) => new(start, end - start, field.Slice(start, end - start));
-}
-
-/// <summary>Where a link lies in its node, and where it points in the neighbour. Either is not 0 if the links are embedded.</summary>
-internal readonly record struct LinkForm(long At, long To);
-
-/// <summary>The layout of a list's nodes. Of two links, the one that lies first counts as the next.</summary>
-internal sealed record ListForm(long Bytes, int PointerBytes, LinkForm Next, LinkForm? Previous)
-{
-    public NodeShape Shape => new(Bytes, Next.To, Next.At - Next.To, Previous?.At - Next.To, PointerBytes);
-
-    public bool IsLink(long offset) => offset == Next.At || offset == Previous?.At;
-}
-
-/// <summary>
-/// One block, or a list segment of two or more. A segment's body describes each of its nodes, except that its links are the
-/// outer ones: the last node's next and the first node's previous.
-/// </summary>
-/// <param name="Block">Gives the first address, the lifetime and the origin. Its cells are of no account.</param>
-internal sealed record Chunk(MemoryObject Block, Body Body)
-{
-    public Term First => Block.Base;
-
-    /// <summary>Differs from the first only in a doubly linked segment.</summary>
-    public Term Last { get; init; } = Block.Base;
-
-    /// <summary>Null for one block.</summary>
-    public ListForm? Form { get; init; }
-
-    public bool IsOnHeap => Block is { IsAllocation: true, Lifetime: Lifetime.Live };
 }

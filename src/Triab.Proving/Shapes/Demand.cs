@@ -1,4 +1,5 @@
 using Triab.Engine.Heaps;
+using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Proving.Shapes;

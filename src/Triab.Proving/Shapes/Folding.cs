@@ -1,66 +1,153 @@
+using Triab.Engine.Heaps;
+using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Proving.Shapes;
 
-/// <summary>Joins neighbouring nodes and segments wherever nothing else points at the joint, until no two can be joined.</summary>
+/// <summary>Folds the blocks that nothing else points at into segments and summaries, until no more can be folded.</summary>
 internal sealed class Folding
 {
     private readonly Datum[] _roots;
     private readonly int _pointerBytes;
-    private readonly List<Term> _order;
+    private readonly Origins _origins;
     private readonly Dictionary<Term, int> _references = [];
+    private readonly Swallowing _swallowing;
+    private readonly Summation _summation;
 
-    public Folding(Picture picture, int pointerBytes)
+    public Folding(Picture picture, Origins origins, int pointerBytes)
     {
-        (_roots, _pointerBytes) = (picture.Roots, pointerBytes);
-        _order = [.. picture.Chunks.Where(chunk => chunk.IsOnHeap).Select(chunk => chunk.First)];
+        (_roots, _origins, _pointerBytes) = (picture.Roots, origins, pointerBytes);
+        _swallowing = new Swallowing(Chunks, _references, origins);
+        _summation = new Summation(Chunks);
         foreach (Chunk chunk in picture.Chunks)
         {
             Chunks[chunk.First] = Chunks[chunk.Last] = chunk;
         }
 
+        List<Term> order = [.. picture.Chunks.Select(chunk => chunk.First)];
+        order.ForEach(NoteLinks);
         do
         {
             CountReferences();
         }
-        while (_order.Exists(JoinNext));
+        while (order.Exists(SwallowInto) || order.Exists(JoinNext));
     }
 
     /// <summary>By their first and their last address.</summary>
     public Dictionary<Term, Chunk> Chunks { get; } = [];
 
-    /// <summary>For the first address of each chunk that was joined to another, the list that it is part of.</summary>
-    public Dictionary<Term, ListForm> Forms { get; } = [];
+    /// <summary>A root as a summary of all that it leads to, if it can be one.</summary>
+    public Datum Swallow(Datum root) => _swallowing.Swallow(root, []);
 
-    /// <summary>The blocks that now belong to the nodes of a segment.</summary>
-    public HashSet<Term> Swallowed { get; } = [];
+    private Chunk? HeapChunkOf(Datum datum) =>
+        datum is Link { Index: null } link && Chunks.GetValueOrDefault(link.Target) is { IsOnHeap: true } chunk
+            && chunk.First == link.Target
+            ? chunk
+            : null;
 
-    private static Datum Untied(Datum datum) => datum is Scalar scalar ? scalar with { Term = null } : datum;
+    private void NoteLinks(Term address)
+    {
+        Chunk node = Chunks[address];
+        foreach (Field field in node.IsOnHeap ? node.Body.Fields : [])
+        {
+            Chunk? target = field.Datum is Owned owned ? new Chunk(owned.Block, owned.Body) : HeapChunkOf(field.Datum);
+            if (target is not null && !ReferenceEquals(target, node) && _origins.AreAlike(node, target))
+            {
+                _origins.NoteLink(node, field.Offset, target);
+            }
+        }
+    }
 
     private void CountReferences()
     {
         _references.Clear();
-        IEnumerable<Link> inChunks = Chunks.Where(entry => entry.Key == entry.Value.First).SelectMany(entry => entry.Value.Body.Links);
-        foreach (Link link in _roots.OfType<Link>().Concat(inChunks))
+        void Count(Datum datum, bool isShared)
         {
-            _references[link.Target] = _references.GetValueOrDefault(link.Target) + 1;
+            foreach (Link link in datum.Links)
+            {
+                _references[link.Target] = _references.GetValueOrDefault(link.Target) + (isShared || datum is OneOf ? 3 : 1);
+            }
+        }
+
+        Array.ForEach(_roots, root => Count(root, isShared: false));
+        foreach (Chunk chunk in Chunks.Where(entry => entry.Key == entry.Value.First).Select(entry => entry.Value))
+        {
+            foreach (Field field in chunk.Body.Fields)
+            {
+                Count(field.Datum, chunk.Form is SegmentForm form && field.Offset != form.Next.At && field.Offset != form.Previous?.At);
+            }
+
+            foreach (Run run in chunk.Body.Runs)
+            {
+                Array.ForEach(run.Element.Fields, field => Count(field.Datum, isShared: !run.IsSingle || chunk.Form is not null));
+            }
         }
     }
 
-    private bool JoinNext(Term address)
+    /// <summary>Folds what a chunk alone holds in the elements of an array, or in the branches of a tree.</summary>
+    private bool SwallowInto(Term address)
     {
-        if (Chunks.GetValueOrDefault(address) is not Chunk left || left.First != address || !left.Body.Size.Values.IsSingle)
+        if (Chunks.GetValueOrDefault(address) is not Chunk chunk || chunk.First != address)
         {
             return false;
         }
 
+        List<Term> taken = [];
+        ulong branches = _origins.BranchesOf(chunk);
+        if (chunk.Form is not null)
+        {
+            // A path that leads to nothing with a name is just part of a tree.
+            return branches != 0 && _swallowing.Summarize(chunk, taken) is Owned tree
+                && Replace(new Chunk(chunk.Block, tree.Unrolled), taken);
+        }
+
+        Body body = chunk.Body.WithRuns(
+            chunk.Body.Runs.Select(run => run with { Element = run.Element.Map(datum => _swallowing.Swallow(datum, taken)) }));
+        foreach (long offset in SegmentForm.OffsetsOf(branches, _pointerBytes))
+        {
+            if (body.At(offset, _pointerBytes) is Link link)
+            {
+                body = body.With(offset, _pointerBytes, _swallowing.Swallow(link, taken));
+            }
+        }
+
+        return taken.Count > 0 && Replace(chunk with { Body = body }, taken);
+    }
+
+    private bool Replace(Chunk chunk, IEnumerable<Term> gone)
+    {
+        foreach (Term address in gone)
+        {
+            Chunks.Remove(address);
+        }
+
+        Chunks[chunk.First] = Chunks[chunk.Last] = chunk;
+        return true;
+    }
+
+    private bool JoinNext(Term address)
+    {
+        if (Chunks.GetValueOrDefault(address) is not { IsOnHeap: true } left || left.First != address)
+        {
+            return false;
+        }
+
+        ulong branches = _origins.BranchesOf(left);
         foreach (Field field in left.Body.Fields)
         {
-            if (field.Datum is Link link && Chunks.GetValueOrDefault(link.Target) is { IsOnHeap: true } right && right.First == link.Target
-                && right.First != left.First && right.Body.Size.Values == left.Body.Size.Values
-                && FormOf(left, right, new LinkForm(field.Offset, link.Offset)) is ListForm form
-                && (left.Form ?? form) == form && (right.Form ?? form) == form && IsJointUnnamed(left, right, form)
-                && Join(left, right, form))
+            if (HeapChunkOf(field.Datum) is not Chunk right || right.First == left.First || !Origins.HaveOneSize(left, right)
+                || _origins.HaveOneType(left.Block, right.Block) == false)
+            {
+                continue;
+            }
+
+            bool isJoined = branches != 0
+                ? AsPath(left, branches) is Chunk above && above.Body.At(Chunk.LargestBlock, _pointerBytes) == field.Datum
+                    && AsPath(right, branches) is Chunk below && _references[right.First] == 1 && Join(above, below, above.Form!)
+                : FormOf(left, right, new LinkForm(field.Offset, ((Link)field.Datum).Offset)) is SegmentForm form
+                    && (left.Form ?? form) == form && (right.Form ?? form) == form && IsJointUnnamed(left, right, form)
+                    && Join(left, right, form);
+            if (isJoined)
             {
                 return true;
             }
@@ -69,25 +156,40 @@ internal sealed class Folding
         return false;
     }
 
-    private ListForm? FormOf(Chunk left, Chunk right, LinkForm next)
+    /// <summary>A node or segment of a tree with its one link to the rest set apart. Null if it has none, or several.</summary>
+    private Chunk? AsPath(Chunk chunk, ulong branches)
+    {
+        SegmentForm form = SegmentForm.OfTree(chunk.Body.Size.Values.Min, _pointerBytes, branches);
+        long[] exits = chunk.Form is null
+            ? [.. form.Onward.Where(offset => chunk.Body.At(offset, _pointerBytes) is Link)]
+            : [chunk.Form.Next.At];
+        if (exits is not [long exit] || chunk.Body.At(exit, _pointerBytes) is not Link { Offset: 0, Index: null } link
+            || (chunk.Form is SegmentForm old
+                && (old is { Previous: not null } or { Next.To: not 0 } || old.Onward.Except(form.Onward).Any())))
+        {
+            return null;
+        }
+
+        return chunk with { Body = chunk.Body.With(exit, _pointerBytes, Scalar.Null).With(form.Next.At, _pointerBytes, link), Form = form };
+    }
+
+    private SegmentForm? FormOf(Chunk left, Chunk right, LinkForm next)
     {
         long bytes = left.Body.Size.Values.Min;
-        Field back =
-            Array.Find(right.Body.Fields, field => field.Offset != next.At && field.Datum is Link link && link.Target == left.Last);
+        Field back = Array.Find(
+            right.Body.Fields, field => field.Offset != next.At && field.Datum is Link { Index: null } link && link.Target == left.Last);
         if (back.Datum is Link previous)
         {
-            return back.Offset > next.At ? new ListForm(bytes, _pointerBytes, next, new LinkForm(back.Offset, previous.Offset)) : null;
+            return back.Offset > next.At ? new SegmentForm(bytes, _pointerBytes, next, new LinkForm(back.Offset, previous.Offset)) : null;
         }
 
         // A block from elsewhere that merely has a node's size is more likely a payload.
-        bool goesOn = right.Body.At(next.At, _pointerBytes) is Link or { IsZero: true } || HaveOneOrigin(left, right);
-        return goesOn ? new ListForm(bytes, _pointerBytes, next, Previous: null) : null;
+        bool goesOn = right.Body.At(next.At, _pointerBytes) is Link or Owned or { IsZero: true } || _origins.AreAlike(left, right);
+        return goesOn ? new SegmentForm(bytes, _pointerBytes, next, Previous: null) : null;
     }
 
-    private static bool HaveOneOrigin(Chunk first, Chunk second) => first.Block.Created?.Innermost.At == second.Block.Created?.Innermost.At;
-
     /// <summary>The addresses that vanish must have no other pointers. Two nodes that both have names stay apart.</summary>
-    private bool IsJointUnnamed(Chunk left, Chunk right, ListForm form)
+    private bool IsJointUnnamed(Chunk left, Chunk right, SegmentForm form)
     {
         if (form.Previous is not LinkForm back)
         {
@@ -108,74 +210,25 @@ internal sealed class Folding
         return (leftIsUnnamed || left.Form is null) && (rightIsUnnamed || right.Form is null) && (leftIsUnnamed || rightIsUnnamed);
     }
 
-    private bool Join(Chunk left, Chunk right, ListForm form)
+    private bool Join(Chunk left, Chunk right, SegmentForm form)
     {
-        Body WithoutLinks(Body body) =>
-            body.With(form.Next.At, _pointerBytes, Blank.Anything).With((form.Previous ?? form.Next).At, _pointerBytes, Blank.Anything)
-                .Map(Untied);
+        long[] links = [form.Next.At, (form.Previous ?? form.Next).At];
+        List<Term> taken = [];
+        Body PayloadOf(Chunk chunk) => links.Aggregate(chunk.Body, (body, link) => body.With(link, _pointerBytes, Blank.Anything))
+            .Map(datum => _swallowing.Swallow(datum, taken));
 
-        List<Field> fields = [];
-        List<Term> swallowed = [];
-        foreach ((Field mine, Datum theirs) in WithoutLinks(left.Body).Align(WithoutLinks(right.Body)))
+        // A node that points into itself shares that pointer with no other.
+        if (_summation.Join(PayloadOf(left), PayloadOf(right), isSummary: true) is not Body body
+            || body.Links.Any(link => link.Target == right.First || link.Target == left.Last)
+            || links.Any(link => left.Body.At(link, _pointerBytes) is Link { Index: not null }
+                || right.Body.At(link, _pointerBytes) is Link { Index: not null }))
         {
-            if (JoinPayloads(left, mine.Datum, right, theirs, swallowed) is not Datum joined)
-            {
-                return false;
-            }
-
-            fields.Add(mine with { Datum = joined });
+            return false;
         }
 
-        Body body = new Body(left.Body.Size, Generality.Tidy(fields))
-            .With(form.Next.At, _pointerBytes, right.Body.At(form.Next.At, _pointerBytes));
+        body = body.With(form.Next.At, _pointerBytes, right.Body.At(form.Next.At, _pointerBytes));
         body = form.Previous is LinkForm back ? body.With(back.At, _pointerBytes, left.Body.At(back.At, _pointerBytes)) : body;
-        foreach (Term gone in swallowed.Concat([left.Last, right.First, right.Last]))
-        {
-            Chunks.Remove(gone);
-        }
-
-        Chunk segment = left with { Body = body.Map(Untied), Last = form.Previous is null ? left.First : right.Last, Form = form };
-        Chunks[segment.First] = Chunks[segment.Last] = segment;
-        Forms[left.First] = Forms[right.First] = form;
-        Swallowed.UnionWith(swallowed);
-        return true;
-    }
-
-    /// <summary>What holds of a field in every node. Null if that would lose a pointer to a heap block.</summary>
-    private Datum? JoinPayloads(Chunk left, Datum mine, Chunk right, Datum theirs, List<Term> swallowed)
-    {
-        bool Holds(Datum datum) => datum is Owned || (datum is Link link && Chunks.GetValueOrDefault(link.Target) is { IsOnHeap: true });
-        if (mine is Link && mine == theirs)
-        {
-            return mine;
-        }
-
-        if (!Holds(mine) && !Holds(theirs))
-        {
-            return mine is Link || theirs is Link ? Blank.Anything : Generality.Exact.Join(mine, theirs);
-        }
-
-        (Owned? first, Owned? second) = (AsOwned(left, mine), AsOwned(right, theirs));
-        if ((first is null && !mine.IsZero) || (second is null && !theirs.IsZero))
-        {
-            return null;
-        }
-
-        swallowed.AddRange(new[] { mine, theirs }.OfType<Link>().Select(link => link.Target));
-        return first is null || second is null ? (first ?? second)! with { MayBeNull = true } : Generality.Exact.Join(first, second);
-    }
-
-    /// <summary>A block that only this field points at, and that points at no heap block itself.</summary>
-    private Owned? AsOwned(Chunk node, Datum datum)
-    {
-        if (datum is not Link { Offset: 0 } link || Chunks.GetValueOrDefault(link.Target) is not { IsOnHeap: true, Form: null } block)
-        {
-            return datum as Owned;
-        }
-
-        bool isLeaf = block.Body.Links.All(inner => inner.Target is Variable { Role: VariableKind.Global });
-        bool isNode = HaveOneOrigin(node, block) && node.Body.Size.Values == block.Body.Size.Values;
-        Body body = block.Body.Map(inner => inner is Link ? Blank.Anything : Untied(inner));
-        return isLeaf && !isNode && _references[link.Target] == 1 ? new Owned(block with { Body = body }, MayBeNull: false) : null;
+        Chunk segment = left with { Body = body, Last = form.Previous is null ? left.First : right.Last, Form = form };
+        return Replace(segment, taken.Concat([left.Last, right.First, right.Last]));
     }
 }

@@ -1,7 +1,10 @@
 using System.Collections.Immutable;
 using Triab.Engine.Heaps;
 using Triab.Ir;
+using Triab.Logic.Linear;
 using Triab.Logic.Pure;
+using Triab.Proving.Contracts;
+using Triab.Proving.Invariants;
 
 namespace Triab.Proving.Shapes;
 
@@ -13,8 +16,26 @@ internal sealed record PathNotes
     /// <summary>The demands so far, oldest first.</summary>
     public ImmutableList<Demand> Footprint { get; init; } = [];
 
-    /// <summary>The list segments. Their end nodes have addresses, but no objects until they are unfolded.</summary>
+    /// <summary>The segments. Their end nodes have addresses, but no objects until they are unfolded.</summary>
     public ImmutableArray<Chunk> Segments { get; init; } = [];
+
+    /// <summary>What each variable stands for that a cell holds in place of a pointer. No register ever gets one.</summary>
+    public ImmutableDictionary<Term, Datum> Folded { get; init; } = ImmutableDictionary<Term, Datum>.Empty;
+
+    /// <summary>By block.</summary>
+    public ImmutableDictionary<Term, Elements> Arrays { get; init; } = ImmutableDictionary<Term, Elements>.Empty;
+
+    /// <summary>By block.</summary>
+    public ImmutableDictionary<Term, Terminators> Terminators { get; init; } = ImmutableDictionary<Term, Terminators>.Empty;
+
+    /// <summary>By block.</summary>
+    public ImmutableDictionary<Term, Stepping> Steppings { get; init; } = ImmutableDictionary<Term, Stepping>.Empty;
+
+    /// <summary>Facts that the path condition cannot hold, as its arithmetic wraps.</summary>
+    public ImmutableList<Relation> Relations { get; init; } = [];
+
+    /// <summary>The input that the path last took to be null.</summary>
+    public Place? NullInput { get; init; }
 
     /// <summary>
     /// The addresses in the variables of each running call. Even one that is dead keeps its block from leaking at <c>exit</c>.
@@ -26,6 +47,9 @@ internal sealed record PathNotes
     public ImmutableDictionary<Term, int> FreedWhen { get; init; } = ImmutableDictionary<Term, int>.Empty;
 
     public static PathNotes Of(State state) => (PathNotes?)state.Notes ?? None;
+
+    /// <summary>With nothing known of memory or of values.</summary>
+    public PathNotes Emptied() => None with { NullInput = NullInput };
 
     public Chunk? SegmentAt(Term address)
     {
@@ -40,10 +64,26 @@ internal sealed record PathNotes
         return null;
     }
 
+    public PathNotes With(Term block, Elements? elements) => this with { Arrays = Set(Arrays, block, elements) };
+
+    public PathNotes With(Term block, Terminators? zeros) => this with { Terminators = Set(Terminators, block, zeros) };
+
+    public PathNotes With(Term block, Stepping? stepping) => this with { Steppings = Set(Steppings, block, stepping) };
+
+    public PathNotes Without(Term[] blocks) => this with
+    {
+        Arrays = Arrays.RemoveRange(blocks),
+        Terminators = Terminators.RemoveRange(blocks),
+        Steppings = Steppings.RemoveRange(blocks),
+    };
+
     public PathNotes Holding(int depth, SourceVariable variable, Term value) => this with
     {
         Held = value.Symbolic is Variable { IsAddress: true }
             ? Held.SetItem((depth, variable), value.Symbolic)
             : Held.Remove((depth, variable)),
     };
+
+    private static ImmutableDictionary<Term, T> Set<T>(ImmutableDictionary<Term, T> map, Term block, T? value)
+        where T : class => value is null ? map.Remove(block) : map.SetItem(block, value);
 }

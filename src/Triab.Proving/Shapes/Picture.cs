@@ -1,4 +1,5 @@
 using System.Text;
+using Triab.Engine.Heaps;
 using Triab.Logic.Pure;
 
 namespace Triab.Proving.Shapes;
@@ -9,77 +10,87 @@ namespace Triab.Proving.Shapes;
 /// </summary>
 internal sealed class Picture
 {
+    public const long LargestFlag = 4;
+
     /// <summary>In a larger block of the stack or a global, small numbers are data rather than flags.</summary>
     private const long LargestWithFlags = 64;
 
-    private readonly Dictionary<Term, int> _positions;
+    private readonly Dictionary<Term, int> _positions = [];
+    private readonly List<Chunk> _chunks = [];
 
     /// <param name="chunks">By their first and their last address. Those that the roots do not lead to are left out.</param>
     /// <param name="isFixed">True for an address that the code can name, and so is the same on all paths.</param>
     public Picture(Datum[] roots, IReadOnlyDictionary<Term, Chunk> chunks, Func<Term, bool> isFixed)
     {
         Roots = roots;
-        _positions = [];
-        List<Chunk> order = [];
         var key = new StringBuilder();
         void Describe(Datum datum, bool withFlags)
         {
-            if (datum is Link link)
+            foreach (Link link in datum.Links)
             {
-                if (chunks.TryGetValue(link.Target, out Chunk? chunk) && _positions.TryAdd(chunk.First, order.Count))
+                if (chunks.TryGetValue(link.Target, out Chunk? chunk) && !Has(chunk.First))
                 {
-                    _positions[chunk.Last] = order.Count;
-                    order.Add(chunk);
+                    Add(chunk);
                 }
 
                 key.Append(isFixed(link.Target) ? $"#{link.Target.Id}" : $"@{_positions.GetValueOrDefault(link.Target, -1)}");
-                key.Append(chunk is null || chunk.First == link.Target ? '+' : '$').Append(link.Offset);
-            }
-            else if (datum is Owned owned)
-            {
-                key.Append(owned.MayBeNull ? "(?" : "(");
-                DescribeFields(owned.Block.Body, withFlags: false);
-                key.Append(')');
-            }
-            else if (withFlags)
-            {
-                key.Append(datum is Scalar { Values: { IsSingle: true, Min: 0 or 1 } } flag
-                    ? $"{flag.Values.Min}"
-                    : datum == Blank.Undefined ? "?" : "s");
+                key.Append(chunk is null || chunk.First == link.Target ? '+' : '$').Append(link.Index is null ? $"{link.Offset}" : "*");
             }
 
-            key.Append(' ');
+            key.Append(datum is OneOf choice ? $"/{choice.Options.Length} " : withFlags && IsFlag(datum)
+                ? $"{((Scalar)datum).Values.Min} "
+                : " ");
         }
 
         void DescribeFields(Body body, bool withFlags)
         {
-            foreach (Field field in body.Fields.Where(field => field.Datum is Link or Owned || (withFlags && field.Datum is Scalar)))
+            foreach (Field field in body.Fields.Where(field => field.Datum is Link or OneOf || (withFlags && IsFlag(field.Datum))))
             {
                 key.Append(field.Offset).Append(':');
                 Describe(field.Datum, withFlags);
             }
         }
 
-        Array.ForEach(roots, root => Describe(root, withFlags: true));
-        for (int index = 0; index < order.Count; index++)
+        foreach (Datum root in roots)
         {
-            Chunk chunk = order[index];
-            key.Append('|').Append((int)((Variable)chunk.First).Role).Append((int)chunk.Block.Lifetime);
-            key.Append(chunk.Form is ListForm form
-                ? $"<{form.Bytes} {form.Next.At} {form.Next.To} {form.Previous?.At} {form.Previous?.To}>"
-                : " ");
-            DescribeFields(chunk.Body, withFlags: !chunk.Block.IsAllocation && chunk.Body.Size.Values.Max <= LargestWithFlags);
+            Describe(root, withFlags: false);
+            key.Append(root is Scalar { IsFlag: true, Values: { IsSingle: true, Min: >= -LargestFlag and <= LargestFlag } } flag
+                ? $"{flag.Values.Min} "
+                : "");
+            key.Append(root is Blank blank ? blank.IsUndefined ? "u" : "b" : "");
         }
 
-        (Chunks, Key) = ([.. order], key.ToString());
+        for (int index = 0; index < _chunks.Count; index++)
+        {
+            (MemoryObject block, Body body) = _chunks[index];
+            key.Append('|').Append((int)((Variable)block.Base).Role).Append((int)block.Lifetime).Append(block.Family);
+            key.Append(_chunks[index].Form is SegmentForm form
+                ? $"<{form.Bytes} {form.Next.At} {form.Next.To} {form.Previous?.At} {form.Previous?.To} {form.Branches}>"
+                : body.Terminators is null ? " " : "'");
+            DescribeFields(body, withFlags: !block.IsAllocation && body.Size.Values.Max <= LargestWithFlags);
+            foreach (Run run in body.Runs)
+            {
+                key.Append(run.IsSingle ? '(' : '[').Append(run.Likeness);
+                DescribeFields(run.Element, withFlags: false);
+            }
+        }
+
+        Key = key.ToString();
     }
 
-    private Picture(Picture shape, Datum[] roots, Chunk[] chunks) =>
-        (Roots, Chunks, Key, _positions) = (roots, chunks, shape.Key, shape._positions);
+    /// <summary>The same shape with other data or addresses.</summary>
+    public Picture(Picture shape, Datum[] roots, IEnumerable<Chunk> chunks)
+    {
+        (Roots, Key) = (roots, shape.Key);
+        foreach (Chunk chunk in chunks)
+        {
+            Add(chunk);
+        }
+    }
 
     public Datum[] Roots { get; }
 
-    public Chunk[] Chunks { get; }
+    public IReadOnlyList<Chunk> Chunks => _chunks;
 
     /// <summary>The links, and the values that look like flags.</summary>
     public string Key { get; }
@@ -91,41 +102,29 @@ internal sealed class Picture
         ? (Chunks[index].First == address ? other.Chunks[index].First : other.Chunks[index].Last)
         : address;
 
-    /// <summary>Whether its data admit all that those of a picture with the same key do.</summary>
-    public bool CoversDataOf(Picture other) =>
-        Roots.Zip(other.Roots).All(pair => Generality.Covers(pair.First, pair.Second))
-        && Chunks.Zip(other.Chunks).All(pair => Generality.Covers(pair.First.Body, pair.Second.Body));
+    /// <inheritdoc cref="Datum.Rewrite"/>
+    public Picture Rewrite(Func<Scalar, Scalar> scalars, Func<Term, Term> addresses) => new(
+        this, Array.ConvertAll(Roots, root => root.Rewrite(scalars, addresses)), Chunks.Select(chunk => chunk.Rewrite(scalars, addresses)));
 
-    /// <summary>This picture, with data that also cover those of an earlier one with the same key.</summary>
-    public Picture Widen(Picture earlier, Generality generality) => new(
-        this,
-        [.. earlier.Roots.Zip(Roots, generality.Join)],
-        [.. earlier.Chunks.Zip(Chunks, (old, chunk) => chunk with { Body = generality.Join(old.Body, chunk.Body) })]);
-
-    /// <summary>Drops each term that ties its value to no other.</summary>
-    /// <param name="pinned">So many roots at the start are held by callers, and keep their terms.</param>
-    public Picture WithoutLoneTerms(int pinned)
+    /// <summary>Every number in it, at any depth.</summary>
+    public List<Scalar> Scalars()
     {
-        Dictionary<Term, int> uses = [];
-        static HashSet<Term> LeavesOf(Term term)
-        {
-            HashSet<Term> leaves = [];
-            term.CollectLeaves(leaves);
-            return leaves;
-        }
+        List<Scalar> scalars = [];
+        Rewrite(
+            scalar =>
+            {
+                scalars.Add(scalar);
+                return scalar;
+            },
+            address => address);
+        return scalars;
+    }
 
-        IEnumerable<Datum> data =
-            Roots.Concat(Chunks.SelectMany(chunk => chunk.Body.Fields.Select(field => field.Datum).Append(chunk.Body.Size)));
-        foreach (Term leaf in data.OfType<Scalar>().Where(scalar => scalar.Term is not null).SelectMany(scalar => LeavesOf(scalar.Term!)))
-        {
-            uses[leaf] = uses.GetValueOrDefault(leaf) + 1;
-        }
+    private static bool IsFlag(Datum datum) => datum is Scalar { Values: { IsSingle: true, Min: >= -1 and <= 1 } };
 
-        Datum Loosen(Datum datum) =>
-            datum is Scalar { Term: Term term } scalar && LeavesOf(term).All(leaf => uses[leaf] == 1) ? scalar with { Term = null } : datum;
-        return uses.Count == 0 ? this : new(
-            this,
-            [.. Roots.Select((root, index) => index < pinned ? root : Loosen(root))],
-            Array.ConvertAll(Chunks, chunk => chunk with { Body = chunk.Body.Map(Loosen) }));
+    private void Add(Chunk chunk)
+    {
+        _positions[chunk.First] = _positions[chunk.Last] = _chunks.Count;
+        _chunks.Add(chunk);
     }
 }

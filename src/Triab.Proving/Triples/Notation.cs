@@ -99,6 +99,8 @@ internal sealed partial class Notation(bool isTri, CommandLine? commandLine)
         _ => $"{{{string.Join(", ", ((Bundle)term).Parts.ToArray().Select(part => Write(part.Value)))}}}",
     };
 
+    public void Name(Term leaf, string name) => _names[leaf] = name;
+
     /// <summary>Has a cell's content written as the one value that it can have.</summary>
     public void Fix(Content content, long value) => _names[content] = value == 0 && content.IsPointer ? Null : $"{value}";
 
@@ -120,7 +122,7 @@ internal sealed partial class Notation(bool isTri, CommandLine? commandLine)
     [GeneratedRegex("\u0001[0-9]+\u0002")]
     private static partial Regex Marks();
 
-    private static SourceType? TypeAt(SourceType? type, long offset, long bytes)
+    public static SourceType? TypeAt(SourceType? type, long offset, long bytes)
     {
         while (type is { Kind: SourceTypeKind.Struct or SourceTypeKind.Union or SourceTypeKind.Array })
         {
@@ -168,7 +170,7 @@ internal sealed partial class Notation(bool isTri, CommandLine? commandLine)
         return name;
     }
 
-    private string Operand(Term term) => term.IsLeaf || term is Number ? Write(term) : $"({Write(term)})";
+    public string Operand(Term term) => term.IsLeaf || term is Number ? Write(term) : $"({Write(term)})";
 
     private string WriteSum(Addend[] addends)
     {

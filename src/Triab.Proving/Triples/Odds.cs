@@ -62,6 +62,8 @@ public static class Odds
 
     private const int Width = 2000;
     private const int Steps = 3_000_000;
+    private const int ChainRounds = 1000;
+    private const int ChainSteps = 300_000;
 
     /// <param name="rates">By source name.</param>
     public static OddsResult Compute(
@@ -76,7 +78,24 @@ public static class Odds
         };
         var paths = new UnrollingPolicy(rules, new Unrolling(rounds, Width, Steps) { FinishesCountedLoops = true, Merges = true });
         paths.Explore();
+        return (paths.NeedsMoreRounds ? AsChain(rules, rounds) : null) ?? Weigh(paths, mustBeWhole: false)!;
+    }
 
+    /// <summary>Null unless every loop has finitely many states, between which only effects with a rate decide.</summary>
+    private static OddsResult? AsChain(PathRules rules, int rounds)
+    {
+        var bounds = new Unrolling(
+            Math.Max(rounds, ChainRounds), Width, ChainSteps)
+        { FinishesCountedLoops = true, Merges = true, ClosesCycles = true };
+        var paths = new UnrollingPolicy(rules, bounds);
+        paths.Explore();
+        return paths.NeedsMoreRounds || paths.Revisited.Count == 0 || paths.Executor.Steps > ChainSteps
+            ? null
+            : Weigh(paths, mustBeWhole: true);
+    }
+
+    private static OddsResult? Weigh(UnrollingPolicy paths, bool mustBeWhole)
+    {
         // Each way is sound, and the next is tried only if one has too many cases.
         List<Gap> gaps = [.. paths.Gaps];
         List<Triple<Chances>> triples = [];
@@ -85,11 +104,16 @@ public static class Odds
             var tree = new SplitTree<Chances>(paths, tested, ending => Chances.Of(ending.Kind));
             triples = tree.Multiply()
                 .FindAll(triple => triple.Before.HasValidInputs(paths.Executor.Solver) && triple.After != Chances.None);
+            if (mustBeWhole && !tree.IsComplete)
+            {
+                return null;
+            }
+
             if (tree.IsComplete)
             {
                 gaps.AddRange(tested == Tested.InputsAndReadings
                     ? []
-                    : [new Gap(function.Location, "there are too many preconditions to tell apart")]);
+                    : [new Gap(paths.Rules.Entry.Location, "there are too many preconditions to tell apart")]);
                 break;
             }
         }

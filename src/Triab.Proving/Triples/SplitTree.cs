@@ -1,7 +1,9 @@
 using Triab.Engine.Heaps;
+using Triab.Graphs;
 using Triab.Ir;
 using Triab.Logic.Outcomes;
 using Triab.Logic.Pure;
+using Triab.Proving.Concrete;
 using Triab.Proving.Paths;
 using Triab.Proving.Shapes;
 
@@ -75,25 +77,86 @@ internal sealed class SplitTree<T>(ExactPolicy paths, Tested tested, Func<Ending
             branches[ending.State.History ?? Root].Add(new Branch(null, [new(Precondition.True, outcomeOf(ending))]));
         }
 
+        (paths as UnrollingPolicy)?.Revisited.ForEach(Reach);
         while (pending.TryPop(out Step? step))
         {
-            Reach(step.Previous);
-            Reach((step as Junction)?.Other);
+            PredecessorsOf(step).ForEach(Reach);
         }
 
-        foreach (Step step in steps.OrderByDescending(step => step.Time))
+        foreach (List<Step> group in LastFirst(steps))
         {
             paths.Rules.Cancellation.ThrowIfCancellationRequested();
-            branches.Remove(step, out List<Branch>? below);
-            var branch = new Branch(step, Combine(below!));
-            branches[step.Previous ?? Root].Add(branch);
-            if (step is Junction junction)
+            HashSet<Step> members = [.. group];
+            bool isCycle = group.Count > 1 || PredecessorsOf(group[0]).Contains(group[0]);
+            foreach (Step step in group)
             {
-                branches[junction.Other ?? Root].Add(branch);
+                List<Step> before = PredecessorsOf(step).FindAll(each => !members.Contains(each));
+                Branch? branch = before.Count == 0
+                    ? null
+                    : new Branch(step, isCycle ? Solve(group, step, branches) : Combine(branches[step]));
+                before.ForEach(each => branches[each].Add(branch!));
             }
+
+            group.ForEach(step => branches.Remove(step));
         }
 
         return Combine(branches[Root]).FindAll(triple => _common.IsSatisfiable(triple.Before));
+    }
+
+    private static List<Step> PredecessorsOf(Step step) =>
+        [step.Previous ?? Root, .. step is Junction junction ? [junction.Other ?? Root] : (step as Checkpoint)?.Returns ?? []];
+
+    /// <summary>Each step after all that follow it, and the steps of a cycle together.</summary>
+    private static IEnumerable<List<Step>> LastFirst(List<Step> steps)
+    {
+        if (!steps.Exists(step => step is Checkpoint { Returns.Count: > 0 }))
+        {
+            return steps.OrderByDescending(step => step.Time).Select(step => (List<Step>)[step]);
+        }
+
+        Dictionary<Step, int> numbers = steps.Index().ToDictionary(each => each.Item, each => each.Index);
+        List<(int From, int To)> edges =
+            [.. from step in steps from before in PredecessorsOf(step) where before != Root select (numbers[before], numbers[step])];
+        var components = new StrongComponents(new Digraph(steps.Count, edges));
+        return Enumerable.Range(0, components.Count)
+            .Select(index => components.Members(index).ToArray().Select(member => steps[member]).ToList());
+    }
+
+    /// <summary>
+    /// Solves a cycle as a Markov chain, for how likely each way out of it is. One that is no such chain gives no triples.
+    /// </summary>
+    private List<Triple<T>> Solve(List<Step> cycle, Step entry, Dictionary<Step, List<Branch>> branches)
+    {
+        var chain = new WeightedGraph();
+        Dictionary<Step, int> nodes = cycle.ToDictionary(step => step, _ => chain.AddNode());
+        ILookup<Step, Step> inner =
+            cycle.SelectMany(PredecessorsOf, (step, before) => (step, before)).ToLookup(edge => edge.before, edge => edge.step);
+        OrderedDictionary<int, Branch> exits = [];
+        chain.AddEdge(WeightedGraph.Source, nodes[entry], Rational.One);
+        foreach (Step step in cycle)
+        {
+            List<(Step? Next, int Node)> ways = [.. inner[step].Select(next => ((Step?)next, nodes[next]))];
+            foreach (Branch exit in branches[step])
+            {
+                ways.Add((exit.Step, chain.AddNode()));
+                exits[ways[^1].Node] = exit;
+            }
+
+            _agreements += ways.Count;
+            if (_agreements > MostAgreements
+                || !ways.TrueForAll(way => way.Next is Draw { Weight: not null } || (ways.Count == 1 && way.Next is not (Demand or Draw))))
+            {
+                _wasCut = true;
+                return [];
+            }
+
+            ways.ForEach(way => chain.AddEdge(nodes[step], way.Node, (way.Next as Draw)?.Weight ?? Rational.One));
+        }
+
+        Dictionary<int, Rational> weights = chain.Absorb(paths.Rules.Cancellation);
+        return exits.Count == 0
+            ? [new(Precondition.True, outcomeOf(new Ending(EndKind.Blocked, new State(0), paths.Rules.Entry.Blocks[0].Terminator)))]
+            : Effect([.. exits.Values], [.. exits.Keys.Select(exit => (Rational?)weights.GetValueOrDefault(exit))]);
     }
 
     private static List<Term> LeavesOf(Term term)

@@ -18,7 +18,9 @@ public sealed record SummaryOptions
     public int Rounds { get; init; } = 2;
 }
 
-/// <param name="Tag"><c>ok</c>, <c>error</c>, <c>abort</c>, <c>exit</c>, <c>anything</c>, or <c>either</c> for alternatives.</param>
+/// <param name="Tag"><c>ok</c>, <c>error</c>, <c>abort</c>, <c>exit</c>, <c>anything</c>, <c>either</c> for alternatives, or
+/// <c>each</c> for
+/// alternatives of which every run meets one.</param>
 public sealed record WrittenOutcome(string Tag, string Assertion)
 {
     /// <summary>Null unless the algebra is probabilistic.</summary>
@@ -32,7 +34,7 @@ public sealed record WrittenOutcome(string Tag, string Assertion)
     public override string ToString()
     {
         string weight = Weight is { } share && share != Rational.One ? $"[{share}] " : "";
-        return Tag == "either"
+        return Tag is "either" or "each"
             ? weight + Assertion
             : $"{weight}{Tag}{(Cause is null ? "" : $" ({Cause})")}{(Assertion.Length == 0 ? "" : $": {Assertion}")}";
     }
@@ -68,7 +70,10 @@ public static class Summarizer
             .OrderBy(triple => !triple.HasValidInputs);
         List<Gap> gaps =
             [.. paths.Gaps, .. isComplete ? [] : new[] { new Gap(function.Location, "there are too many triples or outcomes to list") }];
-        return new FunctionSummary(function, algebra, [.. written], gaps, [.. paths.Assumptions.Keys]);
+        // The invariant rule allows a run not to end, so it says nothing of probabilities, nor that some outcome happens.
+        bool hasInvariants = paths.NeedsMoreRounds && algebra != OutcomeAlgebra.Probabilistic && !options.IsSinglePath;
+        IEnumerable<WrittenTriple> general = hasInvariants ? InvariantTriples.Of(paths.Rules) : [];
+        return new FunctionSummary(function, algebra, [.. general, .. written], gaps, [.. paths.Assumptions.Keys]);
     }
 
     internal static (UnrollingPolicy Paths, OutcomeAlgebra Algebra, List<Triple<Outcomes>> Triples, bool IsComplete) Find(

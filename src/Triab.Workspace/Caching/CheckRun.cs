@@ -196,7 +196,7 @@ public sealed class CheckRun
     }
 
     /// <summary>Messages name files from the current directory, so that is an input too.</summary>
-    private string Key() => string.Join('\0', (IEnumerable<string>)
+    internal string Key() => string.Join('\0', (IEnumerable<string>)
     [
         "run", _checkout.Portable(Environment.CurrentDirectory), ResultCodec.KeyOf(_options),
         .. _plan.Failures.Select(failure => $"{_checkout.Portable(failure.Path)}\0{failure.Message}"),

@@ -47,6 +47,13 @@ public sealed record WholeProgram(IReadOnlyList<Module> Modules)
         ? [Entry(name, option)]
         : [.. Definitions().OrderBy(function => (function.Location.File?.Path, function.Location.Line))];
 
+    /// <summary>In the order of their files and lines. One that a header puts in many files counts once.</summary>
+    public List<Function> All() =>
+    [
+        .. Definitions().DistinctBy(function => (function.Name, function.Location, function.DefinitionCount))
+            .OrderBy(function => function.Location.File?.Path, StringComparer.Ordinal).ThenBy(function => function.Location.Line),
+    ];
+
     /// <summary>The definitions in the user's own files.</summary>
     private List<Function> Definitions() =>
         [.. Modules.SelectMany(module => module.Functions)

@@ -1,13 +1,11 @@
-using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Triab.Ir;
-using Triab.Proving;
 using Triab.Tests;
 using Xunit.Abstractions;
 
 namespace Triab.Analysis.Tests.Proving;
 
-/// <summary>AddressSanitizer is the oracle: no mutant of a list program that fails under it may be called safe.</summary>
+/// <summary>AddressSanitizer is the oracle: no mutant of a proved program that fails under it may be called safe.</summary>
 public sealed class MutantTests(ITestOutputHelper output) : IDisposable
 {
     private static readonly (string Pattern, string Replacement)[] Mutations =
@@ -29,6 +27,17 @@ public sealed class MutantTests(ITestOutputHelper output) : IDisposable
         (@" != ", " == "),
         (@"\bnode\b(?=[;,)]|->)", "list"),
         (@"sizeof \*", "sizeof "),
+        (@"->left\b", "->right"),
+        (@"->(left|right)\b", ""),
+        (@" < ", " <= "),
+        (@" > ", " >= "),
+        (@" [<>]= ", " != "),
+        (@" [-+] 1\b", ""),
+        (@"(?<=[\w)])\]", " + 1]"),
+        (@"(?<=[\w)])\]", " - 1]"),
+        (@"= 0\b", "= 1"),
+        (@"\+\+(?=\))", " += 2"),
+        (@"\bmalloc\((?!size_t)", "malloc(-1 + "),
     ];
 
     private readonly Scratch _scratch = new();
@@ -38,17 +47,17 @@ public sealed class MutantTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public void TheOracleCatchesTwins()
     {
-        Assert.False(Fails(Source("singly-reverse.c", faulty: false)));
-        Assert.True(Fails(Source("singly-reverse.c", faulty: true)));
-        Assert.True(Fails(Source("singly-queue.c", faulty: true)));
+        Assert.False(Fails(Source("Lists/singly-reverse.c", faulty: false)));
+        Assert.True(Fails(Source("Lists/singly-reverse.c", faulty: true)));
+        Assert.True(Fails(Source("Structures/string-join.c", faulty: true)));
     }
 
     [Fact]
     public void NoMutantThatFailsIsCalledSafe()
     {
-        string[] sources = [.. Programs.Lists.Select(name => Source(name, faulty: false))];
+        string[] sources = [.. Programs.In("Lists").Concat(Programs.In("Structures")).Select(name => Source(name, faulty: false))];
         HashSet<string> seen = [.. sources];
-        List<Verdict> verdicts = [];
+        List<string> answers = [];
         foreach (int seed in Seeds.Take(20))
         {
             string mutant = Mutate(sources[seed * 7 % sources.Length], new Random(seed), seen);
@@ -62,19 +71,20 @@ public sealed class MutantTests(ITestOutputHelper output) : IDisposable
                 continue;
             }
 
-            verdicts.Add(Programs.Verify(module).Verdict);
-            Assert.False(verdicts[^1] == Verdict.Safe && Fails(mutant), $"seed {seed} is called safe:\n{mutant}");
+            answers.Add(Programs.ObstacleOf(module) ?? "safe");
+            Assert.False(answers[^1] == "safe" && Fails(mutant), $"seed {seed} is called safe:\n{mutant}");
         }
 
-        output.WriteLine(string.Join(", ", verdicts.CountBy(verdict => verdict)));
-        Assert.Contains(Verdict.Unsafe, verdicts);
+        output.WriteLine(string.Join(", ", answers.CountBy(answer => answer)));
+        Assert.Contains(answers, answer => answer != "safe");
     }
 
     /// <summary>One text, so that the headers' functions are mutated too.</summary>
     private static string Source(string name, bool faulty)
     {
-        string text = File.ReadAllText(Programs.PathOf($"Lists/{name}"));
-        text = Regex.Replace(text, "#include \"(.*)\"", include => Source(include.Groups[1].Value, faulty));
+        string text = File.ReadAllText(Programs.PathOf(name));
+        text = Regex.Replace(text, "#include \"(.*)\"", include =>
+            Source($"{Path.GetDirectoryName(name)}/{include.Groups[1].Value}", faulty));
         return Regex.Replace(
             text,
             "#if(n?)def FAULTY\n(.*?)(?:#else\n(.*?))?#endif\n",
@@ -97,21 +107,5 @@ public sealed class MutantTests(ITestOutputHelper output) : IDisposable
         }
     }
 
-    private static int Run(string program, params string[] arguments)
-    {
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardError = true });
-        process.StandardError.ReadToEnd();
-        process.WaitForExit();
-        return process.ExitCode;
-    }
-
-    private bool Fails(string source)
-    {
-        string path = _scratch.Write("trial.c", source + File.ReadAllText(Programs.PathOf("driver.c")));
-        string[] renames = ["-Dmain=program", "-Dmalloc=trial_malloc", "-Dfree=trial_free", "-Dabort=trial_abort"];
-        Assert.Equal(0, Run(
-            "clang-22", [path, "-Wno-everything", "-fsanitize=address", "-ftrivial-auto-var-init=pattern", "-o", _scratch.PathOf("trial"),
-                .. renames]));
-        return Run(_scratch.PathOf("trial")) != 0;
-    }
+    private bool Fails(string source) => Sanitized.Fails(_scratch, source);
 }

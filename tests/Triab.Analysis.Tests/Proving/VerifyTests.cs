@@ -7,16 +7,71 @@ namespace Triab.Analysis.Tests.Proving;
 
 public sealed class VerifyTests
 {
-    public static TheoryData<string> Lists => new(Programs.Lists);
+    public static TheoryData<string> Lists => new(Programs.In("Lists"));
+
+    public static TheoryData<string> Structures => new(Programs.In("Structures"));
 
     [Theory, MemberData(nameof(Lists))]
     public void ListProgramIsProvedAndItsTwinRefuted(string name)
     {
-        string path = Programs.PathOf($"Lists/{name}");
+        string path = Programs.PathOf(name);
         Verification proof = Programs.Verify(Compiled.Prepared(path, "clang-22"));
         Assert.True(proof.Verdict == Verdict.Safe, proof.Reason);
         Verification twin = Programs.Verify(Compiled.Prepared(path, "clang-14", "-DFAULTY"));
         Assert.Equal(File.ReadLines(path).First(), $"// twin: {Programs.Answer(twin)}");
+    }
+
+    [Theory, MemberData(nameof(Structures))]
+    public void StructureIsProvedAndItsTwinIsNot(string name)
+    {
+        Assert.Null(Programs.ObstacleOf(Compiled.Prepared(Programs.PathOf(name), "clang-22")));
+        Assert.NotNull(Programs.ObstacleOf(Compiled.Prepared(Programs.PathOf(name), "clang-14", "-DFAULTY")));
+    }
+
+    /// <summary>
+    /// Each function's first line ends in <c>// all: PRECONDITION; ...</c>, <c>// all: partial</c> or <c>// all: not safe</c>.
+    /// </summary>
+    [Theory]
+    [InlineData("inputs.c")]
+    [InlineData("library.c")]
+    public void SurveyMatchesComments(string name)
+    {
+        string path = Programs.PathOf($"Cases/{name}");
+        Module module = Compiled.Prepared(path, "clang-22");
+        Dictionary<string, string> expected = Regex.Matches(File.ReadAllText(path), @"(\w+)\(.*// all: (.*)")
+            .ToDictionary(each => each.Groups[1].Value, each => each.Groups[2].Value);
+        FunctionVerdict[] verdicts = Survey.Run(
+            [module], [.. expected.Keys.Select(module.Function)], new ProofOptions { Steps = Survey.DefaultSteps }, threads: 2, null,
+                default);
+        IEnumerable<string> wrong =
+            from each in verdicts
+            let answer = each.Verdict == SurveyVerdict.Safe ? string.Join("; ", each.Preconditions)
+                : each.Verdict == SurveyVerdict.Partial ? "partial"
+                : "not safe"
+            where answer != expected[each.Name] || each.Obstacle == "a fault in Triab"
+            select $"{each.Name}: {answer} ({each.Reason})";
+        Assert.NotEmpty(verdicts);
+        Assert.True(!wrong.Any(), string.Join('\n', wrong));
+    }
+
+    /// <summary>Running each callee again would take 2^30 calls.</summary>
+    [Theory]
+    [InlineData("", Verdict.Safe)]
+    [InlineData("if (n > 6) free(p);", Verdict.Unsafe)]
+    public void AChainOfCallsIsProvedInLinearTime(string fault, Verdict verdict)
+    {
+        using var scratch = new Scratch();
+        IEnumerable<string> links =
+            Enumerable.Range(1, 30).Select(index => $"void f{index}(int *p, int n) {{ f{index - 1}(p, n); f{index - 1}(p, n); }}");
+        string text = $$"""
+            #include <stdlib.h>
+            void f0(int *p, int n) { p[n] = 1; {{fault}} }
+            {{string.Join('\n', links)}}
+            int main(void) { int *p = calloc(8, 4); if (p) f30(p, rand() % 8); free(p); }
+            """;
+        Module module = Compiled.Prepared(scratch.Write("chain.c", text), "clang-22");
+        Assert.Equal(
+            verdict, Prover.Verify([module], module.Function("main"), new ProofOptions { Steps = 300_000 }, null, default).Verdict);
     }
 
     /// <summary>A function's first line ends in <c>// verify: ANSWER</c>, and perhaps <c>given PRECONDITION; ...</c>.</summary>

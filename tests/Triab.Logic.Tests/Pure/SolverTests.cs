@@ -1,3 +1,4 @@
+using Triab.Logic.Linear;
 using Triab.Logic.Pure;
 using Triab.Tests;
 
@@ -30,6 +31,25 @@ public class SolverTests
 
             Assert.True(sample.Solver.ValuesOf(path, term).Contains(value), $"seed {seed}: {term} can be {value}");
             Assert.True(sample.Solver.ValuesOfMultiple(path, term).Contains(value), $"seed {seed}: the multiple {term} can be {value}");
+        }
+    }
+
+    [Fact]
+    public void LinearArithmeticAdmitsTheValuesThatHold()
+    {
+        foreach (int seed in Seeds.Take(2000))
+        {
+            var sample = new Sample(seed);
+            var theory = new LinearTheory(sample.Solver, sample.TruePath(1 + (seed % 6), []), [], subjects: null, new WorkMeter());
+            (Term term, long value) = sample.Expression(3);
+            Int128 ValueOf(LinearForm form) =>
+                form.Addends.Aggregate(Int128.Zero, (sum, each) => sum + ((Int128)each.Factor * sample.Valuation.Evaluate(each.Atom)));
+            bool Holds(Relation relation) =>
+                relation.Range.Contains(Interval.Exactly(Int128.Clamp(ValueOf(relation.Form), -Interval.Infinity, Interval.Infinity)));
+
+            Assert.True(theory.BoundsOf(LinearForm.Of(term)).Contains(Interval.Exactly(value)), $"seed {seed}: {term} can be {value}");
+            Assert.All(theory.Projected(atom => atom.Id % 3 != 0).Relations, each => Assert.True(Holds(each), $"seed {seed}: {each}"));
+            Assert.False(theory.IsRefuted(splits: true), $"seed {seed}");
         }
     }
 

@@ -82,43 +82,6 @@ public class ExampleTests
         Assert.Equal(ifAcyclic, Entailment.Holds(Parse(left), Parse(goal), ListMeaning.Acyclic));
     }
 
-    [Theory]
-    [InlineData("x |-> y * z |-> 1", "ls(x, null)", "ls(y, null) ; z |-> 1")]
-    [InlineData("x |-> y", "exists A. x |-> A * A |-> 2", "y |-> 2 ; emp")]
-    [InlineData("x |-> y", "x |-> z", "y == z && emp ; emp")]
-    [InlineData("ls(x, null)", "exists A. x |-> A", "x != null && emp ; exists z. x != null && ls(z, null)")]
-    [InlineData("freed(x)", "x |-> y", null)]
-    public void BiAbduces(string known, string wanted, string? expected)
-    {
-        BiAbduction answer = Abduction.BiAbduce(Parse(known), Parse(wanted), ListMeaning.Acyclic);
-        Assert.Equal(expected, answer is null ? null : $"{Show(answer.Missing)} ; {Show(Assert.Single(answer.Frames).Frame)}");
-    }
-
-    [Fact]
-    public void AbductionWithoutAFrameLeavesNothingOver()
-    {
-        Assert.Equal("x == y && z |-> 1", Show(Abduction.Abduce(Parse("ls(x, y)"), Parse("z |-> 1"), ListMeaning.Acyclic)));
-        Assert.Null(Abduction.Abduce(Parse("x |-> y"), Parse("z |-> 1"), ListMeaning.Acyclic));
-    }
-
-    [Theory]
-    [InlineData("exists A, B. x |-> A * A |-> B * ls(B, null)", "ls+(x, null)")]
-    [InlineData("exists A, B. A == B && x |-> A * B |-> null", "ls+(x, null)")]
-    [InlineData("x |-> y * y |-> null", "x |-> y * y |-> null")]
-    [InlineData("exists A. x |-> A * A |-> y", "exists A. x |-> A * A |-> y")]
-    [InlineData("exists A, B. x |-> A * A |-> B * B |-> x", "exists B. B |-> x * ls+(x, B)")]
-    [InlineData("exists A. ls(x, null) * freed(A)", "ls(x, null) * true")]
-    [InlineData("exists A, V. snode(x, A) * x |-> V * snode(A, null)", "sll+(x, null)")]
-    [InlineData("exists A, V. snode(x, A) * x |-> V * freed(V) * snode(A, null)", "sll+(x, null) * true")]
-    [InlineData("exists A, V. snode(x, A) * x |-> V * V |-> 1 * sll(A, null)",
-        "exists A, V. snode(x, A) * x |-> V * V |-> 1 * sll(A, null)")]
-    [InlineData("exists A. dnode(x, A, null) * dnode(A, t, x) * dnode(t, null, A)", "dll+(x, null, null, t)")]
-    public void Abstracts(string heap, string expected)
-    {
-        NodeShape[] shapes = heap.Contains("node") ? [Heaps.Single, Heaps.Double] : [NodeShape.Cell];
-        Assert.Equal(Show(Parse(expected)), Show(ListAbstraction.Abstract(Parse(heap), shapes, ListMeaning.Acyclic)));
-    }
-
     private static IEnumerable<string> TriAbduce(string left, string right, ListMeaning meaning) => TriAbduction
         .Solve(Parse(left), Parse(right), meaning)
         .Select(answer => $"{Show(answer.Common)} ; {Show(answer.LeftFrame)} ; {Show(answer.RightFrame)}");

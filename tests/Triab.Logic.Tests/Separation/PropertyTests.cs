@@ -48,19 +48,6 @@ public class PropertyTests(ITestOutputHelper output)
     });
 
     [Fact]
-    public void BiAbductionIsSound() => ForAll((heaps, oracle) =>
-    {
-        (SymbolicHeap known, SymbolicHeap wanted) = (heaps.Next(mostPieces: 2), heaps.Quantify(heaps.Next(mostPieces: 2), 'A'));
-        if (Abduction.BiAbduce(known, wanted, heaps.Meaning) is not { } answer)
-        {
-            return false;
-        }
-
-        Assert.True(IsValid(oracle, known.Star(answer.Missing), [.. answer.Frames.Select(found => wanted.Star(found.Frame))]));
-        return true;
-    });
-
-    [Fact]
     public void TriAbductionIsSoundAndSymmetric() => ForAll((heaps, oracle) =>
     {
         (SymbolicHeap left, SymbolicHeap right) = (heaps.Quantify(heaps.Next(mostPieces: 2), 'A'), heaps.Next(mostPieces: 2));
@@ -75,14 +62,6 @@ public class PropertyTests(ITestOutputHelper output)
         }
 
         return answers.Count > 0;
-    });
-
-    [Fact]
-    public void AbstractionWeakens() => ForAll((heaps, oracle) =>
-    {
-        SymbolicHeap heap = heaps.Next() with { Existentials = ['y'] };
-        SymbolicHeap folded = ListAbstraction.Abstract(heap, [Heaps.Single, Heaps.Double, NodeShape.Cell], heaps.Meaning);
-        return folded.Atoms.Length < heap.Atoms.Length && IsValid(oracle, heap.Body, folded);
     });
 
     /// <summary>Fails on a counter-model. False if the left side has no model at all.</summary>

@@ -15,22 +15,23 @@ internal static class NumberRows
 
     private static IEnumerable<LibraryFunction> Pure =>
     [
-        Row(InEachPrecision(Mathematics), MaySetErrno),
-        Row(InEachPrecision("floor ceil trunc round rint fabs fmin fmax copysign")),
+        Row(InEachPrecision(Mathematics), MaySetErrno).Exact(),
+        Row(InEachPrecision("floor ceil trunc round rint fabs fmin fmax copysign")).Exact(),
         Row(InEachPrecision("frexp"), Writes(1, Bytes(sizeof(int)))),
         Row(InEachPrecision("modf"), WritesUpTo(1, LargestNumber)),
-        Row("abs labs llabs div ldiv htons htonl ntohs ntohl"),
+        Row("abs labs llabs htons htonl ntohs ntohl").Exact(),
+        Row("div ldiv"),
         Row("isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit", Consults(Locale)),
-        Row("tolower toupper", Consults(Locale)),
-        Row("__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc localeconv", ReturnsStatic, Consults(Locale)),
-        Row("atof", ReadsString(0), Consults(Locale), MaySetErrno),
-        Parsing("strtod strtof strtold"),
+        Row("tolower toupper", Consults(Locale)).Exact(),
+        Row("__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc localeconv", ReturnsStatic, Consults(Locale)).Exact(),
+        Row("atof", ReadsString(0), Consults(Locale), MaySetErrno).Exact(),
+        Parsing("strtod strtof strtold").Exact(),
     ];
 
     private static IEnumerable<LibraryFunction> Parsed =>
     [
-        Row("atoi atol atoll", ReadsString(0), Consults(Locale), MaySetErrno) with { Parses = 0 },
-        Parsing("strtol strtoul strtoll strtoull strtoimax strtoumax") with { Parses = 0 },
+        Row("atoi atol atoll", ReadsString(0), Consults(Locale), MaySetErrno).Exact() with { Parses = 0 },
+        Parsing("strtol strtoul strtoll strtoull strtoimax strtoumax").Exact() with { Parses = 0 },
         Row("wcstol wcstoul wcstoll wcstoull wcstod", ReadsUpTo(0), StoresInside(1, 0), Consults(Locale), MaySetErrno),
         Row("setlocale", MayReadString(1), Changes(Locale | Buffers), Consults(HiddenState.Environment))
             .Outcome(ByChance, ReturnsStatic)
@@ -40,6 +41,7 @@ internal static class NumberRows
     private static IEnumerable<LibraryFunction> Chances =>
     [
         Row("rand random", ReturnsBetween(0, int.MaxValue), Changes(HiddenState.Random)).Exact(),
+        Row("arc4random", Changes(HiddenState.Random)).Exact(),
         Row("srand srandom", Changes(HiddenState.Random)).Exact(),
     ];
 

@@ -35,10 +35,10 @@ internal static class ProcessRows
 
     private static IEnumerable<LibraryFunction> Surroundings =>
     [
-        Row("__errno_location __errno __error _errno", Does(SpecialEffect.LocateErrno), Consults(Errno)),
+        Row("__errno_location __errno __error _errno", Does(SpecialEffect.LocateErrno), Consults(Errno)).Exact(),
         Row("getenv secure_getenv", ReadsString(0), Consults(HiddenState.Environment)).Receiving()
             .Outcome(ByChance, ReturnsStatic, Does(SpecialEffect.RepeatLookUp))
-            .Outcome(Fails, Does(SpecialEffect.RepeatLookUp)),
+            .Outcome(Fails, Does(SpecialEffect.RepeatLookUp)).Exact(),
         Status("putenv", ReadsString(0), Keeps(0), Changes(HiddenState.Environment)),
         Status("setenv", ReadsString(0), ReadsString(1), Changes(HiddenState.Environment)),
         Status("unsetenv", ReadsString(0), Changes(HiddenState.Environment)),

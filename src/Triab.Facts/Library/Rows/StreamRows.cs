@@ -17,7 +17,7 @@ internal static class StreamRows
 
     private static IEnumerable<LibraryFunction> Lifetimes =>
     [
-        Opening("fopen", Families.Stream, ReadsString(0), ReadsString(1)),
+        Opening("fopen", Families.Stream, ReadsString(0), ReadsString(1)).Exact(),
         Opening("fdopen", Families.Stream, ReadsString(1)),
         Opening("tmpfile", Families.Stream),
         Opening("popen", Families.Pipe, ReadsString(0), ReadsString(1), Changes(AnyStream), Consults(HiddenState.Environment)),
@@ -28,41 +28,41 @@ internal static class StreamRows
         Row("freopen", MayReadString(0), ReadsString(1), Uses(2), Keeps(2), Changes(AnyStream))
             .Outcome(Returns(Arg(2)))
             .Outcome(Fails, SetsErrno),
-        Closing(Families.Stream).And(ReturnsBetween(-1, 0), SetsErrnoIfNegative),
+        Closing(Families.Stream).And(ReturnsBetween(-1, 0), SetsErrnoIfNegative).Exact(),
         Closing(Families.Pipe).And(SetsErrnoIfNegative),
     ];
 
     private static IEnumerable<LibraryFunction> Positions =>
     [
-        Row("feof ferror clearerr rewind flockfile funlockfile", Uses(0)),
-        Row("fileno ftell ftello", Uses(0), SetsErrnoIfNegative),
-        Status("fseek fseeko", Uses(0)),
+        Row("feof ferror clearerr rewind flockfile funlockfile", Uses(0)).Exact(),
+        Row("fileno ftell ftello", Uses(0), SetsErrnoIfNegative).Exact(),
+        Status("fseek fseeko", Uses(0)).Exact(),
         Status("fgetpos", Uses(0), WritesUpTo(1)),
         Status("fsetpos", Uses(0), ReadsUpTo(1)),
-        Status("fflush", UnlessNull(0, Uses(0)), Does(SpecialEffect.PublishBuffer, 0)),
+        Status("fflush", UnlessNull(0, Uses(0)), Does(SpecialEffect.PublishBuffer, 0)).Exact(),
         Row("setvbuf setbuf", Uses(0), TakesOver(1)),
     ];
 
     private static IEnumerable<LibraryFunction> Input =>
     [
-        Row("fgetc getc", Uses(0), ReturnsBetween(-1, byte.MaxValue)),
-        Row("getchar", ReturnsBetween(-1, byte.MaxValue)),
+        Row("fgetc getc", Uses(0), ReturnsBetween(-1, byte.MaxValue)).Exact(),
+        Row("getchar", ReturnsBetween(-1, byte.MaxValue)).Exact(),
         Row("ungetc", Uses(1)),
         Row("fgets", Uses(2), new LibraryEffect.Write(0, Arg(1), Extent.Whole) { Text = new WrittenText.Line() })
             .Outcome(ByChance, Returns(Arg(0)))
-            .Outcome(Fails),
+            .Outcome(Fails).Exact(),
         Row("fgetws", Uses(2), WritesUpTo(0)).Outcome(ByChance, Returns(Arg(0))).Outcome(Fails),
-        Row("fread", Uses(3), Writes(0, Product(1, 2)), ReturnsUpTo(0, Arg(2))),
+        Row("fread", Uses(3), Writes(0, Product(1, 2)), ReturnsUpTo(0, Arg(2))).Exact(),
         Row("scanf", Scans(0)),
         Row("fscanf", Uses(0), Scans(1)),
     ];
 
     private static IEnumerable<LibraryFunction> Output =>
     [
-        Row("fputc putc", Uses(1)),
-        Row("fputs", ReadsString(0), Uses(1)),
+        Row("fputc putc", Uses(1)).Exact(),
+        Row("fputs", ReadsString(0), Uses(1)).Exact(),
         Row("fputws", ReadsUpTo(0), Uses(1)),
-        Row("fwrite", Uses(3), Reads(0, Product(1, 2)), ReturnsUpTo(0, Arg(2))),
+        Row("fwrite", Uses(3), Reads(0, Product(1, 2)), ReturnsUpTo(0, Arg(2))).Exact(),
         Row("fprintf", Uses(0), Formats(1)).Exact(),
         Row("__fprintf_chk", Uses(0), Formats(2)),
         Row("vfprintf", Uses(0)).And(TextRows.FormatsList(1)),

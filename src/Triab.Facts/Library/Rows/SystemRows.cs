@@ -18,14 +18,14 @@ internal static class SystemRows
 
     private static IEnumerable<LibraryFunction> Descriptors =>
     [
-        Transferring("read pread recv", Writes(1, Arg(2))).Receiving(),
-        Transferring("write pwrite send", Reads(1, Arg(2))),
+        Transferring("read pread recv", Writes(1, Arg(2))).Receiving().Exact(),
+        Transferring("write pwrite send", Reads(1, Arg(2))).Exact(),
         Row("readv", WritesThrough(1), ReturnsBetween(-1, AnyLength), SetsErrnoIfNegative),
         Row("writev", ReadsThrough(1), ReturnsBetween(-1, AnyLength), SetsErrnoIfNegative),
-        Status("close fsync fdatasync ftruncate fchmod fchown fchdir flock"),
+        Status("close fsync fdatasync ftruncate fchmod fchown fchdir flock").Exact(),
         Numbering("dup dup2 dup3"),
-        Row("lseek", SetsErrnoIfNegative),
-        Row("isatty", ReturnsBetween(0, 1), MaySetErrno),
+        Row("lseek", SetsErrnoIfNegative).Exact(),
+        Row("isatty", ReturnsBetween(0, 1), MaySetErrno).Exact(),
         Status("pipe pipe2", Writes(0, Bytes(2 * sizeof(int)))),
         Status("fstat", WritesUpTo(1)),
         Numbering("poll", MayRead(0), MayWrite(0), Yields),
@@ -49,7 +49,7 @@ internal static class SystemRows
 
     private static IEnumerable<LibraryFunction> Paths =>
     [
-        Numbering("open creat", ReadsString(0)),
+        Numbering("open creat", ReadsString(0)).Exact(),
         Numbering("openat", ReadsString(1)),
         Numbering("mkstemp mkostemp mkstemps", ReadsString(0), WritesUpTo(0)),
         Row("mkdtemp", ReadsString(0), WritesUpTo(0)).Outcome(ByChance, Returns(Arg(0))).Outcome(Fails, SetsErrno),

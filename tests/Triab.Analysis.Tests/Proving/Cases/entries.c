@@ -14,11 +14,11 @@ void second(struct node *n) { n->next->value = 0; } // verify: safe given n->nex
 void count(void) { total++; } // verify: safe given &total |-> _
 void release(int *p, int early) { if (early) free(p); *p = 1; } // verify: use-after-free given early == 0 && p |-> _
 void indexed(int i) { int a[4]; if (i >= 0) a[i] = 0; } // verify: out-of-bounds
-void unbounded(int *a, int i) { a[i] = 0; } // verify: unknown
+void unbounded(int *a, int i) { a[i] = 0; } // verify: safe given i >= 0 && valid(a, 4 * i + 4)
 int length(const struct node *n) { int k = 0; for (; n; n = n->next) k++; return k; } // verify: safe given ls(n, NULL)
-void clear(struct node **l) { while (*l) { struct node *n = *l; *l = n->next; free(n); } } // verify: safe given valid(l, 8) * l |-> A * ls(A, NULL)
-void dispose(struct stack *s) { clear(&s->top); free(s); } // verify: safe given block(s, 16) * s->top |-> A * ls(A, NULL)
-void drop(struct twice *l) { while (l) { struct twice *n = l->next; free(l); l = n; } } // verify: safe given dls(l, NULL)
+void clear(struct node **l) { while (*l) { struct node *n = *l; *l = n->next; free(n); } } // verify: safe given valid(l, 8) * ls(*l, NULL)
+void dispose(struct stack *s) { clear(&s->top); free(s); } // verify: safe given block(s, 16) * ls(s->top, NULL)
+void drop(struct twice *l) { while (l) { struct twice *n = l->next; free(l); l = n; } } // verify: safe given ls(l, NULL, next)
 void drop_early(struct node *l) { for (; l; l = l->next) free(l); } // verify: use-after-free
 
 // An input may be a global, or another input, if the code asks.
@@ -36,7 +36,7 @@ void uses_error_code(int *p) { if (p == (int *)-1) *p = 0; } // verify: null-der
 void tests_error_code(int *p) { *p = 0; if (p == (int *)-1) free(&total); } // verify: safe given p |-> _
 void comes_back(int *p) { free(p); int *q = malloc(4); if (q && q == p) free(q); free(q); } // verify: unknown
 int beside_total(int *p) { int a[2] = {0}; total = 0; while (__VERIFIER_nondet_int()) *p = 5; return a[total]; } // verify: safe given valid(p, 4) * valid(&total, 4)
-void late_shared(void) { while (__VERIFIER_nondet_int()) total++; *shared = 1; } // verify: unknown
+void late_shared(void) { while (__VERIFIER_nondet_int()) total++; *shared = 1; } // verify: safe given valid(shared, 4) * valid(&shared, 8) * valid(&total, 4)
 static int last = 3;
 int never_written(void) { int a[4] = {0}; return a[last]; } // verify: safe
 long by_value(struct pair p) { long a[2] = {0}; return p.second == 7 ? a[p.second] : 0; } // verify: out-of-bounds

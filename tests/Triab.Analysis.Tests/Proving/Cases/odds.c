@@ -24,7 +24,12 @@ void chosen_before(void) { int n = any(); void *p = malloc(1); free(p); if (p ? 
 void chosen_after(void) { void *p = malloc(1); free(p); if (p ? any() : !any()) abort(); } // odds: 0..1 0..1 0
 void assumed_after(void) { use(); __VERIFIER_assume(any() > 0); } // odds: 1/2 1/2 0
 void null_is_tested(int *x) { void *p = malloc(1); free(p); if (p || x) *x = 1; } // odds: 1/2..1 0..1/2 0
-void retries(void) { void *p; while (!(p = malloc(1))); free(p); } // odds: 15/16..1 0..1/16 0..1/16
+void retries(void) { void *p; while (!(p = malloc(1))); free(p); } // odds: 1 0 0
+void walks(void) { for (int at = 2; at < 5; at += transmit(0) ? -1 : 1) if (at == 0) abort(); } // odds: 24/31 7/31 0
+void walks_twice(void) { walks(); walks(); } // odds: 576/961 385/961 0
+void may_spin(void) { if (reserve()) for (;;) free(malloc(1)); } // odds: 3/4 0 0
+void drifts(void) { int n = 0; while (transmit(0)) n++; if (n == 1) abort(); } // odds: 62/81..7/9 2/9..19/81 0..1/81
+void gives_up(void) { while (transmit(0)) if (any()) abort(); } // odds: 2/3..1 0..1/3 0..1/81
 void many_rounds(void) { for (int i = 0; i < 200; i++) free(malloc(1)); } // odds: 1 0 0
 void counts(void) { int n = 0; for (int i = 0; i < 31; i++) { void *p = malloc(1); n += !p; free(p); } if (n > 15) abort(); } // odds: 1/2 1/2 0
 void unknown_callee(void) { void *p = malloc(1); if (p) elsewhere(p); } // odds: 1/2..1 0..1/2 0..1/2

@@ -67,7 +67,7 @@ void flag_and_pointer(void) { int owns = any(); void *p = owns ? get(1) : &owns;
 void payload_is_known(void) { struct node *l = build(); for (struct node *n = l; n; n = n->next) if (n->value) crash(); destroy(l); } // verify: safe
 void late_node(void) { struct node *l = build(), *n = l; for (int i = 0; n && i < 24; i++) n = n->next; if (n) free(n); destroy(l); } // verify: use-after-free
 void two_lengths(void) { struct node *a = build(), *b = build(); if (length(a) == 19 && length(b) == 3) free(a); destroy(a); destroy(b); } // verify: use-after-free
-void recursion_is_bounded(void) { destroy_deep(build()); } // verify: unknown
+void recursion_has_a_summary(void) { destroy_deep(build()); } // verify: safe
 void recursion_with_a_fault(void) { destroy_early(build()); } // verify: use-after-free
 void through_a_pointer(void) { void (*release)(void *) = free; release(get(1)); } // verify: safe
 void jumps_into_a_loop(void) { char *p = get(1); if (any()) { free(p); goto in; } while (any()) { *p = 0; in: *p = 1; } free(p); } // verify: use-after-free
@@ -107,6 +107,6 @@ static int takes_long(long long n) { return n == 0; }
 void passes_a_float(void) { if (!((int (*)(double))takes_long)(0.0)) crash(); } // verify: unknown
 
 // No fault rests on what the world cannot do.
-void reads_a_letter(void) { char seen[256]; int c = getchar(); if (c != EOF) seen[c] = 1; } // verify: unknown
+void reads_a_letter(void) { char seen[256]; int c = getchar(); if (c != EOF) seen[c] = 1; } // verify: safe
 void streams_differ(void) { if (!stdout || stdout == stderr) crash(); } // verify: unknown
 void writes_a_device(void) { *(volatile int *)0x40000000 = 1; } // verify: unknown

@@ -8,6 +8,16 @@ namespace Triab.Analysis.Tests.Proving.Generated;
 
 public sealed class GeneratedVerifyTests(ITestOutputHelper output)
 {
+    /// <summary>The runs are random and bounded, so they can only show that a proof is wrong.</summary>
+    [Fact]
+    public void NoProvedProgramOverStructuresFails()
+    {
+        int[] seeds = [.. Seeds.Take(24)];
+        int proved = seeds.Chunk(100).Sum(ProveAndRun);
+        output.WriteLine($"{proved} of {seeds.Length} proved");
+        Assert.True(proved > seeds.Length / 8);
+    }
+
     [Fact]
     public void VerdictsAgreeWithNativeRuns()
     {
@@ -33,5 +43,32 @@ public sealed class GeneratedVerifyTests(ITestOutputHelper output)
         output.WriteLine($"unknown: {string.Join(", ", reasons.CountBy(reason => reason))}");
         Assert.True(results.Count(result => result.Verdict == Verdict.Safe) > results.Count / 4);
         Assert.True(results.Count(result => result.Verdict == Verdict.Unsafe) > results.Count / 8);
+    }
+
+    private int ProveAndRun(int[] seeds)
+    {
+        using var scratch = new Scratch();
+        string prelude = File.ReadAllText(Programs.PathOf("Generated/structures.h"));
+        Dictionary<int, string> texts = seeds.ToDictionary(seed => seed, StructureProgram.Write);
+        Module module = Compiled.Prepared(scratch.Write("programs.c", prelude + string.Concat(texts.Values)), "clang-22");
+        Symbol[] symbols = [.. module.Functions, .. module.Globals];
+        Dictionary<int, string?> obstacles =
+            seeds.ToDictionary(seed => seed, seed => Programs.ObstacleOf(Programs.AsProgram(module.Function($"p{seed}"), symbols)));
+        output.WriteLine(string.Join(", ", obstacles.Values.CountBy(obstacle => obstacle ?? "safe")));
+
+        int[] proved = [.. seeds.Where(seed => obstacles[seed] is null)];
+        string Source(int[] some) => $$"""
+            {{prelude}}{{string.Concat(some.Select(seed => texts[seed]))}}
+            static int (*const programs[])(void) = { {{string.Join(", ", some.Select(seed => $"p{seed}"))}} };
+            int main(void) { static int turn; return programs[turn++ % {{some.Length}}](); }
+
+            """;
+        if (proved.Length > 0 && Sanitized.Fails(scratch, Source(proved), runs: 201 * proved.Length))
+        {
+            int seed = proved.FirstOrDefault(each => Sanitized.Fails(scratch, Source([each]), runs: 4000), proved[0]);
+            Assert.Fail($"one of seeds {string.Join(' ', proved)} is called safe, and fails; probably {seed}:\n{texts[seed]}");
+        }
+
+        return proved.Length;
     }
 }
