@@ -69,7 +69,9 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
             Reason = candidate.Reason,
             Flows = [trace],
         };
-        bool oneCauseOneFinding = _fault.Rule is Rule.MemoryLeak or Rule.NullDereference && (cause ?? created) is not null;
+        bool oneCauseOneFinding =
+            (_fault.Rule is Rule.MemoryLeak or Rule.NullDereference || finding.Form == FaultForm.LockedAgain)
+                && (cause ?? created) is not null;
         SourceLocation key = oneCauseOneFinding ? Outline.LocationOf(SourceOf((cause ?? created)!)) : finding.Location;
         key = finding.Rule == Rule.ResourceLeak && IsLeftByFailedCall(created!) ? Outline.LocationOf(created!.Innermost) : key;
         return new CausedFinding(finding, key, IsFromCaller: place != site);

@@ -71,5 +71,11 @@ internal sealed class ResourceWording(Fault fault, Event site, Event? cause, Fun
         happened is null || (happened.Inner is not null && fault.Hold is { IsLock: true })
         || (Noun == "descriptor" && happened.Subject?.Type.Kind == TypeKind.Pointer)
             ? $"the {Noun}"
-            : Pointer(happened)?.Replace("`&", "`", StringComparison.Ordinal) ?? $"the {Noun}";
+            : Pointer(Unwrapped(happened))?.Replace("`&", "`", StringComparison.Ordinal) ?? $"the {Noun}";
+
+    // A macro may pass a lock through a function that only checks its type.
+    private static Event Unwrapped(Event happened) =>
+        happened is { Kind: EventKind.Acquired or EventKind.Released, Subject: Call { Arguments: [Offset inner] } }
+            ? happened with { Subject = inner }
+            : happened;
 }

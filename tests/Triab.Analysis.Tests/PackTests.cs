@@ -40,7 +40,7 @@ public class PackTests
     [InlineData("posix", "kqueue __open_2 __openat_2")]
     [InlineData("linux", "*_nested __raw_spin_lock_init")]
     [InlineData("glib", "")]
-    [InlineData("cpython", "_Py_*REF Py_BuildValue PyObject_CallFunction PyObject_CallMethod")]
+    [InlineData("cpython", "_Py_*REF Py_*BuildValue PyObject_CallFunction PyObject_CallMethod")]
     public void EveryModelFitsItsPrototype(string name, string elsewhere)
     {
         ModelPack pack = ModelPack.All.Single(each => each.Name == name);

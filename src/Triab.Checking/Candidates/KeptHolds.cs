@@ -44,26 +44,30 @@ internal static class KeptHolds
     {
         State state = exit.State;
 
-        // A new object's references are followed with its block. Another's may have gone into the result, or into memory.
+        // A new object's references are followed with its block. Another's may have gone into the result, or into memory. One that
+        // is left after the function's own release is a callee's.
         bool IsPassedOn(Hold hold) => !hold.IsLock && Memory.BaseOf(hold.Key) is Term start
             && (state.Objects.Find(start) is { IsOwned: true } || exit.Result?.Symbolic == start
+                || hold.Released?.Time >= hold.Acquired!.Time
                 || state.ObjectsTagged(MemoryObject.AnyTag).Exists(block => !block.IsStack && block.Base != start
                     && Array.Exists(block.Cells, cell => !cell.IsSpan && cell.Value.Symbolic == start)));
         return state.Holds.Where(hold => hold is { Count: > 0, IsLost: false, Acquired: not null } && state.Exception is null
-            && executor.Memory.ObjectAt(state, Memory.BaseOf(hold.Key)!).Lifetime == Lifetime.Live && !IsPassedOn(hold));
+            && executor.Memory.ObjectAt(state, Memory.BaseOf(hold.Key)!).Lifetime == Lifetime.Live && !IsPassedOn(hold)
+            && executor.Solver.ValuesOf(state.Condition, Memory.BaseOf(hold.Key)!).Max > 0);
     }
 
     // A destructor releases on every way out, unless the analysis has lost its flag.
     private static bool IsPaired(Hold hold, Hold kept) => hold is { Count: 0, IsLost: false } && Array.Exists(hold.Pairs, pair =>
         pair.Acquiring == kept.Acquired!.At && !pair.Release.Chain.Any(call => call.Callee?.SourceName.Contains('~') == true));
 
-    /// <summary><c>iterator->is_locked = true</c> on one way, and <c>false</c> on the other.</summary>
+    /// <summary><c>iterator->is_locked = true</c> on one way, and <c>false</c> on the other, which a merge may have forgotten.</summary>
     private static bool FlagTells(State keeping, State releasing)
     {
         static bool IsFlag(Cell cell) => cell is { IsSpan: false, Value: Number { Constant: 0 or 1, Origin: null } };
         bool Differs(MemoryObject block, Cell flag) => Array.Exists(
             releasing.Objects.Find(block.Base)?.Cells ?? [],
-            other => IsFlag(other) && other.Offset == flag.Offset && other.Value.Constant != flag.Value.Constant);
+            other => other.Offset <= flag.Offset && flag.End <= other.End && !other.Value.SameAs(flag.Value)
+                && (IsFlag(other) || other.Value.Sources == Sources.Forgotten));
         return keeping.ObjectsTagged(MemoryObject.AnyTag)
             .Exists(block => !block.IsStack && Array.Exists(block.Cells, cell => IsFlag(cell) && Differs(block, cell)));
     }

@@ -2,6 +2,7 @@ using Triab.Checking.Summaries;
 using Triab.Engine.Heaps;
 using Triab.Engine.Models;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -41,6 +42,22 @@ public sealed class CallRoles(LinkedProgram program, ModelTable models, Indirect
             ? [new Release(0, null, IsPresumed: true)]
             : [];
     }
+
+    /// <summary>True for a call that only makes a failure's result, as in <c>return ERR_PTR(status);</c>.</summary>
+    public bool AlwaysFails(Call call)
+    {
+        bool IsFailure(Outcome outcome) => outcome.Result is Number { Constant: long code }
+            && (code < 0 || (code == 0 && call.Type.Kind == TypeKind.Pointer));
+        return call.Target is Function target && (Function)program.Resolve(target) is var callee && (models.Find(callee) is Model model
+            ? model.Row?.Outcomes is [LibraryEffect[] only] && Array.Exists(only, effect => effect is LibraryEffect.Fail)
+            : callee.IsDefined && summaryOf(callee) is { IsComplete: true, Outcomes: [_, ..] outcomes } && outcomes.All(IsFailure));
+    }
+
+    /// <summary>True if the result may be a new descriptor.</summary>
+    public bool MayOpen(Call call) => call.Target is Function target && (Function)program.Resolve(target) is var callee
+        && (models.Find(callee) is Model model
+            ? model.Row?.Effects.Any(effect => effect is LibraryEffect.Act { Deed: Deed.Opens }) == true
+            : callee.IsDefined && summaryOf(callee)?.Outcomes.Any(outcome => outcome.Result is Variable { IsHandle: true }) == true);
 
     public Access AccessOf(Call call, int argument)
     {

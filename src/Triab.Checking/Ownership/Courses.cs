@@ -30,13 +30,15 @@ internal sealed class Courses
     private static readonly Constant OtherResult = new(IrType.Bool, 1);
 
     private readonly Function _function;
+    private readonly Predicate<Call> _alwaysFails;
     private readonly Dictionary<(Block Block, Phi? Flag, long Value), Leg> _legs = [];
     private readonly Dictionary<Leg, List<Leg>> _previous = [];
     private readonly List<Leg> _inOrder = [];
 
-    public Courses(Function function)
+    /// <param name="alwaysFails">Tells a call whose result can only mean failure.</param>
+    public Courses(Function function, Predicate<Call> alwaysFails)
     {
-        _function = function;
+        (_function, _alwaysFails) = (function, alwaysFails);
         Connect();
         FindResults();
     }
@@ -62,9 +64,14 @@ internal sealed class Courses
 
     public bool MaySucceed(Leg leg) => SourcesOf(leg.Results).Any(result => Classified(result) is Value value && value != Failure);
 
-    // `if (error) return error;`
+    // `if (error) return error;`, or `if (IS_ERR(p)) return p;`
     private static bool ShowsFailure(Block from, Block to, Value result)
     {
+        if (from.Terminator is Branch { Condition: Call { Target.Linkage: Linkage.Internal, Arguments: [Value tested] } })
+        {
+            return result.Type.Kind == TypeKind.Pointer && Strip(tested) == result && to == from.Successors[0];
+        }
+
         if (from.Terminator is not Branch { Condition: Compare { Right: Constant { Value: 0 } } test } || Strip(test.Left) != result)
         {
             return false;
@@ -159,6 +166,7 @@ internal sealed class Courses
         Constant known when known == Failure || known == OtherResult => known,
         Constant { Value: < 0 } => Failure,
         Constant { Value: 0 } when _function.ReturnType is { Kind: TypeKind.Pointer } or { Bits: 1 } => Failure,
+        Call call when _alwaysFails(call) => Failure,
         Undefined => null,
         Instruction computed => computed,
         _ => OtherResult,

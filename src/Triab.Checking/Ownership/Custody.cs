@@ -2,6 +2,7 @@ using Triab.Checking.Summaries;
 using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
 using Triab.Facts;
+using Triab.Facts.Library;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -55,6 +56,10 @@ public sealed class Custody
         {
             returned.ForEach(state => AssumeNewResult(site, state, results));
         }
+        else if (_executor.IsUsed(site.Call) && GivesOwnedDescriptor(site))
+        {
+            returned.ForEach(state => AssumeNewDescriptor(site, state, results));
+        }
     }
 
     private static bool IsOutOfSight(Term value) => value is { IsLeaf: true, Sources: Sources.Unknown or Sources.Forgotten };
@@ -85,6 +90,34 @@ public sealed class Custody
         bool MayBeSearched(int argument) =>
             site.Call.Arguments[argument].Type.Kind == TypeKind.Pointer && !Prototypes.OnlyReads(site.Call, argument);
         return care == Care.OnOtherExitsToo || (care == Care.Presumed && !Enumerable.Range(0, site.Arguments.Length).Any(MayBeSearched));
+    }
+
+    // A function with a model or a summary has said whether it opens anything, unless that summary forgot its result.
+    private bool GivesOwnedDescriptor(CallSite site) =>
+        site.Call.Type == IrType.Integer(32) && _temporaries.CareOf(site.Call) > Care.Presumed && _executor.Resources.FollowsHandles
+        && site.Callee is Function callee && _executor.Models.Find(callee) is null
+        && (!callee.IsDefined || _summaryOf(callee) is not { MayKeepResult: true });
+
+    private void AssumeNewDescriptor(CallSite site, State state, List<State> results)
+    {
+        Term result = state[_executor.Current.Layout.RegisterOf(site.Call)];
+        if (state.Exception is not null || result is not Variable || !IsOutOfSight(result)
+            || _executor.Solver.ValuesOf(state.Condition, result) is not { Max: >= TermFactory.LowestHandle } values)
+        {
+            return;
+        }
+
+        if (values.Min < 0)
+        {
+            State failed = state.Fork();
+            _executor.Assume(failed, _executor.Terms.Less(result, _executor.Terms.Zero, signed: true), site.Call, stated: false);
+            results.Add(failed);
+        }
+
+        state.Doubts |= Doubts.UnknownResult;
+        Use opened = site.UseOf(-1, EventKind.Allocated);
+        string family = Families.Handle(Families.Descriptor);
+        _executor.Set(state, site.Call, _executor.Resources.Open(state, family, Resources.NumbersOf(site.Call.Type), size: null, opened));
     }
 
     /// <summary>False if the callee's result may tell the function that the block has been taken over.</summary>

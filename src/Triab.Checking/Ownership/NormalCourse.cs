@@ -166,7 +166,10 @@ internal sealed class NormalCourse
     /// <summary>True for what a call that gets the block answers, as its result or in a local.</summary>
     private bool MayTellOfTaking(Value answer)
     {
-        _receivers ??= [.. _legs.SelectMany(leg => leg.Calls).Where(call => Array.Exists(call.Operands, _block.IsIt))];
+        // A call that gets one of its fields may count its references.
+        bool IsGiven(Value argument) =>
+            _block.IsIt(argument) || (Strip(argument) is Offset { SelectsField: true } field && _block.IsIt(field.Base));
+        _receivers ??= [.. _legs.SelectMany(leg => leg.Calls).Where(call => Array.Exists(call.Operands, IsGiven))];
         return _receivers.Exists(call => call == answer || (answer is Load { Address: StackSlot flag } && call.Arguments.Contains(flag)));
     }
 

@@ -55,7 +55,7 @@ public sealed class Temporaries
     public Temporaries(Function function, CallRoles roles)
     {
         (_function, _roles) = (function, roles);
-        _courses = new(() => new Courses(function));
+        _courses = new(() => new Courses(function, roles.AlwaysFails));
         List<Call> calls = [.. function.Blocks.SelectMany(block => block.Body).OfType<Call>()];
         HashSet<Call> origins = [];
         HashSet<LocalField> fields = [];
@@ -75,6 +75,7 @@ public sealed class Temporaries
             FollowResult(origin);
         }
 
+        LendDescriptorsThatAreHandedOn(calls);
         IEnumerable<(Call, LocalField)> fillers = calls.SelectMany(call => fields
             .Where(field => AccessTo(field.Slot, call) == Access.Fills && !Frees(call, field))
             .OrderBy(field => (field.Slot.Id, field.Offset))
@@ -140,6 +141,33 @@ public sealed class Temporaries
                 : course.IsReleasedEitherWay || course.HasSeveralReleases ? Care.OnOtherExitsToo
                 : Care.OnNormalCourse;
             calls.ForEach(call => Lend(call, IsIt));
+        }
+    }
+
+    // A function that goes on to return a descriptor, or to store it for its caller, has only lent it to the calls before that.
+    private void LendDescriptorsThatAreHandedOn(List<Call> calls)
+    {
+        static Value? HandedOnBy(Instruction instruction) => instruction switch
+        {
+            Copy { Variable: null, Source: Copy or Phi } result => result.Source,
+            Return { Result: Copy { Variable: not null } or Phi { Variable: not null } } exit => exit.Result,
+            Store { Stored: Copy or Phi } store when PlaceOf(store.Address) is null => store.Stored,
+            _ => null,
+        };
+
+        Dictionary<Call, int> handedOn = [];
+        foreach (Instruction instruction in _function.Blocks.SelectMany(block => block.Instructions))
+        {
+            if (HandedOnBy(instruction) is { Type.Kind: TypeKind.Integer } value)
+            {
+                OriginsOf(value).Where(_roles.MayOpen).ToList().ForEach(origin => handedOn[origin] = instruction.Id);
+            }
+        }
+
+        foreach ((Call origin, int last) in handedOn)
+        {
+            calls.FindAll(call => call.Id < last)
+                .ForEach(call => Lend(call, value => value.Type.Kind == TypeKind.Integer && OriginsOf(value).Contains(origin)));
         }
     }
 

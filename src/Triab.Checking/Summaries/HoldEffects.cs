@@ -34,7 +34,7 @@ internal static class HoldEffects
     {
         Outcome[] all = [.. outcomes];
         bool IsOwnFault(Outcome own, Hold hold) => hold is { IsLock: true, Count: > 0 } && (hold.Acquired is not null
-            && Array.Exists(all, other => !CanBeToldApart(own, other) && Array.Exists(other.Holds, paired =>
+            && Array.Exists(all, other => (!CanBeToldApart(own, other) || own.Result?.Max < 0) && Array.Exists(other.Holds, paired =>
                 paired.Count == 0 && Array.Exists(paired.Pairs, pair => pair.Acquiring == hold.Acquired.At))));
         for (int index = 0; index < all.Length; index++)
         {

@@ -160,7 +160,8 @@ public sealed partial class Executor
             return isNull || Fail(state, new Fault(Rule.InvalidFree, EventOf(state, use), pointer));
         }
 
-        if (IsNull(state, address.Base))
+        // An address that is worked out from numbers, as a page's is, does not say which block it is of.
+        if (IsNull(state, address.Base) || address is { Index: not null, Base.IsPointer: false })
         {
             return true;
         }

@@ -1,5 +1,6 @@
 using Triab.Engine.Heaps;
 using Triab.Facts.Library;
+using Triab.Ir;
 using Triab.Logic.Pure;
 
 namespace Triab.Engine.Execution;
@@ -13,10 +14,16 @@ public sealed class Resources(Executor executor, Policy policy)
     /// <summary>The cell in which a stream keeps the descriptor that it has taken over. No access goes there.</summary>
     private const long AdoptedAt = -Cell.Endless;
 
+    /// <summary>Linux's default limit on the descriptors of a process.</summary>
+    private const int MostHandles = 1 << 20;
+
     /// <summary>False where stubs stand in for the library, so that a descriptor is only a number.</summary>
     public bool FollowsHandles { get; set; } = true;
 
     private Memory Memory => executor.Memory;
+
+    public static ValueSet NumbersOf(IrType type) =>
+        ValueSet.Between(TermFactory.LowestHandle, Math.Min(MostHandles, ValueSet.OfWidth(type.Bits).Max));
 
     /// <param name="range">The values that a handle which is a number may have. Null for a pointer.</param>
     public Term Open(State state, string family, ValueSet? range, Term? size, in Use use)
@@ -177,6 +184,11 @@ public sealed class Resources(Executor executor, Policy policy)
             return executor.Free(state, block.Base, family: null, use with { Kind = EventKind.Freed });
         }
 
+        if (hold.First is null && Hold.IsRenamed(hold.Key))
+        {
+            LoseEscapedReferences(state);
+        }
+
         Event released = executor.EventOf(state, use);
         if (owned <= 0 && !hold.IsLost && !isHandedOver && IsReleasedTooOften(block, hold, released))
         {
@@ -226,6 +238,18 @@ public sealed class Resources(Executor executor, Policy policy)
 
     public void Lend(State state, Term pointer, in Use use) =>
         Holds.Put(state, new Hold(pointer, HoldKind.Reference) { Lent = executor.EventOf(state, use) });
+
+    // `s->dev = get(dev); unknown(s); put(s->dev);` releases the same object under a new name.
+    private void LoseEscapedReferences(State state)
+    {
+        foreach (Hold hold in state.Holds.Where(hold => hold is { IsLock: false, Count: > 0 }))
+        {
+            if (Memory.ObjectAt(state, Memory.BaseOf(hold.Key)!).Exposure >= Exposure.Escaped)
+            {
+                Holds.Put(state, hold with { IsLost = true });
+            }
+        }
+    }
 
     // A function may be given several references to one object. It shows that it has one by a release that does nothing else.
     private static bool IsReleasedTooOften(MemoryObject block, Hold hold, Event released) =>

@@ -52,13 +52,12 @@ public sealed record Hold(Term Key, HoldKind Kind)
 
     public bool IsUnsettled => Count != 0 && !IsLost;
 
-    /// <summary>
-    /// True for the same lock, or the same field of a struct that may be the same. After unknown code has run, a pointer that is read
-    /// again has a new name.
-    /// </summary>
+    /// <summary>After unknown code has run, a pointer that is read again has a new name.</summary>
+    public static bool IsRenamed(Term name) => (name.Sources & (Sources.Unknown | Sources.Forgotten)) != 0;
+
+    /// <summary>True for the same lock, or the same field of a struct that may be the same.</summary>
     public bool MayBe(Term key, HoldKind kind)
     {
-        static bool IsRenamed(Term name) => (name.Sources & (Sources.Unknown | Sources.Forgotten)) != 0;
         static bool IsFixed(Term name) => Memory.BaseOf(name) is Variable { IsAddress: true };
         bool mayShareBlock = IsFixed(Key) && IsFixed(key) ? Memory.BaseOf(Key) == Memory.BaseOf(key)
             : IsFixed(Key) ? IsRenamed(key)

@@ -11,9 +11,6 @@ namespace Triab.Engine.Models;
 /// <summary>The steps of the models that users and packs write.</summary>
 internal static class ResourceEffects
 {
-    /// <summary>Linux's default limit on the descriptors of a process.</summary>
-    private const int MostHandles = 1 << 20;
-
     public static Effect Of(Act act, Amount? size) => call => act.Place.Kind == CallPlaceKind.Rest
         ? Enumerable.Range(0, call.Site.Arguments.Length).Skip(act.Place.Argument)
             .All(argument => Perform(call, act with { Place = new CallPlace(CallPlaceKind.Argument, argument) }, size))
@@ -33,7 +30,7 @@ internal static class ResourceEffects
         List<int> printed = Effects.PrintedStrings(call);
         return Enumerable.Range(0, call.Site.Arguments.Length)
             .Where(argument => call.Site.Call.Arguments[argument].Type.Kind == TypeKind.Pointer && !others.Named.Contains(argument))
-            .All(argument => Borrow(call, argument, printed.Contains(argument) || Prototypes.OnlyReads(call.Site.Call, argument)));
+            .All(argument => Borrow(call, argument, printed.Contains(argument) || IsConstant(call, argument)));
     };
 
     private static bool Borrow(ModelCall call, int argument, bool isOnlyRead)
@@ -61,7 +58,7 @@ internal static class ResourceEffects
         {
             call.Memory.Overwrite(call.State, start);
         }
-        else if (!isOnlyRead && !Families.IsCounted(block.Family) && (start is Variable { IsAddress: true } || !PointsAtStruct(pointer)))
+        else if (!isOnlyRead && !Families.IsCounted(block.Family))
         {
             call.Memory.Forget(call.State, address, Cell.Endless);
         }
@@ -69,8 +66,8 @@ internal static class ResourceEffects
         return true;
     }
 
-    // A library's struct is its own business. Forgetting its fields would part two tests of one object's type.
-    private static bool PointsAtStruct(Value pointer) => SourceNames.TypeOf(pointer)?.Element?.Kind == SourceTypeKind.Struct;
+    private static bool IsConstant(ModelCall call, int argument) => Prototypes.OnlyReads(call.Site.Call, argument)
+        || call.Site.Callee?.Prototype?.Parameters.ElementAtOrDefault(argument)?.Element is { IsConst: true };
 
     private static bool Perform(ModelCall call, Act act, Amount? size)
     {
@@ -145,8 +142,7 @@ internal static class ResourceEffects
         bool isResult = act.Place.Kind == CallPlaceKind.Result;
         IrType type = isResult ? call.Site.Call.Type : IrType.Integer(8 * BytesOf(call, act));
         bool isPointer = isResult ? type.Kind == TypeKind.Pointer : PointeeOf(call, act)?.Kind == SourceTypeKind.Pointer;
-        ValueSet? range =
-            isPointer ? null : ValueSet.Between(TermFactory.LowestHandle, Math.Min(MostHandles, ValueSet.OfWidth(type.Bits).Max));
+        ValueSet? range = isPointer ? null : Resources.NumbersOf(type);
         Term handle = call.Executor.Resources.Open(
             call.State, act.Family!, range, isPointer ? size?.Invoke(call) : null, call.Site.UseOf(-1, EventKind.Allocated));
         if (!isResult)

@@ -82,3 +82,6 @@ int locker_ok(GMutex *mutex, int n)
     if (n < 0) return -1;
     return 0;
 }
+
+int copy_ok(const char *word) { g_autofree char *copy = g_strdup(word); return copy[0]; }
+void vector_ok(void) { char **words = g_new0(char *, 2); words[0] = g_strdup("a"); g_strfreev(words); }

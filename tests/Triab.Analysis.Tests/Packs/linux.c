@@ -114,3 +114,61 @@ int spin_ok(struct port *port)
     local_irq_restore(flags);
     return 0;
 }
+
+struct binding { struct device *device; };
+int bind_device(struct binding *binding);
+extern unsigned long direct_map;
+
+int null_has_no_count_ok(struct device *device)
+{
+    if (!get_device(device)) return -ENODEV;
+    put_device(device);
+    return 0;
+}
+
+int released_by_field_ok(struct binding *binding, struct device *device, int quick)
+{
+    binding->device = get_device(device);
+    if (quick) { put_device(device); return 0; }
+    bind_device(binding);
+    put_device(binding->device);
+    return -EIO;
+}
+
+void pages_ok(unsigned long *pages) { kfree((void *)(direct_map + (pages[0] << 12))); kfree((void *)(direct_map + (pages[1] << 12))); }
+
+struct binding *adopt(struct port *port);
+
+struct binding *adopted_on_success_ok(int kind)
+{
+    struct port *port = kzalloc(sizeof *port, GFP_KERNEL);
+    if (!port) return ERR_PTR(-ENOMEM);
+    struct binding *binding = adopt(port);
+    if (!IS_ERR(binding)) return binding;
+    kfree(port);
+    return kind ? ERR_CAST(binding) : ERR_PTR(PTR_ERR(binding));
+}
+
+struct binding *error_passed_on_ok(void)
+{
+    struct port *port = kzalloc(sizeof *port, GFP_KERNEL);
+    if (!port) return ERR_PTR(-ENOMEM);
+    struct binding *binding = adopt(port);
+    if (IS_ERR(binding)) kfree(port);
+    return binding;
+}
+
+struct message { int id; atomic_t users; };
+void transmit(struct message *message), drop(void);
+
+void counted_by_hand_ok(void)
+{
+    struct message *message = kmalloc(sizeof *message, GFP_KERNEL);
+    if (!message) return;
+    atomic_set(&message->users, 1);
+    transmit(message);
+    if (atomic_dec_return(&message->users) == 0) { drop(); kfree(message); }
+}
+
+static int fetch(struct message *message, const void __user *from) { return copy_from_user(message, from, sizeof *message) ? -EFAULT : 0; }
+int fetched_ok(const void __user *from) { struct message message; return fetch(&message, from) ? -1 : message.id; }

@@ -74,7 +74,10 @@ internal sealed partial class EffectReader(TomlFile file)
         }
 
         Validate(table, effects);
-        return [.. effects, .. ResultOf(table)];
+
+        // A block that is both taken over and freed gives up what it points at, which it can only do first.
+        bool IsFreed(LibraryEffect effect) => effect is Keep keep && effects.Exists(other => (other as Free)?.Argument == keep.Argument);
+        return [.. effects.OrderBy(effect => effect is not WhenBits && !IsFreed(effect)), .. ResultOf(table)];
     }
 
     private static LibraryEffect Allocation(CallPlace place, Setting setting, string family) => place.Kind == CallPlaceKind.Result
@@ -151,6 +154,13 @@ internal sealed partial class EffectReader(TomlFile file)
         return argument;
     }
 
+    // A pointer that is only handed back is not borrowed: it may be an error's code, or only have its type changed.
+    private int Returned(int argument)
+    {
+        Named.Add(argument);
+        return argument;
+    }
+
     private int ArgumentOf(TomlEntry entry, object value) => Note(file.NumberOf(entry with { Value = value }, MostArguments)!.Value - 1);
 
     private Quantity? SizeOf(TomlEntry? size) => size?.Value switch
@@ -188,6 +198,7 @@ internal sealed partial class EffectReader(TomlFile file)
             ("null", _) or (null, not null) => [new Fail(failure ?? Failure.Outside, 0)],
             (long code, Failure known) => [new Fail(known, code)],
             (null, null) => [],
+            (_, Failure known) => [new Fail(known, 0), ValueOf(returns!)],
             _ => [ValueOf(returns!)],
         };
     }
@@ -201,7 +212,7 @@ internal sealed partial class EffectReader(TomlFile file)
         "non-negative" => ReturnsBetween(0, int.MaxValue),
         "non-null" => ReturnsStatic,
         "never" => Ends(Ending.Abort),
-        TomlTable { Entries: [{ Key: "argument" } same] } => Returns(Arg(ArgumentOf(same, same.Value))),
+        TomlTable { Entries: [{ Key: "argument" } same] } => Returns(Arg(Returned(ArgumentOf(same, same.Value)))),
         TomlTable { Entries: [{ Key: "inside" } outer] } => ReturnsInside(ArgumentOf(outer, outer.Value)),
         _ => throw file.Wrong(
             returns,

@@ -212,3 +212,49 @@ int mapping_tested_for_null_bad(int fd)
     munmap(area, 4096);
     return first;
 }
+
+int open_somehow(const char *path);
+
+int returned_bad(const struct sockaddr *address)
+{
+    int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+    if (fd < 0) return -1;
+    if (consume(fd) < 0) { close(fd); return -1; }
+    if (bind(fd, address, sizeof *address) < 0) return -1; // expect: resource-leak
+    return fd;
+}
+
+int stored_bad(struct channel *c)
+{
+    int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+    if (fd < 0) return -1;
+    if (consume(fd) < 0) return -1; // expect: resource-leak
+    c->fd = fd;
+    return 0;
+}
+
+int kept_on_success_ok(void)
+{
+    int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+    if (fd < 0) return -1;
+    if (watch(fd) < 0) { close(fd); return -1; }
+    return 0;
+}
+
+int unknown_source_bad(const char *path)
+{
+    int fd = open_somehow(path);
+    if (fd == -1) return -1;
+    if (take_byte(fd) < 0) return -1; // expect: resource-leak
+    close(fd);
+    return 0;
+}
+
+int unknown_source_ok(const char *path)
+{
+    int fd = open_somehow(path);
+    if (fd < 0) return fd;
+    int status = take_byte(fd);
+    close(fd);
+    return status;
+}
