@@ -16,8 +16,8 @@ namespace Triab.Checking.Bounds;
 /// </summary>
 internal sealed class BoundsCheck
 {
-    private const int MostChecksPerSite = 16;
-    private const int MostLeapsPerSite = 4;
+    private const int MostChecksPerSite = 12;
+    private const int MostLeapsPerSite = 3;
     private const int DeepestReach = 5;
 
     private readonly Executor _executor;
@@ -84,7 +84,8 @@ internal sealed class BoundsCheck
 
         var whole = new Access(_executor.Memory.ObjectAt(state, address.Base!), _executor.Memory.OffsetOf(address), bytes, use);
         Access? member = Arrays.Narrow(state, whole);
-        if (member is not null || whole.Block.Size is not null || address.Base is Variable || whole.Offset.Constant < 0)
+        if (member is not null || whole.Block.Size is not null || address.Base is Variable { Role: VariableKind.Parameter }
+            || whole.Offset.Constant < 0)
         {
             Check(state, member ?? whole, use.At is Call ? null : use.Subject, isSureSeen && member is null);
         }
@@ -96,6 +97,13 @@ internal sealed class BoundsCheck
         var view = new Instantiation(_executor, site, summary);
         foreach ((Fault reach, Fact[] conditions) in summary.Reaches)
         {
+            Use use = view.Within(reach.Site, reach.Value);
+            if (SiteOf(site.Call).Checks >= MostChecksPerSite
+                || (reach.Block!.Size is null && !MayBound(site.State, view.Map(reach.Value!), use)))
+            {
+                continue;
+            }
+
             State state = site.State.Fork();
             if (!Array.TrueForAll(conditions, fact => _executor.Assume(state, view.ConditionOf(fact), site.Call)))
             {
@@ -103,7 +111,6 @@ internal sealed class BoundsCheck
             }
 
             (Term offset, Term bytes) = (view.Map(reach.Offset!), view.Map(reach.Bytes!));
-            Use use = view.Within(reach.Site, reach.Value);
             if (reach.Block is { Size: Term size } block)
             {
                 MemoryObject seen = block with { Base = view.Map(block.Base), Size = view.Map(size), Created = view.Lift(block.Created) };
@@ -114,6 +121,21 @@ internal sealed class BoundsCheck
                 CheckAccess(state, address, bytes, use, isSureSeen: false);
             }
         }
+    }
+
+    // Most pointers lead into blocks of which neither this function nor its callers can know the size.
+    private bool MayBound(State state, Term pointer, in Use use) => _executor.Memory.Resolve(state, pointer).Base is Term start
+        && (start is Variable { Role: VariableKind.Parameter } || _executor.Memory.ObjectAt(state, start).Size is not null
+            || use.Subject is Offset || _executor.Outside.Includes(Terms.Content(start, 0)));
+
+    private Site SiteOf(Instruction access)
+    {
+        if (!_sites.TryGetValue(access, out Site? site))
+        {
+            _sites[access] = site = new Site { LeapsLeft = _obligations is null ? MostChecksPerSite : MostLeapsPerSite };
+        }
+
+        return site;
     }
 
     // A variable, a field of one or of what a plain pointer points at, or a subscript that has had its check.
@@ -136,11 +158,7 @@ internal sealed class BoundsCheck
             return;
         }
 
-        if (!_sites.TryGetValue(access.Use.At, out Site? site))
-        {
-            _sites[access.Use.At] = site = new Site { LeapsLeft = _obligations is null ? MostChecksPerSite : MostLeapsPerSite };
-        }
-
+        Site site = SiteOf(access.Use.At);
         bool isSymbolic = (access.Offset.Symbolic ?? access.Bytes.Symbolic ?? access.Block.Size?.Symbolic) is not null;
         if (isSymbolic ? ++site.Checks <= MostChecksPerSite || _obligations is null : !isSureSeen)
         {
@@ -149,7 +167,8 @@ internal sealed class BoundsCheck
 
         // A widened round has no state of its own at the header.
         BlockOrder order = _executor.Current.Layout.Order;
-        if (address is not null && site.LeapsLeft > 0 && !access.Offset.Sources.HasFlag(Sources.Forgotten)
+        bool isWorthIt = access.Block.Size is not null || _obligations?.WantsReach(access.Use) == true;
+        if (address is not null && site.LeapsLeft > 0 && isWorthIt && !access.Offset.Sources.HasFlag(Sources.Forgotten)
             && LoopRunner.OwnEntry(state, order.LoopOf(_executor.CurrentBlock)) is LoopEntry entry)
         {
             site.Round ??= Round.Through(_executor.CurrentBlock, order);
@@ -277,12 +296,16 @@ internal sealed class BoundsCheck
     /// <summary>Leaves an access to the callers, if their arguments decide whether it fits.</summary>
     private void Require(State state, Access access)
     {
+        bool hasKnownEnd = access.Block is { Size: Number } or { Size: null, Base: Variable { Role: VariableKind.Parameter } };
+        if (_obligations is null || !hasKnownEnd || (access.Offset.Sources | access.Bytes.Sources) != Sources.Input
+            || !_obligations.WantsReach(access.Use) || access.Use.Inner?.Chain.Count() >= DeepestReach)
+        {
+            return;
+        }
+
         Term end = Terms.Subtract(Terms.Add(access.Offset, access.Bytes), access.Block.Size ?? Terms.Zero);
-        if (_obligations is null || end.Sources != Sources.Input || !_obligations.WantsReach(access.Use)
-            || (access.Block.Size is null && access.Block.Base is not Variable { Role: VariableKind.Parameter })
-            || (access.Block.Size is not null && _executor.Solver.ValuesOfMultiple(state.Condition, end).Max <= 0
-                && _executor.Solver.ValuesOf(state.Condition, access.Offset).Min >= 0)
-            || access.Block.Size?.Symbolic is not null || access.Use.Inner?.Chain.Count() >= DeepestReach)
+        if (access.Block.Size is not null && _executor.Solver.ValuesOfMultiple(state.Condition, end).Max <= 0
+            && _executor.Solver.ValuesOf(state.Condition, access.Offset).Min >= 0)
         {
             return;
         }

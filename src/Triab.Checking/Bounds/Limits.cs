@@ -17,7 +17,7 @@ internal sealed class Limits
         (_solver, _term, _plain) = (solver, term, new Plain(solver, state.Condition));
         Linear = _plain.Map(term);
         Leaves = Evidence.LeavesOf(Linear);
-        for (Step? step = state.History; step is not null && steps-- > 0; step = step.Previous)
+        for (Step? step = state.History; step is not null && Leaves.Count > 0 && steps-- > 0; step = step.Previous)
         {
             if (step is Decision test && (test.IsStated || !statedOnly) && (test.Condition.Mentions & Linear.Mentions) != 0
                 && Evidence.LeavesOf(test.Condition).Overlaps(Leaves))
