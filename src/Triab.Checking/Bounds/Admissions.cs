@@ -172,7 +172,7 @@ internal sealed class Admissions(Executor executor, Function root, Vetting vetti
         foreach ((Term atom, long factor) in Limits.AddendsOf(overshoot))
         {
             long least = executor.Solver.ValuesOf(state.Condition, atom).Min;
-            if (Evidence.LeavesOf(atom).All(IsChosen))
+            if (Evidence.LeavesOf(atom).All(leaf => IsChosen(leaf, side)))
             {
                 chosen = Terms.AddScaled(chosen, atom, factor);
             }
@@ -189,8 +189,10 @@ internal sealed class Admissions(Executor executor, Function root, Vetting vetti
         return chosen.Symbolic is null || (side == Side.End && access.Block.Size is not Number) ? null : chosen;
     }
 
-    private bool IsChosen(Term leaf) => executor.Outside.Includes(leaf)
-        || (leaf is Content { Bytes: 0, Address.Symbolic: Variable { Role: VariableKind.Parameter } } && IsCalledFromOutside());
+    // Callers mostly know that their strings are short, but seldom that they are not empty.
+    private bool IsChosen(Term leaf, Side side) => executor.Outside.Includes(leaf)
+        || (leaf is Content { Bytes: 0, Address.Symbolic: Variable { Role: VariableKind.Parameter } }
+            && (side == Side.Start || IsCalledFromOutside()));
 
     // A function that the program exports and never calls is there for callers that may pass any string.
     private bool IsCalledFromOutside() => root.Linkage == Linkage.External

@@ -100,6 +100,10 @@ void failed_read_bad(int in) { char b[64]; b[read(in, b, sizeof b - 1)] = 0; use
 void read_ok(int in) { char b[64]; ssize_t n = read(in, b, sizeof b - 1); if (n > 0) b[n] = 0; use(b); }
 
 int last_bad(const char *path) { return path[strlen(path) - 1] == '/'; } // expect: out-of-bounds
+int is_share_bad(const char *value) { return value[strlen(value) - 1] == '%'; } // expect: out-of-bounds
+int title_is_share(void) { return is_share_bad(title()); }
+static int is_directory(const char *path) { return path[strlen(path) - 1] == '/'; }
+int literal_is_directory_ok(void) { return is_directory("/tmp"); }
 int last_ok(const char *path) { return *path && path[strlen(path) - 1] == '/'; }
 int last_measured_ok(const char *path) { size_t n = strlen(path); return n > 0 && path[n - 1] == '/'; }
 int last_after_search_ok(const char *path) { return strchr(path, '.') && path[strlen(path) - 1] == '/'; }
