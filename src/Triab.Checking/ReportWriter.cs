@@ -74,6 +74,11 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
                 && (cause ?? created) is not null;
         SourceLocation key = oneCauseOneFinding ? Outline.LocationOf(SourceOf((cause ?? created)!)) : finding.Location;
         key = finding.Rule == Rule.ResourceLeak && IsLeftByFailedCall(created!) ? Outline.LocationOf(created!.Innermost) : key;
+        if (_fault is { Rule: Rule.UninitializedRead, Undefined.Meaning: SourceVariable { Location.IsKnown: true } unset })
+        {
+            key = unset.Location;
+        }
+
         return new CausedFinding(finding, key, IsFromCaller: place != site);
     }
 

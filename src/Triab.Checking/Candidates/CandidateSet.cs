@@ -1,3 +1,4 @@
+using Triab.Checking.Ownership;
 using Triab.Checking.Ranking;
 using Triab.Checking.Summaries;
 using Triab.Engine;
@@ -19,14 +20,23 @@ public sealed record Candidate(Fault Fault, SinglePath Path, Certainty Certainty
     /// <summary>Nothing that the fault depends on was merged or forgotten, so it stands if no exact path is found in time.</summary>
     public bool IsPrecise { get; init; }
 
+    /// <summary>No merged path shows it. It follows from the function's graph, and is nothing without an exact path.</summary>
+    public bool IsSuspicion { get; init; }
+
     /// <summary>The fault happens only for some inputs, or only if they do not overlap.</summary>
     public bool RestsOnInputs { get; init; }
 
     /// <inheritdoc cref="Evidence.AllocatorRecordsFailures"/>
     public bool AllocatorRecordsFailures { get; init; }
 
+    /// <summary>Another path to a freed block's use may do without what the merged one assumes, and such candidates are few.</summary>
+    public bool DeservesSearch => Reason is null
+        || (Fault.Rule is Rule.UseAfterFree or Rule.DoubleFree && Reason is LatentReason.Aliased or LatentReason.TiedConditions);
+
     /// <summary>The lowest is the one to show: the most certain, with no failed allocation, and the shortest.</summary>
     public (Certainty, bool, bool, int) Preference => (Certainty, Path.NeedsAllocationFailure, !IsPrecise, Path.Steps.Count);
+
+    public Candidate AsLatent(LatentReason reason) => this with { Certainty = Certainty.Latent, Reason = reason };
 }
 
 /// <summary>Gathers a function's error outcomes, and keeps the most promising path to each.</summary>
@@ -34,6 +44,7 @@ public sealed class CandidateSet(
     CheckContext context, Executor executor, Function function, Obligations obligations, Func<Function, Summary?> summaryOf)
 {
     private const int MostTriesPerFault = 8;
+    private const int MostSuspicions = 6;
 
     private readonly Dictionary<(Rule, Instruction, Instruction, Instruction?), Case> _cases = [];
     private readonly List<Case> _inOrder = [];
@@ -42,7 +53,7 @@ public sealed class CandidateSet(
     /// <summary>Those that may be shown. A fault in a system header's own function is shown only where the user's code causes it.</summary>
     public List<Candidate> All => LinkedProgram.IsSystemCode(function)
         ? []
-        : [.. _inOrder.Select(known => known.Best).OfType<Candidate>().Where(each => context.Options.ReportLatent || each.Reason is null)];
+        : [.. _inOrder.Select(known => known.Best).OfType<Candidate>().Where(each => context.Options.ReportLatent || each.DeservesSearch)];
 
     /// <summary>Null if no single path to the fault was found.</summary>
     public Certainty? Examine(State state, Fault fault)
@@ -86,6 +97,33 @@ public sealed class CandidateSet(
         }
 
         return isHidden ? Certainty.Latent : candidate.Certainty;
+    }
+
+    /// <summary>Adds the later uses of blocks whose freeing a join forgot.</summary>
+    public void SuspectUsesOf(List<MemoryObject> freedBlocks)
+    {
+        var roles = new CallRoles(context.Program, context.Models, context.Calls, summaryOf);
+        int room = LinkedProgram.IsSystemCode(function) ? 0 : MostSuspicions;
+        foreach (MemoryObject block in freedBlocks.Where(block => room > 0 && block.Ended!.Function == function))
+        {
+            foreach ((Instruction at, Value pointer) in DanglingUses.After(_flow.Value, block.Ended!))
+            {
+                bool frees = at is Call call && roles.ReleasesOf(call)
+                    .Any(release => release is { Field: null, IsPresumed: false } && call.Arguments[release.Argument] == pointer);
+                var site = new Event(frees ? EventKind.Freed : EventKind.Used, function, at, int.MaxValue) { Subject = pointer };
+                var fault = new Fault(frees ? Rule.DoubleFree : Rule.UseAfterFree, site, block.Base)
+                {
+                    Origin = block.Ended,
+                    Block = block,
+                };
+                if (!_cases.Any(known => known.Key.Item2 == at && known.Key.Item4 == block.Ended!.At && known.Value.Best is not null))
+                {
+                    var suspicion = new Candidate(fault, new SinglePath([], [], default), Certainty.Conditional, []) { IsSuspicion = true };
+                    _inOrder.Add(new Case { Best = suspicion with { RestsOnInputs = true } });
+                    room--;
+                }
+            }
+        }
     }
 
     private static bool IsValidArgument(Fact fact) =>

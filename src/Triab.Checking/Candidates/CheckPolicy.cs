@@ -41,6 +41,7 @@ public sealed class CheckPolicy : Policy
     private readonly Function _function;
     private readonly Func<Function, Summary?> _summaryOf;
     private readonly Executor _executor;
+    private readonly StateJoiner _joiner;
     private readonly StateReducer _reducer;
     private readonly LoopRunner _loops;
     private readonly Obligations _obligations;
@@ -63,9 +64,9 @@ public sealed class CheckPolicy : Policy
         _function = function;
         _summaryOf = summaryOf;
         _executor = new Executor(context.Program, context.Models, this, function.Module, context.Cancellation);
-        var joiner = new StateJoiner(_executor);
-        _reducer = new StateReducer(_executor, joiner);
-        _loops = new LoopRunner(_executor, this, new Widening(_executor, joiner));
+        _joiner = new StateJoiner(_executor);
+        _reducer = new StateReducer(_executor, _joiner);
+        _loops = new LoopRunner(_executor, this, new Widening(_executor, _joiner));
         _obligations = new Obligations(_executor);
         _candidates = new CandidateSet(context, _executor, function, _obligations, summaryOf);
         _bounds = new BoundsCheck(_executor, function, (state, fault) => _candidates.Examine(state, fault), _obligations);
@@ -305,6 +306,7 @@ public sealed class CheckPolicy : Policy
         Activation activation = _executor.Run(new FunctionLayout(_function), new State(0), _executor.Inputs(_function));
         activation.Exits.RemoveAll(exit => Executor.IsGuess(exit.State.Exception));
         _exits.Examine(activation.Exits);
+        _candidates.SuspectUsesOf(_joiner.LostFrees);
         if (activation.Exits.Exists(exit => !exit.State.IsFarFetched))
         {
             _endedPaths |= activation.Exits.RemoveAll(exit => exit.State.IsFarFetched && exit.Result is Number) > 0;

@@ -3,7 +3,6 @@ using Triab.Checking.Ownership;
 using Triab.Checking.Ranking;
 using Triab.Checking.Summaries;
 using Triab.Engine;
-using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
 using Triab.Engine.Search;
 using Triab.Facts;
@@ -23,9 +22,9 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
     private const int StepsWithoutFork = 500;
     private const int StepsInLongLoops = 60_000;
     private const int FullSearches = 4;
-    private const int MostArrivals = 4;
+    private const int MostArrivals = 6;
     private const int MostFruitlessVisits = 4;
-    private const int MostRefinements = 5;
+    private const int MostRefinements = 8;
     private const int MostCallersTried = 4;
 
     private readonly ControlFlow _flow = new(function);
@@ -54,47 +53,6 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         return findings;
     }
 
-    /// <summary>Gives the path's fault what the summaries knew of it: which cases are guesses, and how its block came out.</summary>
-    private static Fault Annotated(Fault found, Fault candidate, SinglePath path)
-    {
-        Event site = found.Rule == candidate.Rule ? found.Site : candidate.Site with { Time = found.Site.Time };
-        MemoryObject? block = found.Block is { Created: Event created } && created.At == candidate.Block?.Created?.At
-            ? found.Block with { Created = created with { IsIndirectResult = candidate.Block.Created.IsIndirectResult } }
-            : found.Block;
-        return found with
-        {
-            Rule = candidate.Rule,
-            Origin = AnnotatedOrigin(found.Origin, candidate.Origin, path),
-            Block = block,
-            Site = site with { IsSpeculative = candidate.Site.IsSpeculative, Subject = site.Subject ?? candidate.Site.Subject },
-        };
-    }
-
-    private static Event? AnnotatedOrigin(Event? found, Event? expected, SinglePath path)
-    {
-        if (found is null)
-        {
-            // The callee returns a pointer that it found to be null.
-            Step? first = expected?.Inner is null ? null : path.Steps.Find(step => step is Decision test && test.At == expected.At);
-            return first is null ? null : expected! with { Time = first.Time - 1 };
-        }
-
-        if (found.At != expected?.At)
-        {
-            bool IsAssumedWithin(Step step) => step is Decision { IsStated: true } test && test.At == found.At;
-            return found.Inner is null ? found : found with { IsSpeculative = path.Steps.Exists(IsAssumedWithin) };
-        }
-
-        // That any allocation can fail says nothing of the callee's other reasons for giving null.
-        bool isFailure = expected.Innermost.Kind == EventKind.AllocationFailed;
-        return isFailure && path.NeedsAllocationFailure
-            ? expected with { Time = found.Time }
-            : found with { IsSpeculative = expected.IsSpeculative || isFailure, IsIndirectResult = expected.IsIndirectResult };
-    }
-
-    private static Candidate Latent(Candidate candidate, LatentReason reason) =>
-        candidate with { Certainty = Certainty.Latent, Reason = reason };
-
     private CausedFinding Write(Candidate candidate) => new ReportWriter(_flow, candidate).Write();
 
     private bool IsInUsersCode(Finding finding) =>
@@ -104,9 +62,15 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
     private Candidate? Settle(Candidate candidate)
     {
         // The block of an owning field is made by an earlier call, so its loss is a claim about all paths and not one.
-        if (candidate.Reason is not null || candidate.Fault is { Rule: Rule.MemoryLeak, Value: Content })
+        if (!candidate.DeservesSearch || candidate.Fault is { Rule: Rule.MemoryLeak, Value: Content })
         {
             return candidate;
+        }
+
+        if (candidate.Reason is not null)
+        {
+            Candidate? searched = Settle(candidate with { Reason = null, Certainty = Certainty.Conditional });
+            return searched is { Reason: null } ? searched : candidate;
         }
 
         bool needsFailure = candidate.Path.NeedsAllocationFailure || candidate.Fault.Origin?.Innermost.Kind == EventKind.AllocationFailed;
@@ -115,7 +79,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         if (search.Found is null)
         {
             bool stands = candidate.IsPrecise && !search.HasArrived && search.Visits < MostFruitlessVisits;
-            return search.IsExhausted ? null : stands ? candidate : Latent(candidate, LatentReason.Unconfirmed);
+            return search.IsExhausted || candidate.IsSuspicion ? null : stands ? candidate : candidate.AsLatent(LatentReason.Unconfirmed);
         }
 
         for (int round = 0; round < MostRefinements && search is { Found.Reason: null, VagueCalls.Count: > 0 }; round++)
@@ -128,7 +92,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             }
             else if (refined.IsExhausted || search.MayHaveMissedWrite)
             {
-                return refined.IsExhausted ? null : Latent(search.Found, LatentReason.Unconfirmed);
+                return refined.IsExhausted ? null : search.Found.AsLatent(LatentReason.Unconfirmed);
             }
             else
             {
@@ -138,18 +102,13 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
         }
 
         Candidate found = search.Found!;
-        if (found.Reason is null && (RestsOnLostPointer(found.Fault) || search.IsGuardLost))
+        if (found.Reason is null && search.IsVague)
         {
-            return Latent(found, LatentReason.Unconfirmed);
+            return found.AsLatent(LatentReason.Unconfirmed);
         }
 
         return found is { Reason: null, RestsOnInputs: true } ? FromCallers(target, found) : found;
     }
-
-    /// <summary>True if two callees each fetch a pointer that even this path lost track of, and it is taken to be the same.</summary>
-    private static bool RestsOnLostPointer(Fault fault) =>
-        fault is { Site: { Inner: not null, Subject: null }, Origin.Inner: not null, Value: Term pointer }
-            && pointer.Sources.HasFlag(Sources.Forgotten);
 
     // A merged outcome may hide that only a failed allocation leads to it, or that one does as well as an overflow.
     private Search SearchWithFewestFailures(ref Target target)
@@ -196,7 +155,7 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             isRefuted &= search.IsExhausted;
         }
 
-        return isRefuted ? null : Latent(found, LatentReason.Unconfirmed);
+        return isRefuted ? null : found.AsLatent(LatentReason.Unconfirmed);
     }
 
     private Search Run(Target target)
@@ -223,9 +182,14 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
                 return search;
             }
 
-            search = Weigh(target, policy.Executor, arrival) is Search weighed && (search.Found is null || weighed.Found!.Reason is null)
-                ? weighed
-                : search;
+            if (new PathReview(context, _flow, summaryOf).Weigh(target, policy.Executor, arrival) is Search weighed)
+            {
+                search = search.Found is null || weighed.Found!.Reason is null ? weighed : search;
+                if (weighed.Blamed is Decision blamed)
+                {
+                    finder.Abandon(blamed);
+                }
+            }
         }
 
         _steps += policy.Executor.Steps;
@@ -235,68 +199,5 @@ public sealed class Confirmer(CheckContext context, Function function, Func<Func
             HasReachedFunction = policy.HasReachedFunction,
             Visits = finder.Visits,
         };
-    }
-
-    /// <summary>Null if the path turns out to have no values.</summary>
-    private Search? Weigh(Target target, Executor executor, Arrival arrival)
-    {
-        Solver solver = executor.Solver;
-        (Candidate candidate, Fault fault) = (target.Candidate, arrival.Fault!);
-        SinglePath path = SinglePath.Of(arrival.State);
-        path = fault.Rule == Rule.OutOfBounds ? path.WithValues(solver) : path;
-        if ((fault.Rule == Rule.OutOfBounds && path.Values is null) || !new ConstantTables(executor, path).AreReadRightly())
-        {
-            return null;
-        }
-
-        var evidence = new Evidence(solver, _flow, Annotated(fault, candidate.Fault, path), path)
-        {
-            Program = context.Program,
-            Models = context.Models,
-            SummaryOf = summaryOf,
-            AllocatorRecordsFailures = candidate.AllocatorRecordsFailures,
-            Doubts = Journal.DoubtsAbout(arrival.State, fault),
-        };
-        Candidate found = candidate with { Fault = evidence.Fault, Path = path };
-        bool isIndirect = fault.Rule == Rule.OutOfBounds || evidence.Fault.Origin?.Inner is not null;
-        bool isGuardLost = isIndirect && evidence.Tests.Exists(test =>
-            test.Time > (evidence.Cause?.Time ?? 0) && test.Condition.Sources.HasFlag(Sources.Forgotten) && evidence.GuardsSite(test));
-        List<Call> writers = [.. Journal.VagueWriters(arrival.State, fault, evidence.Cause).Where(call => !target.Entered.Contains(call))];
-        List<Call> deciders = [.. Journal.DecidingCalls(arrival.State, evidence).Where(call => !target.Entered.Contains(call))];
-        IEnumerable<Call> sources = Journal.VagueSources(arrival.State, fault, path).Where(call => !target.Entered.Contains(call));
-        return new Search
-        {
-            HasArrived = true,
-            Found = RankTable.ReasonFor(evidence) is LatentReason reason ? Latent(found, reason) : found,
-            VagueCalls = [.. writers.Union(sources).Union(deciders)],
-            IsGuardLost = isGuardLost,
-            MayHaveMissedWrite = (writers.Count > 0 && evidence.Fault.Origin?.Kind != EventKind.AllocationFailed)
-                || deciders.Count > 0 || fault.Rule == Rule.OutOfBounds,
-        };
-    }
-
-    /// <summary>What one search gave.</summary>
-    private sealed record Search
-    {
-        public Candidate? Found { get; init; }
-
-        /// <summary>The calls to enter next, as the path rests on what their summaries forgot.</summary>
-        public List<Call> VagueCalls { get; init; } = [];
-
-        public bool HasArrived { get; init; }
-
-        public bool IsExhausted { get; init; }
-
-        /// <inheritdoc cref="PathFinder.Visits"/>
-        public int Visits { get; init; }
-
-        /// <summary>One of those calls may have freed, kept or set the very memory that the fault is about, or decides a leak.</summary>
-        public bool MayHaveMissedWrite { get; init; }
-
-        /// <summary>An index or a callee's value is bad, and the test that lets it be used reads what a summary forgot.</summary>
-        public bool IsGuardLost { get; init; }
-
-        /// <inheritdoc cref="ConfirmingPolicy.HasReachedFunction"/>
-        public bool HasReachedFunction { get; init; }
     }
 }

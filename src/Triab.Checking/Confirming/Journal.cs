@@ -42,6 +42,9 @@ internal abstract record Journal
         return doubts;
     }
 
+    /// <summary>The calls that took an inexact outcome of a summary.</summary>
+    public static IEnumerable<Call> VagueCalls(State state) => InOrder(state).OfType<VagueCall>().Select(call => call.Call);
+
     /// <summary>The calls whose summaries forgot a value that the fault, or the test that picks its way, depends on.</summary>
     public static IEnumerable<Call> VagueSources(State state, Fault fault, SinglePath path)
     {
@@ -73,7 +76,10 @@ internal abstract record Journal
             [.. entries.OfType<PointerAccess>().Where(access => access.Holds(fault)).Select(access => access.Address.Base!)];
         bool isInOwnMemory = holders.Count == 0 && fault.Rule == Rule.NullDereference
             && (fault.Site.Inner is not null || Operands.WebOf(fault.Site.Subject).Exists(source => source is Load));
-        bool MayHaveTouched(VagueCall call) => call.Time >= (cause?.Time ?? 0) && fault.Rule switch
+
+        // A pointer that is only assumed to be null at its use may have been vetted by any call before.
+        int since = cause is null or { Kind: EventKind.Call, Inner: null } ? 0 : cause.Time;
+        bool MayHaveTouched(VagueCall call) => call.Time >= since && fault.Rule switch
         {
             Rule.MemoryLeak => call.Reached.Contains(fault.Value!),
             Rule.UninitializedRead => fault.Undefined is Variable unset && call.Reached.Contains(unset),

@@ -12,8 +12,8 @@ internal static class Beliefs
     private const int FewestTests = 4;
 
     /// <summary>
-    /// True if the author expects null at the fault's place: the very next branch tests the pointer, or the function does so wherever
-    /// else it uses it, or before the same use in another place.
+    /// True if the author expects null at the fault's place: it lies in the arm for null, the very next branch tests the pointer,
+    /// or the function does so wherever else it uses it, or before the same use in another place.
     /// </summary>
     public static bool ExpectNull(ControlFlow flow, Fault fault)
     {
@@ -25,7 +25,11 @@ internal static class Beliefs
         Block home = flow.BlockOf(fault.Site.At);
         List<Block> tests = flow.Function.Blocks.FindAll(block => Tests(block, pointer));
         bool mayChange = home.Body.SkipWhile(instruction => instruction != fault.Site.At).Any(instruction => instruction is Call);
-        return (tests.Contains(home) && !mayChange) || (tests.Count >= FewestTests && IsOnlyUntestedUse(flow, pointer, home, tests))
+        bool isInNullArm = fault.Origin is { Kind: EventKind.NullTested } tested && flow.BlockOf(tested.At) is var own
+            && tests.Contains(own) && NullWayOf(own) is { Predecessors.Count: 1 } arm && flow.LiesBehind(arm, home)
+            && flow.MeetingOf(own) != arm && !NonNullWayOf(own).Successors.Contains(arm);
+        return isInNullArm || (tests.Contains(home) && !mayChange)
+            || (tests.Count >= FewestTests && IsOnlyUntestedUse(flow, pointer, home, tests))
             || (fault.Origin is { Kind: EventKind.NullTested } cause && tests.Exists(test => GuardsSameUse(flow, test, cause, fault.Site)));
     }
 
@@ -59,6 +63,8 @@ internal static class Beliefs
         bool IsTested(Block user) => tests.Exists(test => flow.LiesBehind(NonNullWayOf(test), user));
         return flow.Function.Blocks.TrueForAll(block => block == home || !block.Body.Exists(Uses) || IsTested(block));
     }
+
+    private static Block NullWayOf(Block test) => test.Successors[test.Successors[0] == NonNullWayOf(test) ? 1 : 0];
 
     private static Block NonNullWayOf(Block test) =>
         test.Successors[test.Terminator.Operands[0] is Compare { Comparison: Comparison.NotEqual } ? 0 : 1];

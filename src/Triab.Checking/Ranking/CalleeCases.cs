@@ -23,17 +23,38 @@ internal static class CalleeCases
         IsOriginGuessed(evidence) || IsUseGuessed(evidence) || IsOwnershipGuessed(evidence) || IsIndexGuessed(evidence)
         || IsThrowGuessed(evidence) || FollowsFromEarlierCase(evidence) || FreesYetGivesNull(evidence)
         || CppFaults.GuessesLastOwner(evidence.Fault, evidence.Path) || NeedsEmptyRequest(evidence) || IsLeftUnsetByCallee(evidence)
-        || IsKindOfBlockGuessed(evidence) || IsLeftUnsetSilently(evidence) || IsReleaseSkipped(evidence) || NeedsNoOwner(evidence);
+        || IsKindOfBlockGuessed(evidence) || IsLeftUnsetSilently(evidence) || IsReleaseSkipped(evidence) || NeedsNoOwner(evidence)
+        || (Invariants.MissingArgument(evidence) ?? Invariants.EmptyRequest(evidence)) is not null;
 
     /// <summary>True if one is needed on every path, so that none need be sought.</summary>
     public static bool AreAlwaysNeeded(LinkedProgram program, ControlFlow flow, Fault fault) =>
-        (fault.Origin is { IsSpeculative: true } ? !IsExpectedNull(program, flow, fault) : fault.Site.IsSpeculative && DependsOnUse(fault))
+        (fault.Origin is Event origin && IsGuess(origin)
+            ? !IsExpectedNull(program, flow, fault)
+            : fault.Site.IsSpeculative && DependsOnUse(fault))
         && !Beliefs.ExpectNull(flow, fault)
         && (fault.Rule != Rule.NullDereference || program.UsageOf(flow.Function).Callers.Count > 0);
 
+    // That a callee has other outcomes says little about its free. The exact path shows what guards that.
+    private static bool IsGuess(Event origin) => origin.IsSpeculative
+        && (origin is not { Inner: not null, Innermost.Kind: EventKind.Freed } || origin.Chain.Skip(1).Any(link => link.IsSpeculative));
+
+    // A free on a callee's normal course is its job, unless the block itself or unknown code has a say in it.
+    private static bool IsFreeSpecial(Evidence evidence, Event origin)
+    {
+        bool AsksBlock(Term leaf) => leaf is Content field && Memory.BaseOf(field.Address) == evidence.Fault.Value && !field.IsPointer;
+        bool IsSpecial(Decision test) => test.Inner is null
+            ? evidence.Assumptions.Exists(each => each.Test == test && each.Purpose == Purpose.Cause)
+            : evidence.Flow.GuardsWithin(test, origin) && (!evidence.Flow.PassesEarlyExitWithin(test)
+                || test.Condition.Sources != Sources.Input || LeavesOf(test.Condition).Any(AsksBlock));
+        static bool IsPointerThere(Decision test) =>
+            test.Condition is Member { Subject: { IsLeaf: true, IsPointer: true } } pointer && !pointer.Values.Contains(0);
+        return origin.IsSpeculative && evidence.TestsWithin(origin).Exists(test => !IsPointerThere(test) && IsSpecial(test));
+    }
+
     // The callee gives null, or frees the block, in a case that the caller has not established.
     private static bool IsOriginGuessed(Evidence evidence) =>
-        evidence.Fault.Origin is Event origin && (origin.IsSpeculative || RestsOnCalleesData(evidence, origin))
+        evidence.Fault.Origin is Event origin
+        && (IsGuess(origin) || IsFreeSpecial(evidence, origin) || RestsOnCalleesData(evidence, origin))
         && !IsOpenToAnyCaller(evidence, origin)
         && !Beliefs.ExpectNull(evidence.Flow, evidence.Fault)
         && (!IsExpectedNull(evidence.Program, evidence.Flow, evidence.Fault) || MayKnowResult(evidence, origin));

@@ -27,6 +27,56 @@ public sealed class ControlFlow
 
     public UseIndex Uses { get; }
 
+    /// <summary>The same for this function, or for one that a path from it enters.</summary>
+    public ControlFlow Of(Function function)
+    {
+        if (function == Function)
+        {
+            return this;
+        }
+
+        return _callees.TryGetValue(function, out ControlFlow? flow) ? flow : _callees[function] = new ControlFlow(function);
+    }
+
+    /// <summary>The blocks that only the other ways of a branch lead through, before all its ways meet.</summary>
+    public HashSet<Block> Skipped(Block branch, Block taken)
+    {
+        Block? meeting = MeetingOf(branch);
+        HashSet<Block> From(IEnumerable<Block> ways)
+        {
+            HashSet<Block> found = [];
+            var pending = new Stack<Block>(ways);
+            while (pending.TryPop(out Block? block))
+            {
+                if (block != meeting && block != branch && found.Add(block))
+                {
+                    Array.ForEach(block.Successors, pending.Push);
+                }
+            }
+
+            return found;
+        }
+
+        HashSet<Block> skipped = From(branch.Successors.Where(way => way != taken));
+        skipped.ExceptWith(From([taken]));
+        return skipped;
+    }
+
+    /// <summary>How many more instructions one way of a two-way branch has than the other, before they meet.</summary>
+    public int ExtraLengthOf(Block branch, Block way)
+    {
+        int SkippedBy(Block taken) => Skipped(branch, taken).Sum(block => 1 + block.Body.Count);
+        return SkippedBy(branch.Successors[branch.Successors[0] == way ? 1 : 0]) - SkippedBy(way);
+    }
+
+    /// <summary>True for the way past an <c>if</c> whose own arm does little but leave.</summary>
+    public bool PassesEarlyExit(Block branch, Block taken) =>
+        branch.Terminator is Branch && branch.Successors[0] != taken && ExtraLengthOf(branch, taken) > 0;
+
+    /// <summary>The same for a branch within one of the function's calls.</summary>
+    public bool PassesEarlyExitWithin(Decision decision) => InCallee(decision) is (ControlFlow flow, { At: Branch branch } test)
+        && flow.PassesEarlyExit(flow.BlockOf(branch), branch.Targets[test.Target]);
+
     public Block BlockOf(Instruction instruction) => Uses.BlockOf(instruction);
 
     /// <inheritdoc cref="PostDominators.MeetingOf"/>
@@ -95,12 +145,7 @@ public sealed class ControlFlow
             return null;
         }
 
-        if (!_callees.TryGetValue(callee, out ControlFlow? flow))
-        {
-            _callees[callee] = flow = new ControlFlow(callee);
-        }
-
-        return (flow, new Decision(null, branch, decision.Condition) { Target = decision.Target });
+        return (Of(callee), new Decision(null, branch, decision.Condition) { Target = decision.Target });
     }
 
     // The first test of `while (a && b)` leaves through a block that only joins it with the second.

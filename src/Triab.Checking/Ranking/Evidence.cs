@@ -50,6 +50,9 @@ public sealed class Evidence
 
     public PathDoubts Doubts { get; init; }
 
+    /// <summary>The tests that the fault needs. Only an exact path tells them.</summary>
+    public List<Assumption> Assumptions { get; set; } = [];
+
     public Solver Solver { get; }
 
     public ControlFlow Flow { get; }
@@ -98,6 +101,11 @@ public sealed class Evidence
             ? model.Releases is not null
             : SummaryAt(call) is Summary summary && summary.Outcomes.SelectMany(outcome => outcome.Effects)
                 .Any(block => block.Lifetime == Lifetime.Freed)));
+
+    /// <summary>True for a call that may free or keep what it is given.</summary>
+    public bool MayTake(Call call) => MayRelease(call) || (SummaryAt(call) is Summary summary
+        ? summary.Outcomes.Any(outcome => outcome.Transfers.Inputs.Any(input => input.Transfer >= Transfer.Stored))
+        : Models.Find(call.Target!) is null);
 
     public bool GuardsSite(Decision test) => Flow.Guards(test, Fault.Site.At);
 

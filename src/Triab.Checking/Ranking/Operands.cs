@@ -41,7 +41,7 @@ internal static class Operands
     {
         List<Value> sources = Closure(value, instruction => instruction switch
         {
-            StackSlot => [],
+            StackSlot or Call { Target.AllocationSize: not null } => [],
             Call call => call.Operands[1..],
             Offset offset => [offset.Base],
             _ => instruction.Operands,

@@ -13,7 +13,6 @@ namespace Triab.Checking.Ranking;
 /// <summary>
 /// The one cut between a conditional finding and a latent one. Each row is something that a path can assume, and that the author of
 /// the code most likely knows to be false. A row hides bugs too: measure it on the real fixes before adding or widening one.
-/// <see cref="LatentReason.Unconfirmed"/> needs no row here, as it is the reason for a fault that has no path to weigh.
 /// </summary>
 public static class RankTable
 {
@@ -35,6 +34,22 @@ public static class RankTable
         Array.FindIndex(Rows, row => row.Holds(evidence)) is >= 0 and int index ? Rows[index].Reason : null;
 
     /// <summary>
+    /// The row of <see cref="LatentReason.Unconfirmed"/>. It counts only once the search has entered all the calls that it can, and
+    /// the path still relies on what a summary forgot: the guard of an index or of a callee's value, that two callees fetch the same
+    /// pointer, or how two values go together.
+    /// </summary>
+    public static bool NeedsForgottenValues(Evidence evidence)
+    {
+        Fault fault = evidence.Fault;
+        bool IsLostGuard(Decision test) =>
+            test.Time > (evidence.Cause?.Time ?? 0) && test.Condition.Sources.HasFlag(Sources.Forgotten) && evidence.GuardsSite(test);
+        return ((fault.Rule == Rule.OutOfBounds || fault.Origin?.Inner is not null) && evidence.Tests.Exists(IsLostGuard))
+            || (fault is { Site: { Inner: not null, Subject: null }, Origin.Inner: not null, Value: Term pointer }
+                && pointer.Sources.HasFlag(Sources.Forgotten))
+            || Invariants.SecondForgottenValue(evidence) is not null;
+    }
+
+    /// <summary>
     /// <c>ENSURE(n > 0)</c>, or a null test inside <c>TRACE(p)</c>. An assertion that returns, a macro that serves many users,
     /// the <c>p &amp;&amp;</c> before one use of an argument, a guard against overflow and a callee's guard against bad arguments all
     /// test for what the author does not expect here.
@@ -47,7 +62,8 @@ public static class RankTable
                 || (evidence.Fault.Value is Variable { Role: VariableKind.Parameter } && NullTests.IsHabitual(test)
                     && (evidence.HasCallers || evidence.Flow.Function.Linkage == Linkage.Internal)),
             { Kind: EventKind.NullAssigned, At: Jump arm } => evidence.Flow.BlockOf(arm).Predecessors
-                .Exists(test => test.Terminator is Branch && NullTests.IsInMacro(test)),
+                .Exists(test => test.Terminator is Branch && NullTests.IsInMacro(test)
+                    && evidence.Tests.Exists(assumed => assumed.At == test.Terminator)),
 
             // The compiler tests a pointer before it converts it to a base class.
             { Kind: EventKind.NullAssigned, At: Branch conversion } =>
@@ -58,7 +74,8 @@ public static class RankTable
             (test.Inner?.At ?? test.At) is Branch branch && Executor.IsFarFetched(branch, test.Target);
         static bool WrapsLength(Decision test) => test.Condition is Member { Values.Max: < 0, Sources: var sources }
             && sources.HasFlag(Sources.Forgotten) && NullTests.RejectsArgument(test);
-        return isIdleTest || evidence.Tests.Exists(test => IsFarFetched(test) || WrapsLength(test))
+        return isIdleTest || Invariants.Refusal(evidence) is not null
+            || evidence.Tests.Exists(test => IsFarFetched(test) || WrapsLength(test))
             || (evidence.Fault.Rule == Rule.MemoryLeak && evidence.LastChoice is Decision last && NullTests.RejectsArgument(last));
     }
 
@@ -126,6 +143,11 @@ public static class RankTable
     /// </summary>
     private static bool NeedsTiedConditions(Evidence evidence)
     {
+        if (Invariants.SecondField(evidence) is not null)
+        {
+            return true;
+        }
+
         // A constant table's empty entry goes with the tests that lead to it, as both follow from how the program was configured.
         if (evidence.Fault is { Rule: Rule.NullDereference, Origin: null, Value: Number }
             && evidence.Tests.Exists(test => test.At is Call || evidence.GuardsSite(test))

@@ -58,14 +58,13 @@ public sealed class Instantiation(Executor executor, CallSite site, Summary summ
 
     public bool IsAlwaysFreed(MemoryObject freed) => Array.TrueForAll(summary.Outcomes, outcome => outcome.Frees(freed.Base));
 
-    public Term ConditionOf(Fact fact)
-    {
-        // The address of a member is never null, though as a number it could wrap round to zero.
-        Term subject = Map(fact.Subject);
-        bool isMember = fact.Subject.IsPointer && subject is { Constant: > 0, Symbolic.IsPointer: true };
-        return isMember && fact.Values == ValueSet.Of(0) ? Terms.Zero : Terms.In(subject, fact.Values);
-    }
+    public Term ConditionOf(Fact fact) => MapMember(fact.Subject, fact.Values);
 
+    protected override Term MapMember(Term subject, ValueSet values)
+    {
+        bool isNullTest = subject.IsPointer && (values == ValueSet.Of(0) || values == ValueSet.NonZero);
+        return Terms.In(isNullTest ? executor.ForNullTest(site.State, Map(subject)) : Map(subject), values);
+    }
 
     protected override Term? Recall(Term term) => _mapped[term.Id];
 

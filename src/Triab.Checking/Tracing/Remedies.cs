@@ -34,17 +34,24 @@ internal static class Remedies
         IEnumerable<Value> receivers = created.IsIndirectResult
             ? created.At.Operands.Skip(1).Where(argument => argument.Type.Kind == TypeKind.Pointer)
             : flow.Uses.UsersOf(created.At).Select(user => user is Store store ? store.Address : user);
-        HashSet<object> roots = [.. receivers.Select(HolderOf).OfType<object>(), .. holders];
+        HashSet<Instruction> takers = TakersFrom(flow.Function, [.. receivers.Select(HolderOf).OfType<object>(), .. holders]);
+        takers.Remove(created.At);
+        return takers;
+    }
+
+    /// <summary>Those that may free or hand on what some variables lead to.</summary>
+    public static HashSet<Instruction> TakersFrom(Function function, HashSet<object> roots)
+    {
         bool Holds(Value value) => value.Type.Kind == TypeKind.Pointer && HolderOf(value) is object holder && roots.Contains(holder);
         bool Takes(Instruction instruction) => instruction switch
         {
-            Call call => call != created.At && call.Operands.Skip(1).Any(Holds),
+            Call call => call.Operands.Skip(1).Any(Holds),
             Store store => Holds(store.Stored),
             Copy { Variable: null } or Return => instruction.Operands.Any(Holds),
             _ => false,
         };
 
-        return [.. flow.Function.Blocks.SelectMany(block => block.Instructions).Where(Takes)];
+        return [.. function.Blocks.SelectMany(block => block.Instructions).Where(Takes)];
     }
 
     /// <summary>True for a call that prints the block, or computes something from it.</summary>

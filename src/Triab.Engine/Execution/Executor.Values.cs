@@ -133,10 +133,14 @@ public sealed partial class Executor
             case Offset offset:
                 return Advance(state, offset);
             case Compare compare when compare.Left.Type.Bits <= 64:
-                Term left = compare is { Left.Type.Kind: TypeKind.Pointer, Right: Constant { Value: 0 } }
-                    ? ForNullTest(state, Operand(0))
-                    : Operand(0);
-                return Arithmetic.Compare(Terms, compare.Comparison, left, Operand(1), Arithmetic.WidthOf(compare));
+                (Term left, Term right) = (Operand(0), Operand(1));
+                if (compare.Left.Type.Kind == TypeKind.Pointer)
+                {
+                    left = right is Number { Constant: 0 } ? ForNullTest(state, left) : left;
+                    right = left is Number { Constant: 0 } ? ForNullTest(state, right) : right;
+                }
+
+                return Arithmetic.Compare(Terms, compare.Comparison, left, right, Arithmetic.WidthOf(compare));
             case Binary { Operator: BinaryOperator.And, Right: Constant { Value: 1 } }
                 when Operand(0) is Variable { Meaning: Function method }
                     && method is { Module.Language: SourceLanguage.Cpp, Parameters: [{ Name: "this" }, ..] }:
@@ -171,8 +175,10 @@ public sealed partial class Executor
         }
     }
 
-    // Moving a valid pointer never makes it null, and nor does selecting a later member.
-    private Term ForNullTest(State state, Term pointer) => pointer switch
+    /// <summary>
+    /// What is null just if a pointer is. Moving a valid pointer never makes it null, and nor does selecting a later member.
+    /// </summary>
+    public Term ForNullTest(State state, Term pointer) => pointer switch
     {
         { Constant: > 0, Symbolic: { IsLeaf: true, IsPointer: true, UndefinedBits: 0 } } => Terms.One,
         { Symbolic: Sum } when Memory.BaseOf(pointer) is { IsPointer: true } start

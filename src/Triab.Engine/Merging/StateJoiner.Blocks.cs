@@ -18,6 +18,11 @@ public sealed partial class StateJoiner
                 return false;
             }
 
+            if (!_onlyIfEqual && left?.Lifetime != right?.Lifetime)
+            {
+                NoteLostFree(left?.Lifetime == Lifetime.Freed ? left : right);
+            }
+
             if (block is null)
             {
                 joined.Remove(address);
@@ -29,6 +34,14 @@ public sealed partial class StateJoiner
         }
 
         return true;
+    }
+
+    private void NoteLostFree(MemoryObject? block)
+    {
+        if (block is { Lifetime: Lifetime.Freed, Ended: { IsSpeculative: false } freed } && _lostFrees.Add(freed.At))
+        {
+            LostFrees.Add(block);
+        }
     }
 
     private MemoryObject? JoinObject(Term address, MemoryObject? left, MemoryObject? right)

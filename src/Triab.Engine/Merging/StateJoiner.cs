@@ -23,12 +23,16 @@ public sealed partial class StateJoiner(Executor executor)
     private readonly List<Cell> _lostCells = [];
     private readonly List<Cell> _cells = [];
     private readonly List<Difference<MemoryObject>> _differences = [];
+    private readonly HashSet<Instruction> _lostFrees = [];
     private State _left = new(0);
     private State _right = new(0);
     private Term? _base;
     private bool _onlyIfEqual;
     private bool _differs;
     private bool _forgot;
+
+    /// <summary>For each call that freed a block on only one side of some join: that block.</summary>
+    public List<MemoryObject> LostFrees { get; } = [];
 
     /// <summary>True if the last join was refused only because it needed a clause.</summary>
     public bool DifferedOnlyInCondition { get; private set; }

@@ -12,11 +12,12 @@ public sealed class Visit
     public Visit(Walk walk)
     {
         (Previous, Activation, Block, Instruction) = (walk.State.LastVisit, walk.Frame.Activation, walk.Block, walk.Instruction);
-        Time = Step.TimeOf(walk.State.History);
+        (Time, Objects) = (Step.TimeOf(walk.State.History), walk.State.Objects);
         (Value, Address) = Instruction switch
         {
             Store store => (Peek(walk, store.Stored), Peek(walk, store.Address)),
-            Copy or Switch or Return { Result: not null } => (Peek(walk, Instruction.Operands[0]), null),
+            Load load => (null, Peek(walk, load.Address)),
+            Copy or Branch or Switch or Return { Result: not null } => (Peek(walk, Instruction.Operands[0]), null),
             _ => (null, null),
         };
         Ending = Instruction is ScopeEnd end && Peek(walk, end.Slot) is Term local ? walk.State.Objects.Find(local) : null;
@@ -33,10 +34,13 @@ public sealed class Visit
     /// <summary>The length of the path's history before the instruction.</summary>
     public int Time { get; }
 
-    /// <summary>What is assigned, stored, switched on or returned, unless that is a constant.</summary>
+    /// <summary>The memory before the instruction.</summary>
+    public TermMap<MemoryObject> Objects { get; }
+
+    /// <summary>What is assigned, stored, branched on or returned, unless that is a constant.</summary>
     public Term? Value { get; }
 
-    /// <summary>Where a store goes, unless that is a global.</summary>
+    /// <summary>Where a load or store goes, unless that is a global.</summary>
     public Term? Address { get; }
 
     /// <summary>The local whose scope ends here, with what it holds.</summary>

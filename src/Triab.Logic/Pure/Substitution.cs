@@ -30,6 +30,8 @@ public abstract class Substitution(TermFactory terms)
 
     protected virtual Term MapContent(Content content) => Terms.Content(Map(content.Address), content.Bytes);
 
+    protected virtual Term MapMember(Term subject, ValueSet values) => Terms.In(Map(subject), values);
+
     protected virtual Term MapNumber(Number number) => Terms.Number(number.Constant, number.Origin);
 
     private Term Rebuild(Term term)
@@ -56,7 +58,7 @@ public abstract class Substitution(TermFactory terms)
                 var operation = (Operation)term;
                 return Terms.Apply(operation.Operator, Map(operation.Left), Map(operation.Right));
             case TermKind.Member:
-                return Terms.In(Map(((Member)term).Subject), ((Member)term).Values);
+                return MapMember(((Member)term).Subject, ((Member)term).Values);
             default:
                 Part[] parts = ((Bundle)term).Parts.ToArray();
                 for (int index = 0; index < parts.Length; index++)
