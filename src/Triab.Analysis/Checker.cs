@@ -1,6 +1,7 @@
 using Triab.Analysis.Caching;
 using Triab.Analysis.Records;
 using Triab.Checking;
+using Triab.Checking.Summaries;
 using Triab.Engine;
 using Triab.Facts;
 using Triab.Findings;
@@ -8,10 +9,14 @@ using Triab.Ir;
 
 namespace Triab.Analysis;
 
+/// <summary>Asks for the findings of some modules' functions before the rest of the program is done. Their callers may add more.</summary>
+public sealed record Preview(IReadOnlySet<Module> Modules, Action<List<Finding>> Show);
+
 /// <summary>Finds the faults of a program.</summary>
 public static class Checker
 {
     private const int MostFlows = 4;
+    private const int MostOverloads = 3;
 
     /// <param name="modules">In SSA form, in an order that does not depend on timing.</param>
     /// <param name="progress">Called from any thread with the functions done and their total.</param>
@@ -31,10 +36,16 @@ public static class Checker
         Action<int, int>? progress,
         CancellationToken cancellation,
         IByteStore? store = null,
-        long? room = null)
+        long? room = null,
+        Preview? preview = null)
     {
         var run = new Run(modules, options, store, new Residency(modules, room), cancellation);
         (Schedule schedule, List<Function> own) = (run.Schedule, run.Own);
+        if (preview is not null)
+        {
+            ShowEarly(run, preview);
+        }
+
         schedule.Summarise(_ => true, progress);
         schedule.Confirm(_ => true);
         run.Cache.Flush(run.Context.Program.Modules, isPartial: false);
@@ -50,8 +61,7 @@ public static class Checker
             Blocks = own.Sum(function => StoredSymbol.Of(function).BlockCount),
             BlocksReached = results.Sum(result => result.BlocksReached),
         };
-        IEnumerable<CausedFinding> reports = RecursiveLocks.Allow(run.Context.Program, options, own.SelectMany(schedule.FindingsOf));
-        return new CheckResult(Combine(reports), statistics, [.. unread.Union(schedule.Faults)]);
+        return new CheckResult(run.FindingsOf(own), statistics, [.. unread.Union(schedule.Faults)]);
     }
 
     /// <summary>Analyses a share of the program, and only saves the results. The last wave confirms its part's candidates too.</summary>
@@ -65,6 +75,45 @@ public static class Checker
         run.Schedule.Summarise(position => position < end && needed.Contains(run.Order[position]), progress: null);
         run.Schedule.Confirm(function => end == run.Order.Count && part.Contains(function.Module));
         run.Cache.Flush(part, isPartial: true);
+    }
+
+    /// <summary>What the functions of a name do: the static ones of a file, or else those that it can call.</summary>
+    /// <param name="isTheFile">Takes a path as the IR has it.</param>
+    public static List<Contract> ContractsOf(
+        IReadOnlyList<StoredModule> modules, CheckOptions options, string name, Predicate<string> isTheFile, IByteStore? store,
+        CancellationToken cancellation)
+    {
+        bool IsNamed(Function function) =>
+            function.IsDefined && (function.SourceName == name || function.SourceName.EndsWith($"::{name}", StringComparison.Ordinal));
+        bool IsOwn(Function function) => isTheFile(function.Module.Name) || (function.Location.File is { } file && isTheFile(file.Path));
+        List<Function> named = [.. modules.SelectMany(stored => stored.Module.Functions).Where(IsNamed)];
+        named = named.FindAll(IsOwn) is [_, ..] own ? own : named.FindAll(function => function.Linkage != Linkage.Internal);
+        if (named.Count == 0)
+        {
+            return [];
+        }
+
+        var run = new Run(modules, options, store, new Residency(modules), cancellation);
+        run.Schedule.Summarise(_ => true, progress: null);
+        return
+        [
+            .. named.Select(run.Context.Program.Resolve).Distinct().OfType<Function>().Where(run.Own.Contains).Take(MostOverloads)
+                .Select(run.Schedule.ResultOf).OfType<SavedResult>()
+                .Select(saved => new Contract(saved.Function, run.Cache.SummaryOf(saved))),
+        ];
+    }
+
+    /// <summary>Does first what some modules' own functions need, and shows their findings if those could all be told.</summary>
+    private static void ShowEarly(Run run, Preview preview)
+    {
+        List<Function> first = run.Own.FindAll(function => preview.Modules.Contains(function.Module));
+        HashSet<Function> needed = [.. run.OrderOf(first)];
+        run.Schedule.Summarise(position => needed.Contains(run.Order[position]), progress: null);
+        run.Schedule.Confirm(first.ToHashSet().Contains);
+        if (first.TrueForAll(run.Schedule.IsSettled))
+        {
+            preview.Show(run.FindingsOf(first));
+        }
     }
 
     private static bool IsLeak(Finding finding) => finding.Rule is Rule.MemoryLeak or Rule.ResourceLeak;
@@ -127,6 +176,9 @@ public static class Checker
         public FunctionCache Cache { get; }
 
         public Schedule Schedule { get; }
+
+        public List<Finding> FindingsOf(List<Function> functions) =>
+            Combine(RecursiveLocks.Allow(Context.Program, Context.Options, functions.SelectMany(Schedule.FindingsOf)));
 
         public List<Function> OrderOf(IEnumerable<Function> roots) =>
             CallOrder.Of(Context.Program, roots, function => Context.Models.Find(function) is not null, Context.Calls);

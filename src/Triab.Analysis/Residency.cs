@@ -31,6 +31,12 @@ internal sealed class Residency
         {
             module.Meter = _meter;
         }
+
+        // What an earlier check of the same modules loaded is on no meter.
+        if (MayDrop)
+        {
+            DropBodies();
+        }
     }
 
     public Checkout Checkout => _modules.Count == 0 ? Checkout.None : _modules[0].Checkout;

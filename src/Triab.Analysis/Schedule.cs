@@ -35,14 +35,19 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
 
     public List<CausedFinding> FindingsOf(Function function) => _findings[_positions[function][^1]] ?? [];
 
-    /// <param name="isWanted">Tells the positions to analyse.</param>
+    /// <summary>True once nothing of the function is left for a later call.</summary>
+    public bool IsSettled(Function function) =>
+        ResultOf(function) is SavedResult result && (!result.HasCandidates || _findings[_positions[function][^1]] is not null);
+
+    /// <param name="isWanted">Tells the positions to analyse. A later call may ask for more.</param>
     public void Summarise(Predicate<int> isWanted, Action<int, int>? progress)
     {
         int finished = 0;
+        Array.Clear(_isDone);
         ForEach(order.Count, position =>
         {
             _isLeft[position] = !isWanted(position);
-            if (!_isLeft[position])
+            if (!_isLeft[position] && _turns[position] is null)
             {
                 Guarded(position, Summarise);
             }
@@ -64,7 +69,7 @@ internal sealed class Schedule(CheckContext context, List<Function> order, Funct
         [
             .. context.Program.Modules.SelectMany(module => module.Functions).Where(function => isWanted(function))
                 .Select(function => _positions.GetValueOrDefault(function)?[^1]).OfType<int>()
-                .Where(position => _turns[position] is { Result.HasCandidates: true }),
+                .Where(position => _turns[position] is { Result.HasCandidates: true } && _findings[position] is null),
         ];
         ForEach(positions.Length, index => Guarded(positions[index], Confirm));
     }

@@ -12,6 +12,16 @@ public static class TermNames
     /// <summary>Such as <c>list->head->name</c> or <c>buffer.data</c>. Null if it has no such name.</summary>
     public static string? OfPlace(Term? start, long offset, long bytes) => PlaceAt(start, offset, bytes, LongestChain)?.Text;
 
+    /// <summary>A parameter, or what memory held on entry.</summary>
+    public static string? OfValue(Term? value) => ValueOf(value, LongestChain)?.Text;
+
+    private static (string Text, SourceType? Type)? ValueOf(Term? value, int left) => value switch
+    {
+        Variable { Meaning: Parameter { Variable: SourceVariable input } } => (input.Name, input.Type),
+        Content content when left > 0 => PlaceAt(content.Address.Symbolic, content.Address.Constant, content.Bytes, left - 1),
+        _ => null,
+    };
+
     private static (string Text, SourceType? Type)? PlaceAt(Term? start, long offset, long bytes, int left)
     {
         (string Text, SourceType? Type)? whole = (start as Variable)?.Meaning switch
@@ -27,13 +37,7 @@ public static class TermNames
                 : offset == 0 ? whole : null;
         }
 
-        (string Text, SourceType? Type)? pointer = start switch
-        {
-            Variable { Meaning: Parameter { Variable: SourceVariable input } } => (input.Name, input.Type),
-            Content content when left > 0 => PlaceAt(content.Address.Symbolic, content.Address.Constant, content.Bytes, left - 1),
-            _ => null,
-        };
-        if (pointer is not (string text, { Element: SourceType pointee } through))
+        if (ValueOf(start, left) is not (string text, { Element: SourceType pointee } through))
         {
             return null;
         }

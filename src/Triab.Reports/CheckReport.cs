@@ -8,11 +8,14 @@ namespace Triab.Reports;
 public static class CheckReport
 {
     /// <param name="paths">As the user named them.</param>
-    public static Report Build(string[] paths, InputPlan plan, CheckedProgram program, Configuration configuration, Baseline? baseline)
+    /// <param name="edited">The texts that were analysed in place of some files, by their paths with links resolved.</param>
+    public static Report Build(
+        string[] paths, InputPlan plan, CheckedProgram program, Configuration configuration, Baseline? baseline,
+        IReadOnlyDictionary<string, byte[]>? edited = null)
     {
         bool isWholeProject = program.Failures.Count == 0 && configuration.Directory is { } home
             && (paths.Length == 0 || Array.Exists(paths, path => RealPath.Of(path) == RealPath.Of(home)));
-        var sources = new SourceSet(plan.Root, SourceFiles.Open);
+        var sources = new SourceSet(plan.Root, path => SourceFiles.Open(path, edited));
         CheckResult result = program.Result;
         Problem[] problems =
         [

@@ -23,6 +23,8 @@ public sealed record LoadOptions
 
     /// <summary>Null for a run with no cache.</summary>
     public Analysis.IByteStore? Cache { get; init; }
+
+    public UnsavedFiles Unsaved { get; init; } = UnsavedFiles.None;
 }
 
 /// <param name="Modules">Prepared for analysis, in the order of the plan's units.</param>
@@ -114,6 +116,15 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
             [.. plan.Failures, .. WithoutFragments([.. failures.OfType<FileFailure>().Distinct()], loaded, units)]);
     }
 
+    /// <summary>Takes over what clang has said against the build's flags.</summary>
+    internal void LearnFrom(Loader earlier)
+    {
+        foreach ((string flags, string[] complaints) in earlier._complaints)
+        {
+            _complaints[flags] = complaints;
+        }
+    }
+
     /// <summary>What <see cref="Parse"/> takes: LLVM IR, or the text of a <c>.tri</c> file.</summary>
     internal ReadOnlyMemory<byte> ReadText(Unit unit, InputTrace? trace = null) =>
         unit.Kind == UnitKind.Tri ? Encoding.UTF8.GetBytes(UserFile.ReadText(unit.Path)) : ReadIr(unit, trace);
@@ -179,7 +190,7 @@ public sealed class Loader(LoadOptions options, CancellationToken cancellation)
     private ModuleBuilder NewModuleBuilder() => new((unit, file, imports, trace) => CompilerFor(trace).Precompile(unit, file, imports));
 
     private UnitCompiler CompilerFor(InputTrace? trace) =>
-        new(Clang, options.Configuration.CompileLimit, trace, cancellation) { Complaints = _complaints };
+        new(Clang, options.Configuration.CompileLimit, trace, cancellation) { Complaints = _complaints, Unsaved = options.Unsaved };
 
     internal static Module Prepared(Module module)
     {

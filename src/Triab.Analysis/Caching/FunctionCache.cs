@@ -94,6 +94,8 @@ internal sealed class FunctionCache
         return findings;
     }
 
+    public Summary SummaryOf(SavedResult saved) => (saved.Live ?? Revive(saved)).Result.Summary;
+
     /// <summary>Lets go of all that points into a body.</summary>
     public void DropSummaries()
     {

@@ -11,8 +11,6 @@ namespace Triab.Cli;
 
 internal sealed class CheckCommand : Subcommand
 {
-    private const int MaxThreads = 1024;
-
     private readonly Argument<string[]> _paths = new("PATH")
     {
         Description = "Files and directories, which form one program. With -p, they select among its entries.",
@@ -25,7 +23,6 @@ internal sealed class CheckCommand : Subcommand
         HelpName = "BUILD_DIR",
     };
 
-    private readonly Option<int?> _threads = new("--jobs", "-j") { Description = "The cores to use. Otherwise all.", HelpName = "N" };
     private readonly Option<string?> _output = OutputOption();
     private readonly Option<string?> _baseline = new("--baseline")
     {
@@ -36,10 +33,8 @@ internal sealed class CheckCommand : Subcommand
     private readonly Option<string> _failOn =
         Choice("--fail-on", "The weakest finding that makes the exit status 1.", "conditional", "certain", "never");
 
-    private readonly Option<bool> _latent =
-        new("--latent") { Description = "Also report faults that only a caller out of sight can trigger." };
-    private readonly Option<bool> _noAllocationFailure = new("--no-alloc-failure") { Description = "Assume that allocations succeed." };
     private readonly Option<bool> _statistics = new("--stats") { Description = "Print times, memory and coverage on standard error." };
+    private readonly AnalysisOptions _analysis = new();
     private readonly CacheOptions _cache = new();
     private readonly ClusterOptions _cluster = new();
     private readonly WitnessOptions _witnesses = new();
@@ -48,11 +43,12 @@ internal sealed class CheckCommand : Subcommand
         : base("check", "Find memory bugs in C, C++, LLVM IR or .tri files.", "sarif", "html")
     {
         Add(_paths);
-        foreach (Option option in (Option[])[_database, _threads, _output, _baseline, _failOn, _latent, _noAllocationFailure, _statistics])
+        foreach (Option option in (Option[])[_database, _output, _baseline, _failOn, _statistics])
         {
             Add(option);
         }
 
+        _analysis.AddTo(this);
         _cache.AddTo(this);
         _cluster.AddTo(this);
         _witnesses.AddTo(this);
@@ -75,30 +71,17 @@ internal sealed class CheckCommand : Subcommand
             throw new InputException("there is nothing to check. Name files or a directory before any '--', or a build directory with -p.");
         }
 
-        int threads = invocation.Get(_threads) ?? Environment.ProcessorCount;
-        if (threads is < 1 or > MaxThreads)
-        {
-            throw new InputException($"-j takes a number from 1 to {MaxThreads}, not {threads}.");
-        }
-
+        CheckOptions options = _analysis.Read(invocation);
         ReportFiles.CheckOutput(invocation.Get(_output), invocation.Get(_baseline));
         _witnesses.Check(invocation);
         Baseline? baseline = invocation.Get(_baseline) is { } old ? ReportFiles.ReadBaseline(old) : null;
         CacheDirectory? cache = _cache.Find(invocation);
         _cluster.Check(invocation, cache);
         using IDisposable? lease = cache?.Lease();
-        LoadOptions loading = invocation.LoadOptionsFor(paths, database) with { Threads = threads, Cache = cache };
+        LoadOptions loading = invocation.LoadOptionsFor(paths, database) with { Threads = options.Threads, Cache = cache };
         var loader = new Loader(loading, invocation.Cancellation);
         Configuration configuration = loading.Configuration;
-        var options = new CheckOptions
-        {
-            Threads = threads,
-            AllocationsCanFail = !invocation.Get(_noAllocationFailure),
-            ReportLatent = invocation.Get(_latent),
-            Budgets = configuration.Budgets,
-            Models = configuration.Models,
-            DisabledPacks = configuration.DisabledPacks,
-        };
+        options = configuration.ApplyTo(options);
 
         var phases = new Phases();
         InputPlan plan = loader.Plan(paths);

@@ -8,6 +8,7 @@ internal static class Subcommands
         // Finding faults
         new CheckCommand(),
         new ReplayCommand(),
+        new LspCommand(),
 
         // The logic
         new VerifyCommand(),

@@ -53,7 +53,7 @@ public sealed class SourceSet(string root, Func<string, SourceText> open)
         return isOutside ? FileUriOf(source.Path) : Escape(relative);
     }
 
-    internal static string FileUriOf(string path) => "file:///" + Escape(path.Replace(Path.DirectorySeparatorChar, '/').TrimStart('/'));
+    public static string FileUriOf(string path) => "file:///" + Escape(path.Replace(Path.DirectorySeparatorChar, '/').TrimStart('/'));
 
     private static bool IsInName(char letter) => char.IsLetterOrDigit(letter) || char.IsSurrogate(letter) || letter is '_' or '$';
 

@@ -3,6 +3,7 @@ using Triab.Analysis;
 using Triab.Analysis.Caching;
 using Triab.Analysis.Records;
 using Triab.Checking;
+using Triab.Checking.Summaries;
 using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic;
@@ -57,6 +58,7 @@ public sealed class CheckRun
     private readonly UnitRecord?[] _records;
     private readonly StoredModule?[] _modules;
     private readonly ExceptionDispatchInfo?[] _faults;
+    private readonly List<Module> _followed = [];
     private CheckedProgram? _earlier;
     private LoadedProgram? _program;
 
@@ -70,6 +72,31 @@ public sealed class CheckRun
         _cache = new UnitCache(loader, _store, _checkout);
         (_records, _modules) = (new UnitRecord?[_units.Length], new StoredModule?[_units.Length]);
         _faults = new ExceptionDispatchInfo?[_units.Length];
+    }
+
+    /// <summary>
+    /// Takes over the modules of a finished run of the same plan, without looking at their files again. It comes before all else.
+    /// </summary>
+    /// <param name="edited">All the files that have changed since, with links resolved.</param>
+    public void Follow(CheckRun earlier, IReadOnlyCollection<string> edited)
+    {
+        _loader.LearnFrom(earlier._loader);
+        HashSet<string> names = [.. edited.Select(path => Path.GetFileName(path))];
+        bool IsEdited(string file) => names.Contains(Path.GetFileName(file)) && edited.Contains(RealPath.Of(file));
+
+        // An edited file that no unit is seen to read is a header of one whose inputs are unknown, or is reached by another name.
+        string[][] inputs = [.. _units.Select((unit, index) => earlier._records[index]?.Files ?? [unit.Path])];
+        bool areAllSeen = inputs.SelectMany(files => files).Where(IsEdited).Select(RealPath.Of).Distinct().Count() == edited.Count;
+        bool areAllUnits = edited.All(_plan.Compiles);
+        for (int index = 0; index < _units.Length && areAllSeen; index++)
+        {
+            if (!Array.Exists(inputs[index], IsEdited) && (areAllUnits || earlier._records[index]?.Files is not null))
+            {
+                (_records[index], _faults[index]) = (earlier._records[index], earlier._faults[index]);
+                _modules[index] = earlier._modules[index];
+                _followed.AddRange(_modules[index] is StoredModule stored ? [stored.Module] : []);
+            }
+        }
     }
 
     /// <summary>The first step.</summary>
@@ -86,7 +113,10 @@ public sealed class CheckRun
     /// <summary>The modules, which a result from the cache did not need. Their bodies are read on demand.</summary>
     public LoadedProgram Load(Action<int, int>? progress) => _program ??= _loader.LoadEach(_plan, progress, Open);
 
-    public CheckedProgram Analyse(Action<int, int>? progress)
+    public CheckedProgram Analyse(Action<int, int>? progress) => Analyse(progress, showEarly: null);
+
+    /// <param name="showEarly">Gets the findings of the units that were not taken over from an earlier run, if any were.</param>
+    public CheckedProgram Analyse(Action<int, int>? progress, Action<List<Finding>>? showEarly)
     {
         if (_earlier is not null)
         {
@@ -96,7 +126,10 @@ public sealed class CheckRun
         LoadedProgram program = Load(progress: null);
         StoredModule[] modules = [.. _modules.OfType<StoredModule>()];
         WatchedStore? store = _store is null ? null : new WatchedStore(_store);
-        CheckResult result = Checker.Check(modules, _options, progress, _cancellation, store);
+        Preview? preview = showEarly is null || _followed.Count == 0
+            ? null
+            : new Preview(modules.Select(stored => stored.Module).Except(_followed).ToHashSet(), showEarly);
+        CheckResult result = Checker.Check(modules, _options, progress, _cancellation, store, preview: preview);
         if (store is { HasAnswered: true } && result.Faults.Except(program.Modules.SelectMany(module => module.Faults)).Any())
         {
             // An entry can be well formed and yet make no sense. Analysing afresh tells, and replaces it.
@@ -112,6 +145,14 @@ public sealed class CheckRun
             [.. IdleModel.Among(_options.Models, program.Modules)]);
         _store?.Write(Key(), BinaryFormat.Encode(output => done.Write(output, _checkout)));
         return done;
+    }
+
+    /// <inheritdoc cref="Checker.ContractsOf"/>
+    public List<Contract> ContractsOf(string name, string path, CancellationToken cancellation)
+    {
+        Load(progress: null);
+        StoredModule[] modules = [.. _modules.OfType<StoredModule>()];
+        return Checker.ContractsOf(modules, _options, name, file => RealPath.Of(file) == path, _store, cancellation);
     }
 
     /// <summary>Only fills the cache with the records of one part of the units. Parts count from zero.</summary>
@@ -181,10 +222,16 @@ public sealed class CheckRun
     {
         Fetch(index);
         _faults[index]?.Throw();
+        if (_modules[index] is StoredModule opened)
+        {
+            _cache.Keep(opened);
+            return opened.Module;
+        }
+
         try
         {
             (StoredModule module, string hash) = _cache.Open(_units[index], _records[index]!);
-            (_modules[index], _records[index]) = (module, new UnitRecord(hash, Record: null));
+            (_modules[index], _records[index]) = (module, _records[index]! with { Hash = hash, Record = null });
             return module.Module;
         }
         catch (Exception fault)

@@ -8,7 +8,7 @@ using Triab.Ir;
 namespace Triab.Workspace;
 
 /// <summary>What the files and directories that clang uses hold, each looked at once in a run. Paths are absolute.</summary>
-internal sealed partial class FileStates(Checkout checkout)
+internal sealed partial class FileStates(Checkout checkout, UnsavedFiles unsaved)
 {
     // File times come from a clock that lags by a few milliseconds, and some file systems round them to seconds.
     private static readonly TimeSpan ClockLag = TimeSpan.FromMilliseconds(20);
@@ -38,7 +38,8 @@ internal sealed partial class FileStates(Checkout checkout)
     {
         FileInfo file = Follow(path);
         DateTime written = file.LastWriteTimeUtc;
-        return file.Exists && written + (written.Ticks % TimeSpan.TicksPerSecond == 0 ? CoarsestTime : ClockLag) < _start;
+        return unsaved.Find(file.FullName) is not null
+            || (file.Exists && written + (written.Ticks % TimeSpan.TicksPerSecond == 0 ? CoarsestTime : ClockLag) < _start);
     }
 
     /// <summary>Whether a file ties its unit to this checkout: it spells out the root, or lies outside and is reached from there.</summary>
@@ -96,7 +97,7 @@ internal sealed partial class FileStates(Checkout checkout)
             FileInfo file = Follow(path);
             return !file.Exists
                 ? default(ReadOnlyMemory<byte>?)
-                : file.Length == 0 ? ReadOnlyMemory<byte>.Empty : File.ReadAllBytes(file.FullName);
+                : unsaved.Find(file.FullName) ?? (file.Length == 0 ? [] : File.ReadAllBytes(file.FullName));
         }
         catch (Exception fault) when (IsRefusal(fault))
         {

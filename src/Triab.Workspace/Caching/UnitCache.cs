@@ -7,7 +7,11 @@ using Triab.Logic;
 namespace Triab.Workspace;
 
 /// <summary>A unit's record, or just the hash of its index while nobody needs more.</summary>
-internal sealed record UnitRecord(string Hash, ModuleRecord? Record);
+internal sealed record UnitRecord(string Hash, ModuleRecord? Record)
+{
+    /// <summary>The files that clang read for it, if they are known.</summary>
+    public string[]? Files { get; init; }
+}
 
 /// <summary>Compiles and reads only the units whose inputs have changed. Records are stored under their own hashes.</summary>
 /// <param name="store">Null for a run with no cache.</param>
@@ -19,7 +23,7 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
         "MACOSX_DEPLOYMENT_TARGET", "CCC_OVERRIDE_OPTIONS", "CLANG_NO_DEFAULT_CONFIG", "SOURCE_DATE_EPOCH", "NIX_CFLAGS_COMPILE",
     ];
 
-    private readonly FileStates _states = new(checkout);
+    private readonly FileStates _states = new(checkout, loader.Options.Unsaved);
     private readonly Lazy<string> _compiler = new(() => Identify(loader.Clang));
 
     public UnitRecord Find(Unit unit)
@@ -29,12 +33,11 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
             return FindByText(unit);
         }
 
-        string? hash = BinaryFormat.Decode(store.Read(KeyOf(unit)), input =>
-        {
-            string? state = StateOf(unit, UnitInputs.Read(input, checkout), hasImports: input.ReadBoolean());
-            return state == input.ReadString() ? input.ReadString() : null;
-        });
-        return hash is null ? Compile(unit) : new UnitRecord(hash, Record: null);
+        UnitRecord? Reuse(BinaryReader input) =>
+            UnitInputs.Read(input, checkout) is var inputs && StateOf(unit, inputs, hasImports: input.ReadBoolean()) == input.ReadString()
+                ? new UnitRecord(input.ReadString(), Record: null) { Files = inputs.Files }
+                : null;
+        return BinaryFormat.Decode(store.Read(KeyOf(unit)), Reuse) ?? Compile(unit);
     }
 
     /// <summary>If the cache has lost the record the unit is compiled again, and the hash is that of the new one.</summary>
@@ -52,9 +55,12 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
         string hash = found.Hash;
         byte[] ReadCode() => code ?? Read("code", module!.CodeHash) ?? (code = Recover(unit, hash));
         module = new StoredModule(index, ReadCode, unit.Path, checkout);
-        store?.Keep($"code\0{module.CodeHash}");
+        Keep(module);
         return (module, hash);
     }
+
+    /// <summary>For a module that an earlier run opened, and whose code this one may read.</summary>
+    public void Keep(StoredModule module) => store?.Keep($"code\0{module.CodeHash}");
 
     private static string Identify(Clang clang)
     {
@@ -111,6 +117,7 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
                 output.Write(state);
                 output.Write(made.Hash);
             }));
+            return made with { Files = inputs.Files };
         }
 
         return made;

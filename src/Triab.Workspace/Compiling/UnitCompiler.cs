@@ -30,6 +30,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
     /// <summary>What clang has said against each set of flags, so that only the first file with those flags is tried with them.</summary>
     public ConcurrentDictionary<string, string[]> Complaints { get; init; } = new();
 
+    public UnsavedFiles Unsaved { get; init; } = UnsavedFiles.None;
+
     /// <param name="imports">All the modules that it imports, directly or not.</param>
     public ReadOnlyMemory<byte> Compile(Unit unit, IReadOnlyList<BuiltModule> imports)
     {
@@ -90,7 +92,7 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         List<string> buildFlags = [.. unit.BuildFlags.Select(SpellForThisClang)];
         string[] userFlags = [.. unit.UserFlags.Where(flag => Suits(flag, kind)).Select(SpellForThisClang)];
         bool emitsUnused = kind == UnitKind.C && !unit.IsRewritten;
-        UnusedFunctions? own = emitsUnused && unit.CheckedIn is not null ? UnusedFunctions.Of(unit) : null;
+        UnusedFunctions? own = emitsUnused && unit.CheckedIn is not null ? UnusedFunctions.Of(unit, Unsaved) : null;
         string[] pathFlags = kind != UnitKind.Bitcode && unit.CheckedIn?.Root is string root ? [$"-fmacro-prefix-map={root}/="] : [];
         List<string> headerFlags = [];
         string flagsKey = string.Join('\0', [$"{kind}", .. buildFlags.Where(CompilerFlags.IsDispensable), "", .. userFlags]);
@@ -117,7 +119,7 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         {
             string[] arguments =
             [
-                .. dialect, .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. headerFlags, .. transcoded.Flags(),
+                .. dialect, .. buildFlags, .. userFlags, .. unit.GuessedFlags, .. headerFlags, .. transcoded.Flags(), .. Unsaved.Flags(),
                 .. kind == UnitKind.Bitcode ? ["-Xclang", "-disable-llvm-passes"] : unit.IsRewritten ? RewritingFlags : SourceFlags,
                 .. pathFlags, .. OverridingFlags, .. own is not null ? UnusedFunctions.Flags : emitsUnused ? ["-femit-all-decls"] : [],
                 .. kind == UnitKind.C && !unit.IsRewritten ? PrototypeFlags : [], .. output, unit.Path,

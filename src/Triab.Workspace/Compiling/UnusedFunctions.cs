@@ -33,14 +33,14 @@ internal sealed partial class UnusedFunctions
     ]));
 
     /// <summary>Null if clang must emit everything: for a header, or a file that includes other sources.</summary>
-    public static UnusedFunctions? Of(Unit unit)
+    public static UnusedFunctions? Of(Unit unit, UnsavedFiles unsaved)
     {
         if (OperatingSystem.IsWindows() || Unit.IsHeader(unit.Path))
         {
             return null;
         }
 
-        string text = Encoding.UTF8.GetString(AnalysedSources.Read(unit.Path).Span);
+        string text = Encoding.UTF8.GetString(unsaved.Find(RealPath.Of(unit.Path)) ?? AnalysedSources.Read(unit.Path).Span);
         return Include().Matches(text).Any(line => Unit.IsSource(line.Groups["name"].Value)) ? null : new(unit.Path, DefinedIn(text));
     }
 

@@ -44,6 +44,8 @@ public sealed record Configuration
         return home is null ? Default : Read(RealPath.Shown(System.IO.Path.Combine(home, FileName)));
     }
 
+    public CheckOptions ApplyTo(CheckOptions options) => options with { Budgets = Budgets, Models = Models, DisabledPacks = DisabledPacks };
+
     /// <param name="path">Absolute. It is excluded under its own name, or under the one that its links lead to.</param>
     public bool Excludes(string path)
     {

@@ -52,12 +52,17 @@ public sealed class InputPlan
     public int FilesPassedOver => _passedOver.Count;
 
     /// <inheritdoc cref="ProjectRoot.Of"/>
-    public string Root => ProjectRoot.Of(
+    public string Root => field ??= ProjectRoot.Of(
         _paths.Count > 0 ? _paths : [.. _units.Values.Select(unit => unit.Path), .. _unitySources.Keys], _options.Configuration);
 
     /// <summary>Whether a file's findings are unwanted, though it may be compiled: as a header, or as a part of a unity file.</summary>
     public bool LeavesOut(string path) =>
         _options.Configuration.Excludes(path) || (_unitySources.Count > 0 && !_unitySources.GetValueOrDefault(RealPath.Of(path), true));
+
+    /// <summary>True for a unit, or a source of a unity file.</summary>
+    /// <param name="path">Absolute, with links resolved.</param>
+    public bool Compiles(string path) =>
+        _unitySources.ContainsKey(path) || _units.Keys.Any(identity => identity.StartsWith($"{path}\0", StringComparison.Ordinal));
 
     /// <summary>With a database, <paramref name="paths"/> select among its entries, and none selects all.</summary>
     public static InputPlan Make(IReadOnlyList<string> paths, LoadOptions options)

@@ -91,7 +91,7 @@ public sealed record Unit(string Path, UnitKind Kind)
     internal static bool IsHeader(string path) => ExtensionOf(path) is ".h" or ".hh" or ".hpp" or ".hxx" or ".h++" or ".inc" or ".inl";
 
     /// <summary>A C or C++ file that a person wrote to be compiled: no header, and no output of a preprocessor.</summary>
-    internal static bool IsSource(string path) =>
+    public static bool IsSource(string path) =>
         KindOf(path) is UnitKind.C or UnitKind.Cpp or UnitKind.COrCpp && !IsHeader(path) && ExtensionOf(path) is not (".i" or ".ii");
 
     private static string ExtensionOf(string path) => System.IO.Path.GetExtension(path).ToLowerInvariant();
