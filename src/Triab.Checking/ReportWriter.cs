@@ -62,6 +62,7 @@ internal sealed class ReportWriter(ControlFlow flow, Candidate candidate)
                 { Rule: Rule.DoubleFree, Site.Kind: EventKind.Returned } => FaultForm.DanglingField,
                 { Rule: Rule.MemoryLeak, Value: Content } => FaultForm.OwnedBlockLost,
                 { Hold.IsLock: true, Site.Innermost.Kind: EventKind.Acquired } => FaultForm.LockedAgain,
+                { Hold.IsLock: true, Site.Kind: EventKind.Returned } => FaultForm.LockKept,
                 { Hold.IsLock: false } => FaultForm.Miscounted,
                 _ => FaultForm.Plain,
             },

@@ -59,6 +59,9 @@ public enum FaultForm : byte
 
     /// <summary>A reference to an object that has other owners is kept, or released once too often.</summary>
     Miscounted,
+
+    /// <summary>The function returns with a lock held.</summary>
+    LockKept,
 }
 
 /// <summary>One path to a fault. Its last step is the fault itself.</summary>

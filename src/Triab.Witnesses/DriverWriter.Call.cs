@@ -35,6 +35,7 @@ internal sealed partial class DriverWriter
         List<string> lines = seeksLeak && returnsStruct ? [$"__typeof__({call}) result = {call};", KeepStruct]
             : use == ResultUse.Read ? [$"witness_read((void *){call});"]
             : use == ResultUse.Test ? [$"witness_use((long){call});"]
+            : goal.Finding.Rule == Rule.ResourceLeak && Root.ReturnType.Kind == TypeKind.Integer ? [$"witness_keep((void *)(long){call});"]
             : seeksLeak && mayBePointer ? [$"witness_keep((void *){call});"]
             : [$"{call};"];
         if (scene.Trail.RootCalls > 1)

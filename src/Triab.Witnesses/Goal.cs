@@ -16,10 +16,16 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
     private readonly SourceLocation? _allocation =
         WaypointsOf(Flow, Root).Find(each => each.Milestone == Milestone.Allocates)?.Chain[0].Location;
 
-    public Rule Rule => Finding.Rule;
+    /// <summary>As the engine raises it, for which a handle is a block.</summary>
+    public Rule Rule => Finding.Rule switch
+    {
+        Rule.ResourceLeak => Rule.MemoryLeak,
+        Rule.UseAfterClose => Rule.UseAfterFree,
+        _ => Finding.Rule,
+    };
 
-    /// <summary>A leak, or a field that is left dangling, is seen when the function returns.</summary>
-    public bool IsAtExit => Rule == Rule.MemoryLeak || NeedsSecondCall;
+    /// <summary>A leak, a kept lock, or a field that is left dangling, is seen when the function returns.</summary>
+    public bool IsAtExit => Rule == Rule.MemoryLeak || Finding.Form == FaultForm.LockKept || NeedsSecondCall;
 
     /// <summary>The function returns with a freed block in a field, and the fault is in its next call.</summary>
     public bool NeedsSecondCall { get; private init; } = Finding.Form == FaultForm.DanglingField;
@@ -62,7 +68,22 @@ internal sealed record Goal(Finding Finding, CodeFlow Flow, Function Root)
 
     public bool IsAt(Event site) => site.Chain.Any(each => each.At.Location == Finding.Location);
 
-    public bool Matches(Fault fault) => fault.Rule == Rule && IsAt(fault.Site);
+    public bool Matches(Fault fault) => RuleNames.RuleOf(fault) == Finding.Rule && IsAt(fault.Site);
+
+    /// <summary>True if a path leaves by the finding's own <c>return</c>, with the lock that its trace takes.</summary>
+    public bool IsKeptLock(Hold hold, Exit exit)
+    {
+        Step? last = exit.State.History;
+        while (last is not (null or Passage { Event.Kind: EventKind.Returned }))
+        {
+            last = last.Previous;
+        }
+
+        SourceLocation[] places = [Finding.Location, Finding.FormerLocation];
+        return Finding.Form == FaultForm.LockKept && hold is { IsLock: true, Count: > 0, Acquired: Event taken }
+            && places.Contains(((last as Passage)?.Event.At ?? exit.At).Location)
+            && Flow.Steps.Any(step => step.Depth == 0 && step.Location == taken.At.Location);
+    }
 
     public bool LeaksBlockFrom(Call call) => Rule == Rule.MemoryLeak && call.Location == _allocation;
 

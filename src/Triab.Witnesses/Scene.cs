@@ -44,7 +44,8 @@ internal sealed class Scene
             [.. Calls.SelectMany(call => call.Outputs).Where(each => each.Cell.IsSpan).Select(each => each.Cell.Value.Symbolic)];
         foreach (Term leaf in chooser.Leaves.Where(leaf => !sources.Contains(leaf) && !Trail.Targets.ContainsKey(leaf)))
         {
-            if (leaf is Variable { IsAddress: true } || (chooser.IsPointer(leaf) && control.Sets(leaf) && IsAddress(this[leaf])))
+            if ((leaf is Variable { IsAddress: true } && !Ledger.IsDescriptor(leaf))
+                || (chooser.IsPointer(leaf) && control.Sets(leaf) && IsAddress(this[leaf])))
             {
                 Place(leaf);
             }

@@ -5,6 +5,7 @@ using Triab.Engine.Execution;
 using Triab.Engine.Heaps;
 using Triab.Facts;
 using Triab.Facts.Library;
+using Triab.Findings;
 using Triab.Ir;
 using Triab.Logic.Pure;
 
@@ -13,7 +14,7 @@ namespace Triab.Witnesses;
 /// <summary>
 /// Writes the functions that stand in for the world outside the program. Each counts its calls, and follows the path's script.
 /// </summary>
-internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter driver, Fault fault)
+internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter driver, Fault fault, Finding finding)
 {
     private const int LargestCleared = 4096;
     private const int StreamBytes = 1024;
@@ -30,6 +31,8 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
     /// <summary>The fault is a release by the wrong function, of a kind that no sanitizer knows.</summary>
     private bool MarksFamilies { get; } =
         fault.WrongFamily is not null && !(IsSanitizersOwn(fault.WrongFamily) && IsSanitizersOwn(fault.Block?.Family));
+
+    private bool KeepsLedger => Ledger.IsNeededFor(finding);
 
     public static string CallbackName(Scene scene, Term pointer) =>
         $"witness_callback{scene.Trail.Targets.Count(each => each.Value is null && each.Key.Id <= pointer.Id)}";
@@ -89,7 +92,9 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         string?[] parts =
         [
             callsNull ? Resource("null-call.c") : null,
+            KeepsLedger ? "static void ledger_close_stream(void *stream);\n" : "#define ledger_close_stream(stream) ((void)0)\n",
             Resource("support.c"),
+            KeepsLedger ? Ledger.Settings(finding) + Resource("ledger.c") : null,
             MarksFamilies ? Resource("families.c") : "#define family_close(family, pointer) close_stream(pointer)\n",
             Resource("unplanned.c"),
             SanitizerOptions(),
@@ -116,6 +121,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         const string Common = "allocator_may_return_null=1:max_allocation_size_mb=1024:hard_rss_limit_mb=2048:allow_addr2line=1";
         string own = fault.Rule switch
         {
+            _ when KeepsLedger => "detect_leaks=0:malloc_context_size=64:fast_unwind_on_malloc=0",
             Rule.MemoryLeak => "detect_leaks=1:malloc_context_size=64:fast_unwind_on_malloc=0",
             Rule.OutOfBounds => "detect_leaks=0:redzone=512",
             _ => "detect_leaks=0:detect_stack_use_after_return=1",
@@ -163,7 +169,9 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             _wrapped.Add(function.Name);
         }
 
-        List<string> always = [.. Uses(function, signature), .. Behaviour(function, signature, calls)];
+        LibraryFunction? watched = WatchedRowOf(function);
+        List<string> always =
+            [.. Ledger.Always(watched, signature.Has), .. Uses(function, signature), .. Behaviour(function, signature, calls)];
         List<string> cases = [];
         foreach ((int index, OutsideCall call) in calls.Index())
         {
@@ -204,6 +212,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             .. cases.Count > 0 || returnsPointer ? ["static int calls;"] : Array.Empty<string>(),
             .. always,
             .. cases.Count > 0 ? ["switch (++calls) {", .. cases, "}"] : Array.Empty<string>(),
+            .. Ledger.OnZero(watched, signature.Has),
             ending,
         ];
         lines.RemoveAll(line => line == "");
@@ -215,6 +224,9 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
         _givers.Add(function?.SourceName ?? name);
         return $"{signature.Declare(name)}\n{{\n{string.Concat(lines.Select(line => $"    {line}\n"))}}}\n";
     }
+
+    private LibraryFunction? WatchedRowOf(object? callee) =>
+        KeepsLedger && callee is Function function ? context.Models.Find(function)?.Row : null;
 
     private IEnumerable<string> Uses(Function? function, Signature signature) =>
         fault is { Rule: Rule.UninitializedRead, Site.Innermost: { Kind: EventKind.Used, At: Call call } site } && site.Callee == function
@@ -247,7 +259,7 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
 
         bool keeps = function is null || (context.Models.Find(function) is null && !function.Traits.HasFlag(FunctionTraits.ReadOnly));
         IEnumerable<int> kept = keeps
-            ? signature.Parameters.Where(parameter => parameter.Type.Kind == TypeKind.Pointer).Select(parameter => parameter.Index)
+            ? signature.Parameters.Where(parameter => MayHoldResource(parameter.Type)).Select(parameter => parameter.Index)
             : effects.OfType<LibraryEffect.Keep>().Select(keep => keep.Argument);
         IEnumerable<LibraryEffect.Free> freeing = effects.OfType<LibraryEffect.Free>().Where(free => signature.Has(free.Argument));
         bool IsBorrowed(int argument) => calls.Exists(call => call.Borrowed.Contains(argument));
@@ -263,6 +275,8 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
             .. freeing.Select(free => Release(free.Family, free.Argument)),
         ];
     }
+
+    private bool MayHoldResource(IrType type) => type.Kind == TypeKind.Pointer || (KeepsLedger && type.Kind == TypeKind.Integer);
 
     private string Release(string? family, int argument) => MarksFamilies && family is not (null or Families.Malloc or Families.Any)
         ? $"family_close(\"{family}\", (void *)a{argument});"
@@ -300,11 +314,17 @@ internal sealed class StubWriter(CheckContext context, Scene scene, DriverWriter
     {
         if (call.Allocations.FirstOrDefault(block => block.Base == value) is MemoryObject made)
         {
+            if (Ledger.IsDescriptor(value))
+            {
+                return Ledger.Entered($"{scene[value]}", made, row: null);
+            }
+
             int sized = made.Size is null ? -1 : Array.IndexOf(call.Arguments, made.Size);
             string bytes = sized >= 0 ? $"a{sized}" : $"{StreamBytes}";
             string block = MarksFamilies && !IsSanitizersOwn(made.Family)
                 ? $"family_open(\"{made.Family}\", {bytes})"
                 : $"__builtin_calloc(1, {bytes})";
+            block = KeepsLedger ? Ledger.Entered(block, made, WatchedRowOf(call.Callee)) : block;
             return call.Callee is Function maker && Library.BufferArgumentOf(maker) is int buffer && buffer < call.Arguments.Length
                 ? $"a{buffer} ? a{buffer} : {block}"
                 : block;

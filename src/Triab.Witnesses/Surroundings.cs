@@ -23,7 +23,8 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
     public List<State> Call(CallSite site, Term pointer, bool isWaypoint)
     {
         List<State> results = [];
-        executor.Library.FollowsErrno = executor.Resources.FollowsHandles = false;
+        executor.Library.FollowsErrno = false;
+        executor.Resources.FollowsHandles = Ledger.IsNeededFor(goal.Finding);
         site.State.Doubts = Doubts.None;
         site.State.AllocationFailed = false;
         if (site.Callee?.Name == ErrorNumber.Locator)
@@ -146,7 +147,7 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
                 {
                     MemoryObject block = executor.Memory.ObjectAt(state, start);
                     foreach (Cell cell in block.Cells.Except(executor.Memory.ObjectAt(before, start).Cells)
-                        .Where(cell => cell.Offset == address.Offset))
+                        .Where(cell => cell.Offset == address.Offset || Ledger.IsDescriptor(cell.Value)))
                     {
                         if (cell.Value is Variable)
                         {
@@ -160,7 +161,8 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
                 }
             }
 
-            Term? result = ResultOf(state, site.Call) ?? (site.Call.Type.Kind == TypeKind.Pointer ? made.FirstOrDefault()?.Base : null);
+            Term? result = ResultOf(state, site.Call)
+                ?? made.Find(block => Ledger.IsDescriptor(block.Base) ? outputs.Count == 0 : site.Call.Type.Kind == TypeKind.Pointer)?.Base;
             Note(state, new OutsideCall(site.Callee!, site.Call, site.Arguments, result) { Outputs = outputs, Allocations = made });
         }
     }
@@ -194,7 +196,8 @@ internal sealed class Surroundings(Executor executor, Control control, Goal goal
         }
 
         List<int> borrowed = BorrowedBy(site);
-        MemoryObject? made = goal.LeaksBlockFrom(site.Call) && result is not Variable { Role: VariableKind.Allocation }
+        MemoryObject? made = goal.Finding.Rule == Rule.MemoryLeak && goal.LeaksBlockFrom(site.Call)
+            && result is not Variable { Role: VariableKind.Allocation }
             ? NewBlock(site)
             : null;
         result = made is not null && site.Call.Type.Kind == TypeKind.Pointer ? made.Base : result;

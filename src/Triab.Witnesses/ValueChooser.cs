@@ -18,6 +18,7 @@ internal sealed class ValueChooser
     private readonly Executor _executor;
     private readonly State _state;
     private readonly List<Decision> _decisions = [];
+    private readonly List<Term> _descriptors;
     private readonly HashSet<Term> _leaves = [];
     private readonly HashSet<Term> _compared = [];
     private readonly Dictionary<Term, List<Term>> _groups = [];
@@ -37,17 +38,22 @@ internal sealed class ValueChooser
         Trail trail = Trail.Of(state);
         Freed = state.ObjectsTagged(MemoryObject.AnyTag)
             .Where(block => block is { Base: not Variable { IsAddress: true }, FreedAt: not MemoryObject.Somewhere }
+                && (!Ledger.IsHandle(block) || block.Base.IsPointer)
                 && (block.Lifetime == Lifetime.Freed || block.Family is not null) && !executor.IsNull(state, block.Base))
             .ToDictionary(block => block.Base, block => block.FreedAt);
         Accesses =
             [.. trail.Accesses, .. Freed.Select(each => new Access(each.Key, executor.Terms.Number(each.Value), executor.Terms.One))];
         Collect(Conditions.Concat(inputs).Concat(trail.Construction?.Arguments ?? []).Concat(trail.Targets.Keys)
             .Concat(Accesses.ToList().SelectMany(access => (Term[])[access.Base, access.Offset, access.Bytes]))
-            .Concat(trail.Calls.Select(call => call.Result).OfType<Term>()));
+            .Concat(trail.Calls.Select(call => call.Result).OfType<Term>())
+            .Concat(state.ObjectsTagged(MemoryObject.AnyTag).Where(Ledger.IsHandle).Select(block => block.Base))
+            .Concat(state.Holds.Select(hold => hold.Key)));
         Bases = [.. Accesses.Select(access => access.Base)];
         Conditions.ForEach(NoteComparedPointers);
         Leaves = [.. _leaves.OrderBy(RankOf).ThenBy(leaf => leaf.Id)];
         Conditions.ForEach(Relate);
+        _descriptors = [.. Leaves.Where(leaf => Ledger.IsDescriptor(leaf)
+            || (!IsPointer(leaf) && state.Objects.Find(leaf) is MemoryObject block && Ledger.IsHandle(block)))];
     }
 
     /// <summary>Newest first.</summary>
@@ -88,7 +94,9 @@ internal sealed class ValueChooser
     private Dictionary<Term, long> Likely(long spacing)
     {
         Dictionary<Term, long> homes = Leaves.Index().ToDictionary(each => each.Item, each => (each.Index + 1L) << BlockShift);
-        IEnumerable<long> Preferred(Term leaf, PathCondition path) => leaf is Variable { IsAddress: true } ? [homes[leaf]]
+        IEnumerable<long> Preferred(Term leaf, PathCondition path) =>
+            IsDescriptor(leaf) ? [Ledger.FirstNumber + _descriptors.IndexOf(leaf)]
+            : leaf is Variable { IsAddress: true } ? [homes[leaf]]
             : IsPointer(leaf) ? Places(leaf, path, homes, spacing)
             : Numbers(leaf, path);
 
@@ -96,6 +104,9 @@ internal sealed class ValueChooser
         return Leaves.ToDictionary(leaf => leaf, leaf => likely?.Evaluate(leaf)
             ?? _executor.Solver.ValuesOf(_state.Condition, leaf).Nearest(Preferred(leaf, _state.Condition).FirstOrDefault()));
     }
+
+    /// <summary>One that the path opens or closes needs a number of its own.</summary>
+    private bool IsDescriptor(Term leaf) => _descriptors.Contains(leaf);
 
     private int RankOf(Term leaf) => leaf is Variable { IsAddress: true } ? 0
         : Freed.ContainsKey(leaf) ? 1

@@ -38,10 +38,9 @@ public sealed class WitnessMaker
             return new WitnessAttempt(null, "the block is made by an earlier call, and a witness makes only one");
         }
 
-        if (finding.Rule is Rule.ResourceLeak or Rule.UseAfterClose or Rule.LockMisuse or Rule.UseAfterMove
-            || finding.Form == FaultForm.Miscounted)
+        if (finding.Rule == Rule.UseAfterMove || finding.Form == FaultForm.Miscounted)
         {
-            return new WitnessAttempt(null, "no sanitizer follows descriptors, locks, moves or counts of references");
+            return new WitnessAttempt(null, "no sanitizer follows moves or counts of references");
         }
 
         string obstacle = "its function was not found again";
@@ -177,7 +176,7 @@ public sealed class WitnessMaker
         (Goal goal, Scene scene, Fault fault) = (found.Goal, found.Scene, found.Fault);
         var linking = new Linking(_context.Program, goal.Root.Module);
         var driver = new DriverWriter(scene, linking, goal, found.Policy.Inputs);
-        var stubs = new StubWriter(_context, scene, driver, fault);
+        var stubs = new StubWriter(_context, scene, driver, fault, goal.Finding);
         bool isInResult = fault.Site is { Kind: EventKind.Returned, Inner: null };
         bool returnsLocal = isInResult && fault.Rule == Rule.UseAfterScope;
         bool returnsUndefined = isInResult && fault.Rule == Rule.UninitializedRead && goal.Root.ReturnType.Kind != TypeKind.Aggregate;
@@ -214,15 +213,18 @@ public sealed class WitnessMaker
 
     private static ExpectedFault Expect(Goal goal, Fault fault)
     {
-        List<SourceLocation> stack = Goal.StackOf(fault.Rule == Rule.MemoryLeak ? fault.Block!.Created! : fault.Site);
-        if (fault.Rule != Rule.MemoryLeak)
+        Event? acquired = fault.Rule == Rule.MemoryLeak ? fault.Block!.Created
+            : goal.Finding.Form == FaultForm.LockKept ? fault.Origin
+            : null;
+        List<SourceLocation> stack = Goal.StackOf(acquired ?? fault.Site);
+        if (acquired is null)
         {
             stack = stack[..(stack.IndexOf(goal.Finding.Location) + 1)];
         }
 
         Event innermost = fault.Site.Innermost;
         bool isResult = fault.Rule == Rule.UninitializedRead && innermost.Kind == EventKind.Returned;
-        return new ExpectedFault(fault.Rule, stack.FindAll(location => location.IsKnown))
+        return new ExpectedFault(goal.Finding.Rule, stack.FindAll(location => location.IsKnown))
         {
             Epilogue = isResult ? innermost.Function.Blocks.Select(block => block.Terminator).OfType<Return>().First().Location : default,
         };

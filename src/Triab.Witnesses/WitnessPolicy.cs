@@ -218,6 +218,11 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
             return Bound(state, bytes, 1, long.MaxValue);
         }
 
+        if (_goal.Finding.Rule == Rule.UseAfterClose)
+        {
+            return Bound(state, fault.Value!, 1, long.MaxValue);
+        }
+
         if (fault is { Rule: Rule.UseAfterFree or Rule.DoubleFree, Value: Term freed })
         {
             return fault.Block?.FreedAt != MemoryObject.Somewhere && Executor.NoteDereferenced(state, freed, Walk.Instruction);
@@ -378,6 +383,10 @@ internal sealed partial class WitnessPolicy : SteppingPolicy
         else if (_goal.NeedsSecondCall && state.ObjectsTagged(MemoryObject.ResourceTag).Find(IsLeftDangling) is MemoryObject freed)
         {
             Arrivals.Enqueue(new Arrival(state, new Fault(Rule.DoubleFree, leaving, freed.Base) { Origin = freed.Ended }, null));
+        }
+        else if (Array.Find(state.Holds, hold => _goal.IsKeptLock(hold, exit)) is Hold kept)
+        {
+            Arrivals.Enqueue(new Arrival(state, new Fault(Rule.LockMisuse, leaving, kept.Key) { Origin = kept.Acquired }, null));
         }
         else if (_goal.Rule == Rule.MemoryLeak
             && Reachability.Leaks(state, new[] { exit.Result, state.Exception }.OfType<Term>()).Find(_goal.IsLeakOf) is MemoryObject lost)

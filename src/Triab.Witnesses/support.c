@@ -58,6 +58,7 @@ void witness_use(long value) { use(value); }
 static void close_stream(void *stream)
 {
     touch(stream, stream == 0);
+    ledger_close_stream(stream);
     if (stream != stdin && stream != stdout && stream != stderr)
         __builtin_free(stream);
 }

@@ -17,6 +17,16 @@ static long unplanned(const char *name, void **arguments)
         family_close(name, arguments[0]);
         return 0;
     }
+#ifdef WITNESS_LEDGER
+    if (is_among(name, " close munmap ")) {
+        handle_close(*name == 'c' ? (int)(long)arguments[0] : (long)arguments[0]);
+        return 0;
+    }
+    if (is_among(name, " pthread_mutex_unlock pthread_spin_unlock pthread_rwlock_unlock mtx_unlock ")) {
+        lock_give(arguments[0]);
+        return 0;
+    }
+#endif
     if (is_among(name, " abort "))
         give_up();
     if (is_among(name, " exit _exit _Exit quick_exit err errx "))

@@ -93,6 +93,9 @@ internal sealed partial record SanitizerReport(string Kind, string Heading, List
             Kind.EndsWith("-buffer-overflow", StringComparison.Ordinal) || Kind.EndsWith("-buffer-underflow", StringComparison.Ordinal)
             || Kind is "negative-size-param" or "index out of bounds",
         Rule.UninitializedRead => Kind is "use-of-uninitialized-value" or "uninitialised",
+        Rule.ResourceLeak => Kind == "handle-leak",
+        Rule.UseAfterClose => Kind is "use-after-close" or "double-close",
+        Rule.LockMisuse => Kind is "double-lock" or "double-unlock" or "lock-still-held",
         _ => false,
     };
 
@@ -103,7 +106,7 @@ internal sealed partial record SanitizerReport(string Kind, string Heading, List
     private static partial Regex Frame();
 
     [GeneratedRegex(@"(ERROR|WARNING): (Address|Memory)Sanitizer: (attempting )?(?<kind>free on address which was not malloc\(\)-ed|[\w-]+)"
-        + @"|^(?<kind>(Direct|Indirect) leak) of |^==\d+== \S.* (?<kind>uninitialised) (value|byte)")]
+        + @"|^ERROR: Ledger: (?<kind>[\w-]+)|^(?<kind>(Direct|Indirect) leak) of |^==\d+== \S.* (?<kind>uninitialised) (value|byte)")]
     private static partial Regex FaultHeading();
 
     [GeneratedRegex("unknown address 0x([0-9a-f]{1,16}) ")]

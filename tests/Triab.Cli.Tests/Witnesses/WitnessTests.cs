@@ -16,6 +16,7 @@ public sealed class WitnessTests : IDisposable
     [InlineData("library.c", 10)]
     [InlineData("outside.c", 6)]
     [InlineData("ownership.c", 4)]
+    [InlineData("resources.c", 9)]
     [InlineData("shapes.c", 13)]
     [InlineData("functions.cpp", 7)]
     [InlineData("methods.cpp", 2)]
