@@ -19,6 +19,16 @@ public abstract class Instruction(Opcode opcode, IrType type, Value[] operands) 
 
     /// <summary>The line of the input text that this came from, counted from 1; 0 if a pass made it.</summary>
     public int InputLine { get; set; }
+
+    /// <summary>The same operation on the same operands, in no block yet.</summary>
+    /// <param name="moved">Gives the block that stands for each target.</param>
+    internal Instruction Duplicate(Func<Block, Block> moved)
+    {
+        var copy = (Instruction)MemberwiseClone();
+        copy.Operands = [.. Operands];
+        (copy as Terminator)?.Targets = [.. ((Terminator)this).Targets.Select(moved)];
+        return copy;
+    }
 }
 
 /// <summary>Has one operand per entry of its block's <see cref="Block.Predecessors"/>.</summary>

@@ -5,7 +5,7 @@ namespace Triab.Ir;
 /// <summary>Ends a block. A target may appear twice, and then has this block twice among its predecessors.</summary>
 public abstract class Terminator(Opcode opcode, Value[] operands, Block[] targets) : Instruction(opcode, IrType.Void, operands)
 {
-    public Block[] Targets { get; } = targets;
+    public Block[] Targets { get; internal set; } = targets;
 }
 
 public sealed class Jump(Block target) : Terminator(Opcode.Jump, [], [target]);

@@ -35,13 +35,17 @@ internal sealed partial class BehaviourBuilder
             case Select select:
                 return _graph.If(ValueOf(select.Condition), ValueOf(select.WhenTrue), ValueOf(select.WhenFalse));
             case Compare compare:
-                return TranslateComparison(compare.Comparison, ValueOf(compare.Left), ValueOf(compare.Right));
+                return TranslateComparison(compare.Comparison, ValueOf(compare.Left), ValueOf(compare.Right), compare.Left.Type);
             case Binary binary:
-                return TranslateArithmetic(binary);
+                int result = TranslateArithmetic(binary);
+                _graph.Assumptions?.NoteArithmetic(result, binary.Operator, ValueOf(binary.Left), ValueOf(binary.Right), binary.Type);
+                return result;
             case Cast { Kind: CastKind.Truncate, Type.Bits: 1 } cast when Widened(ValueOf(cast.Source)) is { } truth:
                 return truth;
             case Cast { Kind: CastKind.ZeroExtend, Source.Type.Bits: 1 } cast:
-                return _graph.Add($"truth {cast.Type}", ValueOf(cast.Source));
+                return Noted(_graph.Add($"{TruthLabel}{cast.Type}", ValueOf(cast.Source)), cast);
+            case Cast cast:
+                return Noted(_graph.Add($"{Effect.None} {_version.OperationOf(cast)}", ValueOf(cast.Source)), cast);
             case Offset offset:
                 IEnumerable<(Value Index, Stride Stride)> steps = offset.Operands.Skip(1).Zip(offset.Strides);
                 int element = steps.Aggregate(ValueOf(offset.Base),
@@ -73,6 +77,12 @@ internal sealed partial class BehaviourBuilder
     private static bool IsTransfer(Call call, Block block) =>
         PrivateSlots.IsTransfer(call) && !(block.Terminator is AfterCall && block.Body[^1] == call);
 
+    private int Noted(int vertex, Cast cast)
+    {
+        _graph.Assumptions?.NoteCast(vertex, cast, ValueOf(cast.Source));
+        return vertex;
+    }
+
     private int[] Inputs(Instruction instruction) => Array.ConvertAll(_version.OperandsOf(instruction), ValueOf);
 
     /// <summary>An operation that keeps its place among all others. Its vertex stands for its result and for the memory after it.</summary>
@@ -93,8 +103,9 @@ internal sealed partial class BehaviourBuilder
                 tests = [(0, ValueOf(branch.Condition))];
                 break;
             case Switch choice:
+                IrType type = choice.Selector.Type;
                 int Test(long value) =>
-                    TranslateComparison(Comparison.Equal, ValueOf(choice.Selector), ValueOf(new Constant(choice.Selector.Type, value)));
+                    TranslateComparison(Comparison.Equal, ValueOf(choice.Selector), ValueOf(new Constant(type, value)), type);
                 tests = [.. choice.Cases.Index().OrderByDescending(each => each.Item).Select(each => (each.Index + 1, Test(each.Item)))];
                 _sites.AddRange(tests.Select(each => new Site(each.Test, choice.Location)));
                 break;
@@ -115,24 +126,33 @@ internal sealed partial class BehaviourBuilder
         return vertex;
     }
 
-    private int TranslateComparison(Comparison comparison, int left, int right) => comparison switch
+    private int TranslateComparison(Comparison comparison, int left, int right, IrType type)
     {
-        Comparison.Equal
-            when Widened(left) is { } truth && _graph[right] is { Inputs: [] } zero && zero.Label.Split(' ') is [['i', ..], "0"] =>
-            _graph.Not(truth),
-        Comparison.Equal => _graph.AddUnordered(nameof(Comparison.Equal), left, right),
-        Comparison.NotEqual => _graph.Not(TranslateComparison(Comparison.Equal, left, right)),
-        Comparison.SignedGreater => TranslateComparison(Comparison.SignedLess, right, left),
-        Comparison.SignedLessOrEqual => _graph.Not(TranslateComparison(Comparison.SignedLess, right, left)),
-        Comparison.SignedGreaterOrEqual => _graph.Not(TranslateComparison(Comparison.SignedLess, left, right)),
-        Comparison.UnsignedGreater => TranslateComparison(Comparison.UnsignedLess, right, left),
-        Comparison.UnsignedLessOrEqual => _graph.Not(TranslateComparison(Comparison.UnsignedLess, right, left)),
-        Comparison.UnsignedGreaterOrEqual => _graph.Not(TranslateComparison(Comparison.UnsignedLess, left, right)),
-        _ => _graph.Add($"{comparison}", left, right),
-    };
+        int Compare(Comparison basic, int first, int second)
+        {
+            int vertex = basic == Comparison.Equal ? _graph.AddUnordered($"{basic}", first, second) : _graph.Add($"{basic}", first, second);
+            _graph.Assumptions?.NoteComparison(vertex, basic, first, second, type);
+            return _graph.Fold(vertex, IrType.Bool);
+        }
+
+        return comparison switch
+        {
+            Comparison.Equal
+                when Widened(left) is { } truth && _graph[right] is { Inputs: [] } zero && zero.Label.Split(' ') is [['i', ..], "0"] =>
+                _graph.Not(truth),
+            Comparison.NotEqual => _graph.Not(TranslateComparison(Comparison.Equal, left, right, type)),
+            Comparison.SignedGreater => Compare(Comparison.SignedLess, right, left),
+            Comparison.SignedLessOrEqual => _graph.Not(Compare(Comparison.SignedLess, right, left)),
+            Comparison.SignedGreaterOrEqual => _graph.Not(Compare(Comparison.SignedLess, left, right)),
+            Comparison.UnsignedGreater => Compare(Comparison.UnsignedLess, right, left),
+            Comparison.UnsignedLessOrEqual => _graph.Not(Compare(Comparison.UnsignedLess, right, left)),
+            Comparison.UnsignedGreaterOrEqual => _graph.Not(Compare(Comparison.UnsignedLess, left, right)),
+            _ => Compare(comparison, left, right),
+        };
+    }
 
     private int? Widened(int vertex) =>
-        _graph[vertex].Label.StartsWith("truth ", StringComparison.Ordinal) ? _graph[vertex].Inputs[0] : null;
+        _graph[vertex].Label.StartsWith(TruthLabel, StringComparison.Ordinal) ? _graph[vertex].Inputs[0] : null;
 
     private int TranslateArithmetic(Binary binary)
     {

@@ -31,6 +31,7 @@ internal sealed partial class BehaviourBuilder
     private readonly Loop[] _loopOf;
     private readonly Dictionary<int, int>[] _statesAfter;
     private readonly Dictionary<Loop, int[]> _statesAtHead = [];
+    private readonly Dictionary<Phi, int> _headOf = [];
     private readonly Dictionary<(int Vertex, int Control), SourceLocation> _events = [];
     private readonly List<Site> _sites = [];
     private readonly Dictionary<(Block Source, Block Target), int> _edges = [];
@@ -82,6 +83,7 @@ internal sealed partial class BehaviourBuilder
         List<int> events = [];
         HashSet<int> repeated = [.. _events.Keys.CountBy(key => key.Vertex).Where(count => count.Value > 1).Select(count => count.Key)];
         foreach (((int vertex, int control), SourceLocation at) in _events
+            .Where(each => _graph.Assumptions is null || !_gates.IsNever(each.Key.Control))
             .Where(each => !repeated.Contains(each.Key.Vertex) || !IsImplied(each.Key.Vertex, each.Key.Control)))
         {
             events.Add(_graph.AddControlled("event", vertex, control));
@@ -108,6 +110,7 @@ internal sealed partial class BehaviourBuilder
 
     private void Define(Instruction instruction, int vertex)
     {
+        vertex = _graph.Fold(vertex, instruction.Type);
         (_vertexOf[instruction.Id], _loopOf[instruction.Id]) = (vertex, _order.LoopOf(_block));
         if (vertex != ValueGraph.None && instruction is not Phi)
         {
@@ -137,7 +140,7 @@ internal sealed partial class BehaviourBuilder
         foreach (Phi phi in block.Phis)
         {
             int merged = merge(source => Incoming(phi, block, source, context));
-            Define(phi, isHeader ? Open(merged) : merged);
+            Define(phi, isHeader ? _headOf[phi] = Open(merged, NameAtHead(phi)) : merged);
             foreach (Copy copy in phi.Operands.OfType<Copy>().Where(copy => copy.Source is Constant))
             {
                 _sites.Add(new Site(_vertexOf[phi.Id], copy.Location, Part: ValueOf(copy.Source)));
@@ -151,14 +154,28 @@ internal sealed partial class BehaviourBuilder
             foreach (ref int head in heads.AsSpan())
             {
                 int state = head;
-                head = _states[state] = Open(Current(state));
+                head = _states[state] = Open(Current(state), $"state {state}");
                 _stateOfHead[head] = state;
             }
         }
     }
 
-    private int Open(int outer)
+    /// <summary>Any naming is sound, as long as the variables at one head get different names.</summary>
+    private string NameAtHead(Phi phi)
     {
+        int namesakes = _block.Phis.TakeWhile(other => other != phi).Count(other => other.Variable?.Name == phi.Variable?.Name);
+        return _graph.Assumptions is null ? "" : $"{phi.Type} {phi.Variable?.Name} {namesakes}";
+    }
+
+    private int Open(int outer, string name)
+    {
+        if (_graph.Assumptions is not null)
+        {
+            int shared = _graph.Add($"head {name}", _gates.Repeats(_order.LoopOf(_block)));
+            Happen(_graph.Add("starts as", shared, outer), _block.Terminator);
+            return shared;
+        }
+
         int head = _graph.Reserve("phi_Enter", _order.LoopOf(_block).Depth);
         _graph.Complete(head, outer);
         return head;
@@ -167,13 +184,23 @@ internal sealed partial class BehaviourBuilder
     private void Close(Loop loop)
     {
         _block = _order.Blocks[loop.Start];
-        _gates.Complete(loop);
+        (int repeats, int goesRound) = (_gates.Repeats(loop), _gates.GoesRound(loop));
         Func<Func<Block, int>, int> merge = _gates.Merger(_block, overBackEdges: true);
-        void Complete(int head, Func<Block, int> supply) => _graph.Complete(head, _graph[head].Inputs[0], merge(supply));
+        List<(int Head, int Next)> variables =
+        [
+            .. _block.Phis.Select(phi => (_headOf[phi], merge(source => Incoming(phi, _block, source, loop)))),
+            .. _statesAtHead[loop].Select(head => (head, merge(source => StateAfter(source, _stateOfHead[head], loop)))),
+        ];
+        if (_graph.Assumptions is not null)
+        {
+            int again = _gates.When(goesRound, _gates.ControlOf(_block));
+            _events.TryAdd((repeats, again), _block.Terminator.Location);
+            variables.ForEach(each => _events.TryAdd((_graph.Add("goes on as", each.Head, each.Next), again), _block.Terminator.Location));
+            return;
+        }
 
-        _block.Phis.ForEach(phi => Complete(_vertexOf[phi.Id], source => Incoming(phi, _block, source, loop)));
-        Array.ForEach(_statesAtHead[loop], head => Complete(head, source => StateAfter(source, _stateOfHead[head], loop)));
-        int repeats = _gates.Repeats(loop);
+        _graph.Complete(repeats, goesRound);
+        variables.ForEach(each => _graph.Complete(each.Head, _graph[each.Head].Inputs[0], each.Next));
         if (!IsCounted(_graph[repeats].Inputs[0], loop.Depth))
         {
             Happen(repeats, _block.Terminator);
@@ -217,7 +244,7 @@ internal sealed partial class BehaviourBuilder
     {
         StackSlot slot when _vertexOf[slot.Id] == ValueGraph.None => AddressOf(slot),
         Instruction instruction => _gates.Lift(_vertexOf[instruction.Id], _loopOf[instruction.Id], context),
-        Parameter parameter => _memory.Root(ProgramVersion.LabelOf(parameter, _function), Origin.Parameter),
+        Parameter parameter => _graph.Fold(_memory.Root(ProgramVersion.LabelOf(parameter, _function), Origin.Parameter), parameter.Type),
         SymbolAddress { Type.Kind: TypeKind.Pointer } address =>
             _memory.Offset(_memory.Root(_version.LabelOf(address.Symbol), Origin.Global), address.Offset),
         _ => _graph.Add(_version.LabelOf(value, _function.Module)),

@@ -1,12 +1,13 @@
 using Triab.Facts;
 using Triab.Ir;
+using Triab.Ir.Passes;
 
 namespace Triab.Dependence.Diffing;
 
 /// <summary>Compares two bodies, taking the functions and globals that they name to be unchanged.</summary>
 internal static class FunctionComparer
 {
-    /// <summary>Null if they are shown to behave alike.</summary>
+    /// <summary>Null if they are shown to behave alike. If that took inlining, each version learns which body counts.</summary>
     public static Difference? Compare(Function old, ProgramVersion oldVersion, Function @new, ProgramVersion newVersion)
     {
         if (Labels.SignatureOf(old) != Labels.SignatureOf(@new))
@@ -14,6 +15,35 @@ internal static class FunctionComparer
             return new Difference("its signature differs", old.Location, @new.Location);
         }
 
+        Difference? difference = CompareByCongruence(old, oldVersion, @new, newVersion);
+        if (difference is null || Transcript.CallsSetJump(old) || Transcript.CallsSetJump(@new))
+        {
+            return difference;
+        }
+
+        Function before = WithOwnHelpers(old, oldVersion, @new, newVersion);
+        Function after = WithOwnHelpers(@new, newVersion, old, oldVersion);
+        bool isInlined = before != old || after != @new;
+        if (Transcript.CallsSetJump(before) || Transcript.CallsSetJump(after)
+            || !((isInlined && CompareByCongruence(before, oldVersion, after, newVersion) is null)
+                || CaseComparer.AreSame(before, oldVersion, after, newVersion)))
+        {
+            return difference;
+        }
+
+        (oldVersion.Inlined[old], newVersion.Inlined[@new]) = (before, after);
+        return null;
+    }
+
+    /// <summary>With the callees inlined that the other version does not name.</summary>
+    private static Function WithOwnHelpers(Function function, ProgramVersion version, Function other, ProgramVersion otherVersion)
+    {
+        HashSet<Entity> shared = [.. otherVersion.ReferencesOf(other).Select(reference => otherVersion.EntityOf(reference.Symbol))];
+        return InlineCalls.Into(function, callee => !shared.Contains(version.EntityOf(callee))) ?? function;
+    }
+
+    private static Difference? CompareByCongruence(Function old, ProgramVersion oldVersion, Function @new, ProgramVersion newVersion)
+    {
         if (Transcript.FirstDifference(old, oldVersion, @new, newVersion, "its code differs") is not { } literal)
         {
             return null;
@@ -45,25 +75,10 @@ internal static class FunctionComparer
             return null;
         }
 
-        (HashSet<int> oldNeeded, HashSet<int> newNeeded) = (Needed(graph, before), Needed(graph, after));
+        (HashSet<int> oldNeeded, HashSet<int> newNeeded) = (graph.Needed(before.Events), graph.Needed(after.Events));
         SourceLocation? oldLine = FirstDifferent(graph, classes, before, oldNeeded, after, newNeeded);
         SourceLocation? newLine = FirstDifferent(graph, classes, after, newNeeded, before, oldNeeded);
         return new Difference("its behaviour is not shown to be the same", oldLine ?? literal.Old, newLine ?? literal.New);
-    }
-
-    private static HashSet<int> Needed(ValueGraph graph, Behaviour behaviour)
-    {
-        HashSet<int> needed = [];
-        var work = new Stack<int>(behaviour.Events);
-        while (work.TryPop(out int vertex))
-        {
-            if (vertex != ValueGraph.None && needed.Add(vertex))
-            {
-                Array.ForEach([graph[vertex].Control, .. graph[vertex].Inputs], work.Push);
-            }
-        }
-
-        return needed;
     }
 
     /// <summary>

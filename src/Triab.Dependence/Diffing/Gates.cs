@@ -33,7 +33,10 @@ internal sealed class Gates
     public Gates(ValueGraph graph, Function function, BlockOrder order)
     {
         (_graph, _function, _order, _dominators) = (graph, function, order, new ControlFlowGraph(function).Dominators());
-        _repeats = order.Loops.ToDictionary(loop => loop, loop => graph.Reserve("while", loop.Depth));
+        _repeats = order.Loops.ToDictionary(loop => loop, loop =>
+            graph.Assumptions is null
+                ? graph.Reserve("while", loop.Depth)
+                : graph.Add($"loop {order.Loops.TakeWhile(each => each != loop).Count()}"));
         _tests = new (int, int)[order.Blocks.Length][];
         _escape = new int[order.Blocks.Length];
         _controls = new int[order.Blocks.Length];
@@ -110,14 +113,38 @@ internal sealed class Gates
         _controls[block.Index] = _order.IsHeader(block) ? _graph.AddControlled("rounds", _repeats[_order.LoopOf(block)], control) : control;
     }
 
-    /// <summary>Needs the tests of all blocks of the loop.</summary>
-    public void Complete(Loop loop)
+    /// <summary>Whether the loop goes round again. Needs the tests of all its blocks.</summary>
+    public int GoesRound(Loop loop)
     {
         // Inner loops belong to the region whole, since their later blocks may leave this loop.
         List<Block> region = [.. _order.BlocksOf(loop).Reverse()];
-        int repeats = Decide(region, loop,
+        return Decide(region, loop,
             (_, target) => target == region[^1] ? _graph.True : loop.Holds(_order.PositionOf(target)) ? None : _graph.False);
-        _graph.Complete(_repeats[loop], repeats);
+    }
+
+    /// <summary>One control vertex per conjunct, so that nested tests and their conjunction agree.</summary>
+    public int When(int gate, int control)
+    {
+        gate = _graph.Fold(gate, IrType.Bool);
+        while (_graph.AsIf(gate) is var (test, whenTrue, whenFalse) && (whenTrue == _graph.False || whenFalse == _graph.False))
+        {
+            control = _graph.AddControlled(WhenLabel, whenFalse == _graph.False ? test : _graph.Not(test), control);
+            gate = whenFalse == _graph.False ? whenTrue : whenFalse;
+        }
+
+        return gate == _graph.True ? control : _graph.AddControlled(WhenLabel, gate, control);
+    }
+
+    /// <summary>True for the control of what cannot run.</summary>
+    public bool IsNever(int control)
+    {
+        while (control != None && !(_graph[control] is { Label: WhenLabel, Inputs: [int gate] } && gate == _graph.False))
+        {
+            _graph.Spend(1);
+            control = _graph[control].Control;
+        }
+
+        return control != None;
     }
 
     private Block DominatorOf(Block block) => _function.Blocks[_dominators.ImmediateDominator(block.Index)];
@@ -133,18 +160,6 @@ internal sealed class Gates
     {
         Loop loop = _order.LoopOf(source);
         return loop != context && Escape(source, target) >= loop.Depth ? None : _graph.False;
-    }
-
-    /// <summary>One control vertex per conjunct, so that nested tests and their conjunction agree.</summary>
-    private int When(int gate, int control)
-    {
-        while (_graph.AsIf(gate) is var (test, whenTrue, whenFalse) && (whenTrue == _graph.False || whenFalse == _graph.False))
-        {
-            control = _graph.AddControlled("when", whenFalse == _graph.False ? test : _graph.Not(test), control);
-            gate = whenFalse == _graph.False ? whenTrue : whenFalse;
-        }
-
-        return gate == _graph.True ? control : _graph.AddControlled("when", gate, control);
     }
 
     /// <summary>The blocks on forward paths from a dominator to any of the ends, last first.</summary>

@@ -43,6 +43,9 @@ internal sealed partial class ProgramVersion
 
     public Dictionary<Symbol, Entity> Entities { get; } = [];
 
+    /// <summary>The bodies that were shown to be the same in place of some functions' own. A change spreads by what these use.</summary>
+    public Dictionary<Function, Function> Inlined { get; } = [];
+
     public Effects Effects { get; }
 
     /// <summary>
@@ -53,6 +56,8 @@ internal sealed partial class ProgramVersion
             && !patches.Any(patch => MayNameTemplate(patch.Value)));
 
     public string PathOf(string path) => Path.GetRelativePath(_root, path) is var relative && relative == "." ? "" : relative;
+
+    public List<Block> BodyOf(Function function) => Inlined.GetValueOrDefault(function, function).Blocks;
 
     /// <summary>The definitions that a name may be linked to.</summary>
     public IEnumerable<Symbol> Candidates(Symbol symbol) =>
@@ -130,7 +135,7 @@ internal sealed partial class ProgramVersion
         }
 
         List<(Symbol, Instruction?, bool)> references = [];
-        foreach (Instruction user in ((Function)definition).Blocks.SelectMany(block => block.Instructions))
+        foreach (Instruction user in BodyOf((Function)definition).SelectMany(block => block.Instructions))
         {
             for (int index = 0; index < user.Operands.Length; index++)
             {

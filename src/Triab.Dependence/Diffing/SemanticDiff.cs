@@ -111,7 +111,7 @@ public sealed class SemanticDiff
         HashSet<int> counts = [];
         foreach (Function caller in version.Definitions.OfType<Function>())
         {
-            foreach (Call call in caller.Blocks.SelectMany(block => block.Body).OfType<Call>()
+            foreach (Call call in version.BodyOf(caller).SelectMany(block => block.Body).OfType<Call>()
                 .Where(call => call.Target is null || version.IsOutOfSight(call.Target)))
             {
                 Handover handed = callbacks.HandedBy(call);

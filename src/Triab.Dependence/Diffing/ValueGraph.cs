@@ -1,3 +1,5 @@
+using Triab.Ir;
+
 namespace Triab.Dependence.Diffing;
 
 /// <param name="Inputs">Compared by the first pass of congruence.</param>
@@ -17,17 +19,25 @@ internal sealed class ValueGraph
     /// <summary>No vertex. As an arm of <see cref="If"/>, a case that cannot arise.</summary>
     public const int None = -1;
 
+    public const string WhenLabel = "when";
+
+    /// <summary>Before the type to which a condition is widened.</summary>
+    public const string TruthLabel = "truth ";
+
     private const string IfLabel = "phi_if";
     private const string NotLabel = "not";
     private const int MaxUnfolding = 16;
-    private const long Budget = 20_000_000;
 
     private readonly List<ValueVertex> _vertices = [];
     private readonly Dictionary<string, int> _labels = [];
     private readonly Dictionary<int[], int> _known = new(SequenceComparer.Instance);
+    private readonly long _budget;
     private long _steps;
 
-    public ValueGraph() => (True, False, Start) = (Add("i1 1"), Add("i1 0"), Add("start"));
+    public ValueGraph(long budget = 20_000_000) => (_budget, True, False, Start) = (budget, Add("i1 1"), Add("i1 0"), Add("start"));
+
+    /// <summary>Set for a <see cref="CaseComparer"/>. Loops then have no cycles: their heads are values that both versions share.</summary>
+    public Assumptions? Assumptions { get; set; }
 
     public int True { get; }
 
@@ -37,7 +47,7 @@ internal sealed class ValueGraph
 
     public int Count => _vertices.Count;
 
-    public bool IsExhausted => _steps > Budget;
+    public bool IsExhausted => _steps > _budget;
 
     public ValueVertex this[int vertex] => _vertices[vertex];
 
@@ -63,7 +73,7 @@ internal sealed class ValueGraph
     public int Exit(int repeats, int value)
     {
         int depth = this[repeats].Depth;
-        if (this[value].Depth < depth)
+        if (this[value].Depth < depth || Assumptions is not null)
         {
             return value;
         }
@@ -86,6 +96,33 @@ internal sealed class ValueGraph
     public (int Condition, int WhenTrue, int WhenFalse)? AsIf(int vertex) =>
         this[vertex] is { Label: IfLabel, Inputs: [int condition, int whenTrue, int whenFalse] } ? (condition, whenTrue, whenFalse) : null;
 
+    /// <inheritdoc cref="Assumptions.Fold"/>
+    public int Fold(int vertex, IrType type) => Assumptions?.Fold(vertex, type) ?? vertex;
+
+    /// <summary>The condition by which a vertex chooses, runs, or is 0 or 1.</summary>
+    public int? ConditionOf(int vertex) => this[vertex] is { Inputs: [int first, ..], Label: string label }
+        && (label is IfLabel or WhenLabel || label.StartsWith(TruthLabel, StringComparison.Ordinal))
+            ? WithoutNegation(first)
+            : this[vertex].Label is NotLabel or nameof(Comparison.Equal) or nameof(Comparison.SignedLess) or nameof(Comparison.UnsignedLess)
+            ? WithoutNegation(vertex)
+            : null;
+
+    /// <summary>The vertices that some others depend on, and those themselves.</summary>
+    public HashSet<int> Needed(IEnumerable<int> roots)
+    {
+        HashSet<int> needed = [];
+        var work = new Stack<int>(roots);
+        while (work.TryPop(out int vertex))
+        {
+            if (vertex != None && needed.Add(vertex))
+            {
+                Array.ForEach([this[vertex].Control, .. this[vertex].Inputs], work.Push);
+            }
+        }
+
+        return needed;
+    }
+
     /// <summary>The classes after both passes. Only vertices that stand for running something have a control to split them.</summary>
     public int[] Classes()
     {
@@ -101,6 +138,7 @@ internal sealed class ValueGraph
             return whenTrue == None ? whenFalse : whenTrue;
         }
 
+        condition = Fold(condition, IrType.Bool);
         if (condition == True || condition == False)
         {
             return condition == True ? whenTrue : whenFalse;

@@ -93,3 +93,22 @@ int changed_labels(int i) { static void *to[] = {&&a, &&b}; goto *to[i]; PICK(a,
 int changed_irreducible(int a) { if (a) goto in; while (a < 9) { a += PICK(2, 3); in: a++; } return a; }
 int changed_setjmp(jmp_buf *b) { int x = 0; if (setjmp(*b)) return x; x = PICK(1, 2); say("a"); return 0; }
 int PICK(removed_function, added_function)(void) { return 1; }
+int changed_bound(int a) { return PICK(a >= 1, a >= 0) ? 5 : 7; }
+int changed_wrapping(unsigned a, unsigned b) { return PICK(a + 1 > b, a >= b); }
+int changed_wide_wrapping(long a, long b) { return PICK(a < b, (long)((unsigned long)a - b) < 0); }
+int changed_sign(char c) { return PICK((unsigned char)c, (signed char)c) > 9; }
+int changed_nan(double a, double b) { return PICK(a < b, !(a >= b)); }
+int changed_short_circuit(int *p, int a) { return PICK(a && *p, *p && a); }
+int changed_one_case(int c) { PICK(if (c == 1) return 4;, switch (c) { case 1: case 3: return 4; }) return 0; }
+int changed_later_round(int n) { int s = 0; for (int i = 0; i < n; i++) s += PICK(1, i == 7 ? 2 : 1); return s; }
+int changed_crossed_names(int n) { int a = 0, b = 1; while (n--) { PICK(a += b; b += a;, b += a; a += b;) } return a; }
+void changed_loop_or_after(int *p, int n) { int i = 0; do { PICK(p[i] = 0;, ) } while (++i < n); PICK(, p[i - 1] = 0;) }
+void changed_clean_up(int *p, int a) { PICK(if (a) { free(p); return; } say("a"); free(p);, free(p); if (!a) say("a");) }
+#ifdef NEW
+int added_off_by_one(int a) { return a + 2; }
+int added_through(int a) { return changed_constant(a); }
+int *added_local(void) { int x = 1; use(&x); return &x; }
+#endif
+int changed_in_helper(int a) { return PICK(a + 1, added_off_by_one(a)); }
+int changed_below_helper(int a) { return PICK(changed_constant(a), added_through(a)); }
+int changed_helpers_local(void) { PICK(int x = 1; use(&x); int *p = &x;, int *p = added_local();) return *p; }

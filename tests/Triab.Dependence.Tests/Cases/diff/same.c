@@ -43,7 +43,32 @@ int same_nested(int n) { int s = 0; for (int i = 0; i < n; i++) for (int j = 0; 
 int same_goto(int n) { int s = 0; while (n > 0) { s += n; n--; } return s; }
 static int removed_helper(int a) { return a + 3; }
 int same_renamed_callee(int a) { return removed_helper(a); }
+int same_de_morgan(int a, int b) { return !(a && b); }
+int same_bound(int a) { return a >= 1 ? 5 : 7; }
+int same_range(unsigned char c) { return c >= '0' && c <= '9'; }
+int same_chain(int c) { if (c == '+') return 1; else if (c == '-') return 2; else if (c == '*') return 3; return 0; }
+int same_chain_in_loop(const char *s) { int n = 0; for (; *s; s++) { if (*s == '(') n++; else if (*s == ')') n--; } return n; }
+void same_hoisted(int a) { if (a) say("yes"); else say("no"); }
+int same_clean_up(int *q) { int *p = malloc(8); if (!p) return -1; use(p); if (*q) { free(p); return -2; } free(p); return 0; }
+int same_extracted(int a, int b) { int m = a > b ? a : b; return m * 2; }
+int same_extracted_loop(int *p, int n) { say("a"); int s = 0; for (int i = 0; i < n; i++) s += p[i]; return s; }
+int same_extracted_output(int a) { int r; if (a < 0) { say("bad"); return -1; } r = a * 3; return r + g; }
+int same_shared_helper(int a) { return a * a + 1; }
 #else
+int same_de_morgan(int a, int b) { return !a || !b; }
+int same_bound(int a) { return a > 0 ? 5 : 7; }
+int same_range(unsigned char c) { if (c < '0') return 0; return c < '9' + 1; }
+int same_chain(int c) { switch (c) { case '-': return 2; case '*': return 3; case '+': return 1; default: return 0; } }
+int same_chain_in_loop(const char *s) { int n = 0; for (; *s; s++) switch (*s) { case ')': n--; break; case '(': n++; } return n; }
+void same_hoisted(int a) { say(a ? "yes" : "no"); }
+int same_clean_up(int *q) { int r = 0, *p = malloc(8); if (!p) return -1; use(p); if (*q) { r = -2; goto out; } out: free(p); return r; }
+int added_larger(int a, int b) { return a > b ? a : b; }
+int same_extracted(int a, int b) { return added_larger(a, b) * 2; }
+static int added_sum(int *v, int count) { int total = 0; for (int k = 0; k < count; k++) total += v[k]; return total; }
+int same_extracted_loop(int *p, int n) { say("a"); return added_sum(p, n); }
+static int added_triple(int a, int *out) { if (a < 0) { say("bad"); return -1; } *out = a * 3; return 0; }
+int same_extracted_output(int a) { int r; if (added_triple(a, &r) != 0) return -1; return r + g; }
+int same_shared_helper(int a) { return square(a) + 1; }
 void same_strings(void) { say("kept"); }
 int same_renamed(int count) { int sum = count * 2; return sum + 1; }
 int same_temporary(int a, int b) { int t = a + b; int u = t; return t * u; }
