@@ -18,12 +18,14 @@ internal sealed partial class AnnotationGate : IDisposable
     /// <summary>Has clang list the headers that it reads. Unlike a flag, this leaves the build's own listings alone.</summary>
     public Dictionary<string, string> Variables => new() { ["CC_PRINT_HEADERS"] = "1", ["CC_PRINT_HEADERS_FILE"] = _listing };
 
-    public bool MayHaveAnnotations(Unit unit)
+    public bool MayHaveAnnotations(Unit unit, UnsavedFiles unsaved)
     {
         IEnumerable<string> headers = (File.Exists(_listing) ? File.ReadAllLines(_listing) : [])
             .Select(line => Path.Combine(unit.Directory, line.Replace(@"\\", @"\", StringComparison.Ordinal)))
-            .Where(path => !SourceFile.IsInSystemDirectory(path));
-        return headers.Prepend(unit.Path).Any(path => Known.GetOrAdd((path, File.GetLastWriteTimeUtc(path)), file => HasWords(file.Path)));
+            .Where(path => !SourceFile.IsInSystemDirectory(path) && path != UnusedFunctions.PreludePath);
+        return headers.Prepend(unit.Path).Any(path => unsaved.Find(path) is byte[] edited
+            ? Words().IsMatch(Encoding.Latin1.GetString(edited))
+            : Known.GetOrAdd((path, File.GetLastWriteTimeUtc(path)), file => HasWords(file.Path)));
     }
 
     public void Dispose()
@@ -38,7 +40,9 @@ internal sealed partial class AnnotationGate : IDisposable
     {
         try
         {
-            return new FileInfo(path) is { Exists: true, Length: > 0 } && Words().IsMatch(File.ReadAllText(path, Encoding.Latin1));
+            // A pipe or a device has no length, but a link to one has.
+            return new FileInfo(RealPath.Of(path)) is { Exists: true, Length: > 0 }
+                && Words().IsMatch(File.ReadAllText(path, Encoding.Latin1));
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {

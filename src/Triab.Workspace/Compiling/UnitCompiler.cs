@@ -131,7 +131,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
                 continue;
             }
 
-            if (result.Succeeded && kind != UnitKind.Bitcode && !unit.IsRewritten && job.ModuleFile is null && gate.MayHaveAnnotations(unit)
+            if (result.Succeeded && kind != UnitKind.Bitcode && !unit.IsRewritten && job.ModuleFile is null
+                && gate.MayHaveAnnotations(unit, Unsaved)
                 && RunClang([.. arguments[..^1], "-E", unit.Path]) is { Succeeded: true } expanded)
             {
                 List<Annotated> annotations = AnnotationScanner.Scan(UserFile.Decode(expanded.Output.Span));

@@ -99,6 +99,15 @@ public sealed class LanguageServerTests : IDisposable
         Assert.Equal((0, ""), (outcome.Status, outcome.Error));
     }
 
+    /// <summary>In a server, that input is the protocol's.</summary>
+    [Fact]
+    public void CheckingLeavesStandardInputAlone()
+    {
+        _sandbox.Write("a.c", "int fine(void) { return 0; }\n");
+
+        Assert.Equal("unread\n", _sandbox.Shell("echo unread | { \"$TRIAB\" check a.c; cat; }").Output);
+    }
+
     [Fact]
     public void InputThatIsNoProtocolIsAnError()
     {
