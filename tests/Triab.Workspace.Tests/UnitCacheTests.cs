@@ -49,6 +49,26 @@ public sealed class UnitCacheTests : IDisposable
         }
     }
 
+    [Fact]
+    public void AHeaderInANewFolderIsNoticedAndAnUnrelatedFileIsNot()
+    {
+        _build.Write("a.c", "#include <deep/er/base.h>\nint value = BASE;\n");
+        _build.Write("late/deep/er/base.h", "#define BASE 1\n");
+        _build.WriteDatabase("cc -Ifirst -Iearly -Ilate a.c");
+        _build.Write("early/deep/other.h", "");
+        AssertCompiledOnceTo("a.c", 1);
+
+        _build.Write("early/deep/er/unrelated.h", "");
+        Assert.Null(Cache().Find(_build.LoaderFor("clang-22").UnitOf(_build.PathOf("a.c"))).Record);
+        _build.Write("early/deep/er/base.h", "#define BASE 2\n");
+        AssertCompiledOnceTo("a.c", 2);
+        _build.Write("first/deep/er/base.h", "#define BASE 3\n");
+        AssertCompiledOnceTo("a.c", 3);
+    }
+
+    private UnitCache Cache() =>
+        new(_build.LoaderFor("clang-22"), new CacheDirectory(_build.PathOf("cache"), 1 << 30), new Checkout(_build.Root));
+
     private void AssertCompiledOnceTo(string name, int value)
     {
         // A file that was written just now may still be changing, and is not trusted.
@@ -57,10 +77,7 @@ public sealed class UnitCacheTests : IDisposable
             File.SetLastWriteTimeUtc(file, DateTime.UtcNow.AddMinutes(-1));
         }
 
-        Loader loader = _build.LoaderFor("clang-22");
-        Unit unit = loader.UnitOf(_build.PathOf(name));
-        UnitCache Cache() => new(loader, new CacheDirectory(_build.PathOf("cache"), 1 << 30), new Checkout(_build.Root));
-
+        Unit unit = _build.LoaderFor("clang-22").UnitOf(_build.PathOf(name));
         UnitRecord compiled = Cache().Find(unit);
         Assert.NotNull(compiled.Record);
         UnitRecord found = Cache().Find(unit);

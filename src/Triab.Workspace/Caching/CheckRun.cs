@@ -85,7 +85,7 @@ public sealed class CheckRun
         bool IsEdited(string file) => names.Contains(Path.GetFileName(file)) && edited.Contains(RealPath.Of(file));
 
         // An edited file that no unit is seen to read is a header of one whose inputs are unknown, or is reached by another name.
-        string[][] inputs = [.. _units.Select((unit, index) => earlier._records[index]?.Files ?? [unit.Path])];
+        string[][] inputs = [.. _units.Select((unit, index) => earlier._records[index]?.Files?.Value ?? [unit.Path])];
         bool areAllSeen = inputs.SelectMany(files => files).Where(IsEdited).Select(RealPath.Of).Distinct().Count() == edited.Count;
         bool areAllUnits = edited.All(_plan.Compiles);
         for (int index = 0; index < _units.Length && areAllSeen; index++)

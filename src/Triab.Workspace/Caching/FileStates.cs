@@ -20,7 +20,6 @@ internal sealed partial class FileStates(Checkout checkout, UnsavedFiles unsaved
     private readonly ConcurrentDictionary<string, string[]?> _probes = new();
     private readonly ConcurrentDictionary<string, Listing> _listings = new();
     private readonly ConcurrentDictionary<string, bool> _rooted = new();
-    private readonly ConcurrentDictionary<string, string[]> _subdirectories = new();
 
     public Checkout Checkout => checkout;
 
@@ -49,18 +48,6 @@ internal sealed partial class FileStates(Checkout checkout, UnsavedFiles unsaved
 
     public Listing ListingOf(string directory) =>
         _listings.GetOrAdd(directory, static (key, self) => new Listing(self.Plain(key), self.Checkout.Portable(key)), this);
-
-    public string[] DirectoriesIn(string directory) => _subdirectories.GetOrAdd(directory, key =>
-    {
-        try
-        {
-            return [.. Directory.GetDirectories(Plain(key)).Order(StringComparer.Ordinal)];
-        }
-        catch (Exception fault) when (IsRefusal(fault))
-        {
-            return [];
-        }
-    });
 
     public static bool IsRefusal(Exception fault) =>
         fault is IOException or UnauthorizedAccessException or ArgumentException or InputException;

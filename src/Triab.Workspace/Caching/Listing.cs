@@ -1,48 +1,70 @@
 using System.Collections.Concurrent;
+using System.IO.Enumeration;
 using Triab.Analysis.Caching;
 
 namespace Triab.Workspace;
 
-/// <summary>The files of one directory in which clang may look for a header, as they were when a run first asked.</summary>
-/// <param name="path">With no link before a <c>..</c>.</param>
-/// <param name="name">Stands for the directory in every checkout.</param>
-internal sealed class Listing(string path, string name)
+/// <summary>What one directory in which clang may look for a header held when a run first asked.</summary>
+internal sealed class Listing
 {
-    /// <summary>Null if only trying a name tells.</summary>
-    private readonly string[]? _files = List(path);
+    private readonly string _path;
+
+    // Some file systems ignore case.
+    private readonly HashSet<string> _files = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _folders = new(StringComparer.OrdinalIgnoreCase);
     private readonly ConcurrentDictionary<string, bool> _exists = new(concurrencyLevel: 1, capacity: 7);
-    private HashSet<string>? _index;
 
-    public long Hash { get; } = Digest.Of(name);
+    /// <param name="path">With no link before a <c>..</c>.</param>
+    /// <param name="name">Stands for the directory in every checkout.</param>
+    public Listing(string path, string name)
+    {
+        (_path, Hash) = (path, Digest.Of(name));
+        try
+        {
+            foreach ((string entry, bool isFolder) in Directory.Exists(path) ? EntriesOf(path).AsEnumerable() : [])
+            {
+                (isFolder ? _folders : _files).Add(entry);
+                Content += Digest.Mix(Digest.Of(entry), Digest.Of(isFolder));
+            }
 
-    public bool IsEmpty => _files is [];
+            IsKnown = true;
+        }
+        catch (Exception fault) when (FileStates.IsRefusal(fault))
+        {
+            Content = -1;
+        }
+    }
+
+    /// <summary>Of the directory's name.</summary>
+    public long Hash { get; }
+
+    /// <summary>A hash of the names of its files and folders.</summary>
+    public long Content { get; }
+
+    /// <summary>False if only trying a name tells.</summary>
+    public bool IsKnown { get; }
+
+    public bool HasNoFiles => IsKnown && _files.Count == 0;
 
     /// <summary>The listings of the folders that includes name, such as <c>sys/</c>.</summary>
     public ConcurrentDictionary<string, Listing> Below { get; } = new(concurrencyLevel: 1, capacity: 7);
 
-    public string PathOf(string file) => Path.Join(path, file);
+    public string PathOf(string file) => Path.Join(_path, file);
+
+    public bool MayHaveFolder(string name) => name is "" or "." or ".." || _folders.Contains(name);
 
     /// <summary>Those of the names that are files here, in no fixed order.</summary>
-    /// <param name="names">Grouped without regard to case, which some file systems ignore.</param>
+    /// <param name="names">Grouped without regard to case.</param>
     public IEnumerable<string> FilesAmong(ILookup<string, string> names)
     {
-        IEnumerable<string> possible = _files is null ? names.SelectMany(spellings => spellings)
-            : _files.Length < names.Count ? _files.SelectMany(file => names[file])
-            : names.Where(spellings => (_index ??= new(_files, StringComparer.OrdinalIgnoreCase)).Contains(spellings.Key))
-                .SelectMany(spellings => spellings);
+        IEnumerable<string> possible = IsKnown && _files.Count < names.Count
+            ? _files.SelectMany(file => names[file])
+            : names.Where(spellings => !IsKnown || _files.Contains(spellings.Key)).SelectMany(spellings => spellings);
         return possible.Where(file => _exists.GetOrAdd(file, static (key, self) => File.Exists(self.PathOf(key)), this));
     }
 
-    private static string[]? List(string directory)
-    {
-        try
-        {
-            IEnumerable<string> files = Directory.Exists(directory) ? Directory.EnumerateFiles(directory) : [];
-            return [.. files.Select(file => Path.GetFileName(file)).Distinct(StringComparer.OrdinalIgnoreCase)];
-        }
-        catch (Exception fault) when (FileStates.IsRefusal(fault))
-        {
-            return null;
-        }
-    }
+    private static FileSystemEnumerable<(string, bool)> EntriesOf(string path) => new(
+        path,
+        (ref entry) => (entry.FileName.ToString(), entry.IsDirectory),
+        new EnumerationOptions { AttributesToSkip = 0, IgnoreInaccessible = false });
 }

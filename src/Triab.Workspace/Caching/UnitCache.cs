@@ -9,8 +9,8 @@ namespace Triab.Workspace;
 /// <summary>A unit's record, or just the hash of its index while nobody needs more.</summary>
 internal sealed record UnitRecord(string Hash, ModuleRecord? Record)
 {
-    /// <summary>The files that clang read for it, if they are known.</summary>
-    public string[]? Files { get; init; }
+    /// <summary>The files that clang read for it, if they are known. Only a resident process asks for them.</summary>
+    public Lazy<string[]>? Files { get; init; }
 }
 
 /// <summary>Compiles and reads only the units whose inputs have changed. Records are stored under their own hashes.</summary>
@@ -26,6 +26,8 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
     private readonly FileStates _states = new(checkout, loader.Options.Unsaved);
     private readonly Lazy<string> _compiler = new(() => Identify(loader.Clang));
 
+    private InputStamps Stamps => field ??= new InputStamps(_states);
+
     public UnitRecord Find(Unit unit)
     {
         if (store is null || !unit.NeedsClang)
@@ -33,11 +35,18 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
             return FindByText(unit);
         }
 
-        UnitRecord? Reuse(BinaryReader input) =>
-            UnitInputs.Read(input, checkout) is var inputs && StateOf(unit, inputs, hasImports: input.ReadBoolean()) == input.ReadString()
-                ? new UnitRecord(input.ReadString(), Record: null) { Files = inputs.Files }
-                : null;
-        return BinaryFormat.Decode(store.Read(KeyOf(unit)), Reuse) ?? Compile(unit);
+        UnitEntry? entry = BinaryFormat.Decode(store.Read(KeyOf(unit)), UnitEntry.Read);
+        if (entry is null || entry.Modules != ModulesOf(unit, entry.Modules.Length > 0) || Stamps.Renew(entry.Inputs) is not byte[] inputs)
+        {
+            return Compile(unit);
+        }
+
+        if (inputs != entry.Inputs)
+        {
+            store.Write(KeyOf(unit), BinaryFormat.Encode((entry with { Inputs = inputs }).Write));
+        }
+
+        return new UnitRecord(entry.Hash, Record: null) { Files = FilesIn(inputs) };
     }
 
     /// <summary>If the cache has lost the record the unit is compiled again, and the hash is that of the new one.</summary>
@@ -71,6 +80,11 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
         return string.Join('\0', [clang.Banner, clang.ContentStamp(), isLinked ? shell : "", .. variables]);
     }
 
+    /// <summary>An importer also depends on which file provides each module, and with which flags.</summary>
+    private static string ModulesOf(Unit unit, bool hasImports) => hasImports ? $"imports {unit.Modules?.Identity}" : "";
+
+    private Lazy<string[]> FilesIn(byte[] saved) => new(() => Stamps.FilesIn(saved));
+
     private byte[]? Read(string kind, string hash) =>
         store?.Read($"{kind}\0{hash}") is byte[] bytes && ModuleRecord.HashOf(bytes) == hash ? bytes : null;
 
@@ -80,10 +94,6 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
 
     /// <summary>With the source's own hash in the key, each branch of a checkout keeps its entry.</summary>
     private string KeyOf(Unit unit) => $"unit\0{_compiler.Value}\0{_states.HashOf(unit.Path)}\0{unit.RecipeIn(checkout)}";
-
-    /// <summary>An importer also depends on which file provides each module, and with which flags.</summary>
-    private string? StateOf(Unit unit, UnitInputs inputs, bool hasImports) =>
-        inputs.State(_states) is { } state ? state + (hasImports ? unit.Modules?.Identity : null) : null;
 
     /// <summary>A file of IR names its sources by full paths, which do not move with it. So this entry stays with its checkout.</summary>
     private UnitRecord FindByText(Unit unit)
@@ -107,17 +117,10 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
     {
         using var trace = new InputTrace();
         bool mayBeReused = Make(unit, loader.ReadText(unit, trace), out UnitRecord made);
-        bool hasImports = trace.Imports.Count > 0;
-        if (mayBeReused && UnitInputs.Of(trace, unit, _states) is UnitInputs inputs && StateOf(unit, inputs, hasImports) is string state)
+        if (mayBeReused && UnitInputs.Of(trace, unit, _states) is UnitInputs inputs && Stamps.Save(inputs) is byte[] saved)
         {
-            store?.Write(KeyOf(unit), BinaryFormat.Encode(output =>
-            {
-                inputs.Write(output, checkout);
-                output.Write(hasImports);
-                output.Write(state);
-                output.Write(made.Hash);
-            }));
-            return made with { Files = inputs.Files };
+            store?.Write(KeyOf(unit), BinaryFormat.Encode(new UnitEntry(saved, ModulesOf(unit, trace.Imports.Count > 0), made.Hash).Write));
+            return made with { Files = FilesIn(saved) };
         }
 
         return made;
@@ -132,5 +135,18 @@ internal sealed class UnitCache(Loader loader, IByteStore? store, Checkout check
         store?.Write($"code\0{ModuleRecord.HashOf(record.Code)}", record.Code);
         store?.Write($"index\0{made.Hash}", record.Index);
         return module.Faults.Count == 0;
+    }
+
+    /// <param name="Hash">That of the record's index.</param>
+    private sealed record UnitEntry(byte[] Inputs, string Modules, string Hash)
+    {
+        public static UnitEntry Read(BinaryReader input) => new(input.ReadBlob(), input.ReadString(), input.ReadString());
+
+        public void Write(BinaryWriter output)
+        {
+            output.WriteBlob(Inputs);
+            output.Write(Modules);
+            output.Write(Hash);
+        }
     }
 }

@@ -61,14 +61,34 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
             hashes.Add(hash);
         }
 
-        // Clang takes its C++ library from the newest GCC, so installing another changes the include path.
-        IEnumerable<string> compilers = Directories.Select(directory => GccVersions().Match(directory).Value)
-            .Where(directory => directory.Length > 0).Distinct().SelectMany(states.DirectoriesIn).Select(states.Checkout.Portable);
-        hashes.Add((ulong)Digest.Of(string.Join('\0', compilers)));
+        hashes.AddRange(CompilerDirectories().Select(directory => (UInt128)(ulong)states.ListingOf(directory).Content));
         hashes.Add((ulong)Candidates(states).Aggregate(0L, (sum, each) => sum + Digest.Mix(each.Folder.Hash, Digest.Of(each.Name))));
         hashes.Add((ulong)Digest.Of(IsRooted ? states.Checkout.Root : null));
         return $"{XxHash128.HashToUInt128(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(hashes))):x32}";
     }
+
+    /// <summary>While these list the same names, <see cref="State"/> changes only with the content of the files.</summary>
+    public List<string> ListedDirectories(FileStates states)
+    {
+        SortedSet<string> listed = new(CompilerDirectories(), StringComparer.Ordinal);
+        List<string[]> folders = [.. Names.Select(FolderOf).Distinct().Select(folder => folder.Split('/')[..^1])];
+        foreach (string start in Directories.Select(directory => $"{directory}/"))
+        {
+            listed.Add(start);
+            foreach (string[] steps in folders)
+            {
+                string path = start;
+                for (int index = 0; index < steps.Length && states.ListingOf(path).MayHaveFolder(steps[index]); index++)
+                {
+                    listed.Add(path += $"{steps[index]}/");
+                }
+            }
+        }
+
+        return [.. listed];
+    }
+
+    private static string FolderOf(string name) => name[..(name.LastIndexOf('/') + 1)];
 
     private static UnitInputs? OfOneRun(InputTrace trace, Unit unit, FileStates states)
     {
@@ -107,11 +127,14 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
         return string.Join('/', steps);
     }
 
+    /// <summary>Clang takes its C++ library from the newest GCC, so installing another changes the include path.</summary>
+    private IEnumerable<string> CompilerDirectories() =>
+        Directories.Select(directory => GccVersions().Match(directory).Value).Where(directory => directory.Length > 0).Distinct();
+
     /// <summary>In no fixed order.</summary>
     private IEnumerable<(Listing Folder, string Name)> Candidates(FileStates states)
     {
-        Listing[] directories = Array.ConvertAll(Directories, states.ListingOf);
-        static string FolderOf(string name) => name[..(name.LastIndexOf('/') + 1)];
+        Listing[] directories = Array.ConvertAll(Directories, directory => states.ListingOf($"{directory}/"));
         foreach (IGrouping<string, string> folder in Names.GroupBy(FolderOf, name => Path.GetFileName(name)))
         {
             ILookup<string, string> names = folder.ToLookup(name => name, StringComparer.OrdinalIgnoreCase);
@@ -122,7 +145,7 @@ internal sealed partial record UnitInputs(string[] Files, string[] Directories, 
                     listing = directories[index].Below[folder.Key] = states.ListingOf($"{Directories[index]}/{folder.Key}");
                 }
 
-                foreach (string name in listing.IsEmpty ? [] : listing.FilesAmong(names))
+                foreach (string name in listing.HasNoFiles ? [] : listing.FilesAmong(names))
                 {
                     yield return (listing, name);
                 }
