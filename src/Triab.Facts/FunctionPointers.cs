@@ -27,6 +27,7 @@ internal sealed class FunctionPointers
     private readonly HashSet<Symbol> _holders;
     private readonly List<(int From, int To)> _flows = [];
     private readonly HashSet<string> _exportedStructs = [];
+    private readonly Dictionary<string, List<Function>> _straysBySignature = [];
     private readonly List<Function>?[] _held;
     private readonly bool[] _isUnknown;
     private readonly bool[] _isOpen;
@@ -79,10 +80,7 @@ internal sealed class FunctionPointers
             return PossibleTargets.Unknown;
         }
 
-        // One more than may be followed is as many as need be known.
-        IEnumerable<Function> strays = (_isFromField[node] ? _held[Strays] ?? [] : [])
-            .Where(stray => stray.Parameters.Count == site.Arguments.Length && site.Fits(stray));
-        return new PossibleTargets([.. held.Union(strays).Take(PossibleTargets.Most + 1)], !_isOpen[node]);
+        return new PossibleTargets([.. held.Union(_isFromField[node] ? StraysFor(site) : [])], !_isOpen[node]);
     }
 
     /// <summary>Modules may disagree on where a struct is defined, and its field is one place all the same.</summary>
@@ -105,6 +103,15 @@ internal sealed class FunctionPointers
         }
 
         return reached;
+    }
+
+    /// <summary>One more than may be followed is as many as need be known.</summary>
+    private List<Function> StraysFor(IndirectSite site)
+    {
+        string signature = $"{site.Result} {string.Join(' ', site.Arguments)}";
+        bool Fits(Function stray) => stray.Parameters.Count == site.Arguments.Length && site.Fits(stray);
+        return _straysBySignature.GetValueOrDefault(signature)
+            ?? (_straysBySignature[signature] = [.. (_held[Strays] ?? []).Where(Fits).Take(PossibleTargets.Most + 1)]);
     }
 
     private int? NodeFor(Function caller, IndirectSite site) =>

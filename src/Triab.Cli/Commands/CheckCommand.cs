@@ -93,6 +93,8 @@ internal sealed class CheckCommand : Subcommand
 
         if (_cluster.UsesCluster(invocation))
         {
+            // The last step needs clang too, and must not find that out after hours.
+            _ = plan.Units.Any(unit => unit.NeedsClang) ? loader.Clang : null;
             _cluster.FillCache(invocation, run, cache!, plan.Units.Count, phases);
         }
 
