@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Triab.Formats.Llvm;
@@ -17,45 +18,67 @@ internal static partial class AnnotationScanner
         "_Alignas", "alignas", "_Atomic", "_BitInt", "void", "char", "short", "int", "long", "float", "double", "unsigned", "const",
     ];
 
+    /// <summary>A declaration with none of these is not taken apart. A file of the Linux kernel has megabytes of such.</summary>
+    private static readonly SearchValues<string> Keywords = SearchValues.Create(
+        ["nonnull", "_Nonnull", "_Nullable", "analyzer_noreturn", "ownership_", "malloc", "\"C", "namespace"],
+        StringComparison.Ordinal);
+
     public static List<Annotated> Scan(string text)
     {
         List<Annotated> found = [];
         List<string> scopes = [];
-        List<string> words = [];
-        int skipped = 0;
-        foreach (string word in WordsOf(text))
+        (int skipped, int start) = (0, 0);
+        foreach (int end in EndsIn(text))
         {
+            (char mark, Range declaration) = (text[end], start..end);
+            start = end + 1;
             if (skipped > 0)
             {
-                skipped += word == "{" ? 1 : word == "}" ? -1 : 0;
+                skipped += mark == '{' ? 1 : mark == '}' ? -1 : 0;
                 continue;
             }
 
-            if (word is not (";" or "{" or "}"))
-            {
-                words.Add(word);
-                continue;
-            }
-
-            if (word == "}")
+            List<string> words = text.AsSpan(declaration).ContainsAny(Keywords) ? [.. WordsOf(text[declaration])] : [];
+            if (mark == '}')
             {
                 scopes.RemoveRange(Math.Max(0, scopes.Count - 1), Math.Min(1, scopes.Count));
             }
-            else if (word == "{" && ScopeOpenedBy(words) is string scope)
+            else if (mark == '{' && ScopeOpenedBy(words) is string scope)
             {
                 scopes.Add(scope);
             }
             else
             {
                 found.AddRange(AnnotationsOf(words, string.Concat(scopes)));
-                skipped = word == "{" ? 1 : 0;
+                skipped = mark == '{' ? 1 : 0;
             }
-
-            words.Clear();
         }
 
         return found;
     }
+
+    /// <summary>The positions of the semicolons and braces in the user's own code.</summary>
+    private static List<int> EndsIn(string text)
+    {
+        List<int> ends = [];
+        bool isSystem = false;
+        foreach (ValueMatch match in Landmark().EnumerateMatches(text))
+        {
+            if (text[match.Index] == '#')
+            {
+                isSystem = IsSystemAfter(text.Substring(match.Index, match.Length), isSystem);
+            }
+            else if (!isSystem && match.Length == 1)
+            {
+                ends.Add(match.Index);
+            }
+        }
+
+        return ends;
+    }
+
+    private static bool IsSystemAfter(string directive, bool wasSystem) =>
+        LineMarker().Match(directive) is { Success: true } marker ? SourceFile.IsInSystemDirectory(marker.Groups["path"].Value) : wasSystem;
 
     private static IEnumerable<string> WordsOf(string text)
     {
@@ -64,8 +87,7 @@ internal static partial class AnnotationScanner
         {
             if (line.StartsWith('#'))
             {
-                Match marker = LineMarker().Match(line);
-                isSystem = marker.Success ? SourceFile.IsInSystemDirectory(marker.Groups["path"].Value) : isSystem;
+                isSystem = IsSystemAfter(line, isSystem);
             }
             else if (!isSystem)
             {
@@ -208,6 +230,9 @@ internal static partial class AnnotationScanner
 
     [GeneratedRegex("^# [0-9]+ \"(?<path>.*)\"")]
     private static partial Regex LineMarker();
+
+    [GeneratedRegex("""[;{}]|#(?<=^#).*|"(\\.|[^"\\\n])*"|'(\\.|[^'\\\n]){1,10}'""", RegexOptions.ExplicitCapture | RegexOptions.Multiline)]
+    private static partial Regex Landmark();
 
     [GeneratedRegex("""[\w$]+|"(\\.|[^"\\])*"|'(\\.|[^'\\]){1,10}'|\S""", RegexOptions.ExplicitCapture)]
     private static partial Regex Word();
