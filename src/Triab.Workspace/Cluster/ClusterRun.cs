@@ -18,8 +18,8 @@ public sealed class ClusterRun(
     private const int MostJobs = 100;
 
     // More waves mean less work done twice, and more times that each job links the program.
-    private const int FilesPerWave = 300;
-    private const int MostWaves = 8;
+    private const int FilesPerWave = 800;
+    private const int MostWaves = 4;
 
     private const int BadInput = 2;
     private const int NoCache = 78;
