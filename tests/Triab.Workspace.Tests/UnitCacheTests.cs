@@ -81,7 +81,8 @@ public sealed class UnitCacheTests : IDisposable
         UnitRecord compiled = Cache().Find(unit);
         Assert.NotNull(compiled.Record);
         UnitRecord found = Cache().Find(unit);
-        Assert.Equal(new UnitRecord(compiled.Hash, Record: null), found);
+        Assert.Equal((compiled.Hash, null), (found.Hash, found.Record));
+        Assert.Contains(unit.Path, found.Files.Value);
         Ir.Global global = Cache().Open(unit, found).Module.Module.Globals.Single(each => each.Name == "value");
         Assert.Equal(value, global.Initializer.Bytes.Span[0]);
     }
