@@ -130,7 +130,7 @@ internal sealed partial class UnusedFunctions
     }
 
     [GeneratedRegex("""
-        /\*(?s:.*?)\*/ | //.* | \#(\\\r?\n|.)* | "(\\.|[^"\\\n])*" | '(\\.|[^'\\\n])*' | [A-Za-z0-9_]+ | [^\s]
+        /\*(?s:.*?)(\*/|\z) | //.* | \#(\\\r?\n|.)* | "(\\.|[^"\\\n])*" | '(\\.|[^'\\\n])*' | [A-Za-z0-9_]+ | [^\s]
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Token();
 
