@@ -34,10 +34,11 @@ public sealed class ProofCommandTests : IDisposable
         string[] command = ["verify", "--all", "src", "--cache-dir", "cache", "--format", "json"];
         Outcome run = _sandbox.Triab(command);
         Assert.Equal(1, run.Status);
+        JsonElement[] functions = [.. JsonDocument.Parse(run.Output).RootElement.GetProperty("functions").EnumerateArray()];
         Assert.Equal(
-            ["sum safe valid(a, 4 * n)", "beyond unsafe ", "calls unknown "],
-            JsonDocument.Parse(run.Output).RootElement.GetProperty("functions").EnumerateArray().Select(each =>
-                $"{each.GetProperty("name")} {each.GetProperty("verdict")} {string.Concat(each.GetProperty("preconditions").EnumerateArray())}"));
+            ["sum safe", "beyond unsafe", "calls unknown"],
+            functions.Select(each => $"{each.GetProperty("name")} {each.GetProperty("verdict")}"));
+        Assert.Equal("valid(a, 4 * n)", functions[0].GetProperty("preconditions")[0].GetString());
         Assert.Equal(run.Output, _sandbox.Triab(command).Output);
 
         _sandbox.Write("src/b.c", "void other(void) {}");

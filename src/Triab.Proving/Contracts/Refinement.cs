@@ -47,9 +47,14 @@ internal sealed class Refinement(Exploration paths, InputHeap inputs, Func<Indir
         {
             // What looks like the base of an element of a null array is its index.
             bool isPointer = address.Base is not null && (address.Base.IsPointer || paths.Rules.IsTri);
-            return isPointer && Provenance.PlaceOf(address.Base) is Place raw && contract.NeedOf(raw) is null
-                ? Supply(contract, named, raw, address, attempt)
-                : !isPointer && contract.NeedOf(PathNotes.Of(attempt.State).NullInput) is { MayBeNull: true } optional
+            if (isPointer)
+            {
+                return Provenance.PlaceOf(address.Base) is Place raw && contract.NeedOf(raw) is null
+                    ? Supply(contract, named, raw, address, attempt)
+                    : [];
+            }
+
+            return contract.NeedOf(PathNotes.Of(attempt.State).NullInput) is { MayBeNull: true } optional
                 ? [named.With(optional with { MayBeNull = false }).Limited(optional.IsTested ? NullIsLeftOut : null)]
                 : [];
         }
@@ -69,13 +74,19 @@ internal sealed class Refinement(Exploration paths, InputHeap inputs, Func<Indir
             return split;
         }
 
-        return need.Extensions < MostExtensions && Extended(need, address, attempt, named) is Need larger && larger != need
-            ? [named.With(larger)]
-            : isFixed || named.IsRepeated(need.Place) || !need.Links.IsEmpty ? []
-            : named != contract ? [named]
-            : new ExtentGuess(paths, inputs, contract, need, attempt, paths.Memory.OffsetOf(address)).Refined() is Contract bounded
-                ? [bounded]
-            : [];
+        if (need.Extensions < MostExtensions && Extended(need, address, attempt, named) is Need larger && larger != need)
+        {
+            return [named.With(larger)];
+        }
+
+        if (isFixed || named.IsRepeated(need.Place) || !need.Links.IsEmpty)
+        {
+            return [];
+        }
+
+        // A size can only be stated in numbers that have names.
+        var guess = new ExtentGuess(paths, inputs, contract, need, attempt, paths.Memory.OffsetOf(address));
+        return (named != contract ? named : guess.Refined()) is Contract refined ? [refined] : [];
     }
 
     /// <summary>

@@ -13,10 +13,11 @@ using Leaving = Triab.Facts.Library.Ending;
 namespace Triab.Proving.Paths;
 
 /// <summary>Carries out the exact rows of the library table. An effect that cannot be followed exactly gives its path up.</summary>
-internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactBytes bytes)
+internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactBytes bytes, RowCalls calls)
 {
     private readonly Dictionary<Function, LibraryFunction?> _rows = [];
     private readonly LibraryStorage _storage = new(paths);
+    private readonly ExactText _text = new(paths, bytes, calls);
 
     private Executor Executor => paths.Executor;
 
@@ -102,7 +103,7 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
     /// </summary>
     private List<Progress> FreedAsEmpty(Progress call) =>
         paths.Rules.Abstracts && call.Row.Always.OfType<FreeIfEmpty>().FirstOrDefault() is FreeIfEmpty empty
-        && Evaluate(call.Site, empty.Bytes) is Term size
+        && calls.Evaluate(call.Site, empty.Bytes) is Term size
         && paths.Inequalities.Case(call.Site.State, call.Site.Call, Terms.IsZero(size)) is State state
         && !paths.Inequalities.IsImpossible(state)
             ? Release(call.In([state])[0] with { Result = null }, empty.Argument).ConvertAll(freed => freed with { Result = Terms.Zero })
@@ -146,7 +147,7 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
         switch (effect)
         {
             case var _ when LastArgumentOf(effect) >= site.Arguments.Length:
-                return Refuse(site);
+                return calls.Refuse(site);
             case Ignore or Touch or SetErrno or Chance:
             case Special { Kind: SpecialEffect.HandOverBuffer or SpecialEffect.PublishBuffer or SpecialEffect.RepeatLookUp }:
                 // The program cannot see the library's state but through calls that have no exact row.
@@ -156,9 +157,9 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
             case ReturnValue { Value: Quantity.Argument line }
                 when call.Row.Always.OfType<Write>().FirstOrDefault() is { Text: WrittenText.Line, Bytes: not null } filled:
                 // Only a read that succeeds leaves a string.
-                return WriteText(call with { Result = site.Arguments[line.Index] }, filled, isTerminated: true);
+                return _text.WriteText(call with { Result = site.Arguments[line.Index] }, filled, isTerminated: true);
             case ReturnValue returned:
-                return Evaluate(site, returned.Value) is Term result ? [call with { Result = result }] : [];
+                return calls.Evaluate(site, returned.Value) is Term result ? [call with { Result = result }] : [];
             case UseObject use:
                 return UseStream(call, site.Arguments[use.Argument]);
             case Fail failure:
@@ -168,21 +169,25 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
             case Free { Family: Families.Stream } close:
                 return Release(call, close.Argument, Families.Stream);
             case Special { Kind: SpecialEffect.RejectNull } closed:
-                return Executor.IsNull(site.State, site.Arguments[closed.Argument]) ? Refuse(site, "a null stream is closed") : [call];
+                return Executor.IsNull(site.State, site.Arguments[closed.Argument])
+                    ? calls.Refuse(site, "a null stream is closed")
+                    : [call];
             case Special check when CheckedArithmetic.Covers(check.Kind):
                 return [call with { Result = CheckedArithmetic.Apply(paths, site, check.Kind) }];
             case ReturnStatic or Special { Kind: SpecialEffect.LocateErrno }:
-                return _storage.AddressFor(site.State, site.Callee!, effect) is Term own ? [call with { Result = own }] : Refuse(site);
+                return _storage.AddressFor(site.State, site.Callee!, effect) is Term own
+                    ? [call with { Result = own }]
+                    : calls.Refuse(site);
             case Read or Write or ReturnInside or ReturnUpTo or StoreInside:
-                return ApplyToText(call, effect);
+                return _text.Apply(call, effect);
             case ReadString read:
                 return call.In(bytes.ReadString(site, read.Argument));
             case Print print:
                 return call.In(bytes.Print(site, print.Format));
             case CopyBytes copy:
-                return Evaluate(site, copy.Bytes) is Term copied ? call.In(bytes.Copy(site, copy, copied)) : [];
+                return calls.Evaluate(site, copy.Bytes) is Term copied ? call.In(bytes.Copy(site, copy, copied)) : [];
             case Fill fill:
-                return Evaluate(site, fill.Value) is Term value && Evaluate(site, fill.Bytes) is Term length
+                return calls.Evaluate(site, fill.Value) is Term value && calls.Evaluate(site, fill.Bytes) is Term length
                     ? call.In(bytes.Fill(site, fill.Target, value, length))
                     : [];
             case Allocate { Bytes: Quantity size, Family: Families.Malloc } allocation:
@@ -197,14 +202,14 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
                 return [call];
             case FreeIfEmpty empty:
                 string varies = $"what `{site.Callee!.SourceName}` does with a size of 0 varies";
-                return Evaluate(site, empty.Bytes) is Term wanted
+                return calls.Evaluate(site, empty.Bytes) is Term wanted
                     && paths.Require(site.State, Terms.IsNonZero(wanted), site.Call, EndKind.Unknown, varies) ? [call] : [];
             case When { IsZero: false } test:
                 Term tested = site.Arguments[test.Argument];
                 return Executor.CheckDefined(site.State, tested, site.UseOf(test.Argument, EventKind.Used))
                     && paths.Require(site.State, Terms.IsNonZero(tested), site.Call, EndKind.Blocked, reason: null) ? [call] : [];
             case UnlessNull optional:
-                return UnlessNull(call, optional.Argument, given => Apply([given], optional.Effects));
+                return calls.UnlessNull(call, optional.Argument, given => Apply([given], optional.Effects));
             case Special { Kind: SpecialEffect.RaiseError }:
                 paths.End(EndKind.Faulted, site.State, site.Call, Rule.Error.Name());
                 return [];
@@ -215,126 +220,16 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
                 paths.Endings.Add(paths.Finish(site.State, site.Call, [.. paths.CallersValues(), .. PathNotes.Of(site.State).Held.Values]));
                 return [];
             default:
-                return Refuse(site);
+                return calls.Refuse(site);
         }
     }
-
-    private List<Progress> UnlessNull(Progress call, int argument, Func<Progress, List<Progress>> effect) =>
-        Executor.IsNull(call.Site.State, call.Site.Arguments[argument]) ? [call] : effect(call);
 
     private List<Progress> UseStream(Progress call, Term stream)
     {
         paths.Begin(AttemptKind.Stream, call.Site.State, call.Site.Call, stream, Terms.Zero);
         bool isOpen = (stream is Content { Address: Variable { Meaning: Global global } } && IsStream(global))
             || call.Site.State.Objects.Find(stream) is { Lifetime: Lifetime.Live, Family: Families.Stream or ExactCalls.OpaqueFamily };
-        return isOpen ? [call] : Refuse(call.Site, "the stream is not known to be open");
-    }
-
-    private List<Progress> ApplyToText(Progress call, LibraryEffect effect)
-    {
-        (CallSite site, State state) = (call.Site, call.Site.State);
-        switch (effect)
-        {
-            case Read { Bytes: Quantity count, Extent: not Extent.Optional } read:
-                // A search stops at what it finds, which need not be a zero.
-                bool stopsAtZero = read.Extent == Extent.UpTo && call.Row.Outcomes.Length == 0;
-                return Evaluate(site, count) is Term length ? call.In(bytes.Read(site, read.Argument, length, stopsAtZero)) : [];
-            case Write { Bytes: not null, Extent: Extent.Optional } write:
-                return UnlessNull(call, write.Argument, given => WriteText(given, write, isTerminated: false));
-            case Write { Bytes: not null } write:
-                return WriteText(call, write, isTerminated: write.Text is WrittenText.Printed or WrittenText.Copied);
-            case Write { Bytes: null, Text: WrittenText.Appended { Most: null } appended } write:
-                Quantity both = Vocabulary.Sum(Vocabulary.LengthOf(write.Argument), Vocabulary.StringSizeOf(appended.Source));
-                return WriteText(call, write with { Bytes = both }, isTerminated: true);
-            case ReturnUpTo { Min: 0 or -1 } range:
-                return Evaluate(site, range.Max) is not Term most ? [] : [call with
-                {
-                    Result = paths.Inequalities.Proves(state, Terms.In(most, ValueSet.Between(0, Cell.Endless)))
-                        ? Terms.Add(bytes.UpTo(state, Terms.Add(most, -range.Min)), range.Min)
-                        : null,
-                }];
-            case ReturnInside inside:
-                return [.. PointInto(call, inside.Argument).Select(pointer => call with { Result = pointer })];
-            case StoreInside store:
-                return UnlessNull(call, store.Target, given =>
-                    [.. PointInto(given, store.Source).SelectMany(pointer => given.In(bytes.WritePointer(site, store.Target, pointer)))]);
-            default:
-                return Refuse(site);
-        }
-    }
-
-    /// <param name="isTerminated">One of the bytes is zero, if there are any.</param>
-    private List<Progress> WriteText(Progress call, Write write, bool isTerminated)
-    {
-        if (Evaluate(call.Site, write.Bytes!) is not Term length)
-        {
-            return [];
-        }
-
-        Term last = Terms.Add(length, -1);
-        Letters LettersIn(State state) =>
-            isTerminated && write.Text is WrittenText.Appended ? new(last, IsDense: true)
-            : isTerminated && paths.Inequalities.IsAtMost(state, Terms.Zero, last) ? new(bytes.UpTo(state, last), IsDense: true)
-            : default;
-        return call.In(bytes.Write(call.Site, write.Argument, length, LettersIn));
-    }
-
-    /// <summary>A pointer among the bytes that the call has read of an argument. None if there are no such bytes.</summary>
-    private Term[] PointInto(Progress call, int argument)
-    {
-        CallSite site = call.Site;
-        Quantity? count = call.Row.Always.OfType<Read>().FirstOrDefault(read => read.Argument == argument)?.Bytes;
-        if (Evaluate(site, count ?? new Quantity.StringLength(argument)) is not Term length)
-        {
-            return [];
-        }
-
-        // A search that cannot fail for a zero finds the terminator for no other letter.
-        bool isLetter = call.Row.Effects.OfType<When>().Any(test => test.Argument < site.Arguments.Length
-            && paths.ValuesOf(site.State, site.Arguments[test.Argument])
-            .IsSubsetOf(ValueSet.Between(-byte.MaxValue, byte.MaxValue).Intersect(ValueSet.NonZero)));
-        Term last = count is not null || isLetter ? Terms.Add(length, -1) : length;
-        return Executor.Assume(site.State, Terms.In(last, ValueSet.NonNegative), site.Call)
-            ? [Terms.Add(site.Arguments[argument], bytes.UpTo(site.State, last))]
-            : [];
-    }
-
-    private List<Progress> Refuse(CallSite site, string? reason = null)
-    {
-        paths.GiveUp(site.State, site.Call, reason ?? $"this call of `{site.Callee!.SourceName}` is not modelled exactly");
-        return [];
-    }
-
-    /// <summary>Null if the path has been given up.</summary>
-    private Term? Evaluate(CallSite site, Quantity quantity)
-    {
-        int count = site.Arguments.Length;
-        switch (quantity)
-        {
-            case Quantity.Fixed number:
-                return Terms.Number(number.Value);
-            case Quantity.Argument argument when argument.Index < count:
-                return site.Arguments[argument.Index];
-            case Quantity.Sum sum:
-                return Evaluate(site, sum.Left) is Term left && Evaluate(site, sum.Right) is Term right ? Terms.Add(left, right) : null;
-            case Quantity.StringLength text when text.Index < count
-                && bytes.LengthOf(site.State, site.Arguments[text.Index]) is Term length:
-                return length;
-            case Quantity.Product product when Math.Max(product.Left, product.Right) < count:
-                (Term first, Term second) = (site.Arguments[product.Left], site.Arguments[product.Right]);
-                Term total = Terms.Apply(Operator.Multiply, first, second);
-                bool Fits(Term term, long most) => paths.Require(
-                    site.State, Terms.In(term, ValueSet.Between(0, most)), site.Call, EndKind.Unknown, "the size may overflow");
-                if (paths.Rules.Abstracts && (first as Number ?? second as Number) is { Constant: > 0 } factor)
-                {
-                    return Fits(factor == first ? second : first, Terms.ValidPointers.Max / factor.Constant) ? total : null;
-                }
-
-                return Fits(first, uint.MaxValue) && Fits(second, int.MaxValue) && Fits(total, Terms.ValidPointers.Max) ? total : null;
-            default:
-                Refuse(site);
-                return null;
-        }
+        return isOpen ? [call] : calls.Refuse(call.Site, "the stream is not known to be open");
     }
 
     private Variable? Allocate(CallSite site, Quantity quantity, NewBytes content)
@@ -350,7 +245,7 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
             return null;
         }
 
-        if (Evaluate(site, quantity) is not Term size || !Executor.CheckDefined(site.State, size, site.UseOf(0, EventKind.Used)))
+        if (calls.Evaluate(site, quantity) is not Term size || !Executor.CheckDefined(site.State, size, site.UseOf(0, EventKind.Used)))
         {
             return null;
         }
@@ -382,11 +277,5 @@ internal sealed class ExactLibrary(Exploration paths, ExactMemory memory, ExactB
         List<State> states = Freeable(call.Site, argument, family);
         states.ForEach(state => memory.Release(state, call.Site.Arguments[argument], successor: call.Result));
         return call.In(states);
-    }
-
-    /// <summary>One path part of the way through a call, with the result so far.</summary>
-    private sealed record Progress(CallSite Site, LibraryFunction Row, Term? Result)
-    {
-        public List<Progress> In(List<State> states) => states.ConvertAll(state => this with { Site = Site with { State = state } });
     }
 }

@@ -45,7 +45,8 @@ internal abstract class ExactPolicy : Policy
         _arithmetic = new ExactArithmetic(Paths);
         _addresses = new ExactAddresses(Paths, _inputs);
         _memory = new ExactMemory(Paths, _inputs, CommandLine, _abstract);
-        var library = new ExactLibrary(Paths, _memory, new ExactBytes(Paths, _memory, CommandLine, _abstract));
+        var bytes = new ExactBytes(Paths, _memory, CommandLine, _abstract);
+        var library = new ExactLibrary(Paths, _memory, bytes, new RowCalls(Paths, bytes));
         _calls = new ExactCalls(Paths, _memory, library, recursionLimit, TryCompose);
     }
 

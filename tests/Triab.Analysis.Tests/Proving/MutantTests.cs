@@ -79,6 +79,28 @@ public sealed class MutantTests(ITestOutputHelper output) : IDisposable
         Assert.Contains(answers, answer => answer != "safe");
     }
 
+    [Fact]
+    public void NoMutantFailsOnInputsThatMeetItsPrecondition()
+    {
+        Module module = Compiled.Prepared(Programs.PathOf("Cases/inputs.c"), "clang-22");
+        List<Function> functions = module.Functions.FindAll(function => function.IsDefined);
+        Assert.NotEmpty(ContractOracle.Faults([module], module.Function("sum"), steps: 100_000, contract =>
+            contract.With(contract.Needs[0] with { Sizes = [contract.Needs[0].Sizes[0] with { Constant = -1 }] })));
+        int proved = 0;
+        foreach (int seed in Seeds.Take(80))
+        {
+            Function function = functions[seed % functions.Count];
+            Action? undo = seed < functions.Count ? null : ContractOracle.Mutate(function, new Random(seed));
+            List<string>? faults = ContractOracle.Faults([module], function, steps: 100_000);
+            undo?.Invoke();
+            Assert.True(faults is null or [], $"seed {seed}, {function.Name}: {faults?.FirstOrDefault()}");
+            proved += faults is null ? 0 : 1;
+        }
+
+        output.WriteLine($"{proved} proved");
+        Assert.True(proved > 0);
+    }
+
     /// <summary>One text, so that the headers' functions are mutated too.</summary>
     private static string Source(string name, bool faulty)
     {

@@ -96,6 +96,12 @@ public sealed class TripleTests
         });
     }
 
+    [Theory]
+    [InlineData("length", "ls(n, NULL) => (ok: ls(n, NULL) * true) or (nothing)")]
+    [InlineData("drop", "ls(l, NULL, next) => (ok: freed(l) * true) or (ok: ls(l, NULL) * true) or (nothing)")]
+    public void ALoopOverAListGetsTheInvariantRule(string name, string first) =>
+        Assert.Equal(first, Triples(Compiled.Prepared(Programs.PathOf("Cases/entries.c"), "clang-22"), name)[0]);
+
     private static IReadOnlyList<WrittenTriple> Summarize(Module module, string name, bool isSinglePath = false) =>
         Summarizer.Summarize([module], module.Function(name), new() { IsSinglePath = isSinglePath }, default).Triples;
 

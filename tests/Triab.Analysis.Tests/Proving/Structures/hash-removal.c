@@ -2,10 +2,9 @@
 
 struct entry { int key; struct entry *next; };
 
-static struct entry *buckets[16];
-
 int main(void)
 {
+    struct entry *buckets[16] = {0};
     while (any()) {
         int key = any();
         struct entry **link = &buckets[key & 15];
