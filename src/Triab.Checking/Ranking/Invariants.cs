@@ -89,7 +89,8 @@ internal static class Invariants
         static bool IsForgotten(Term leaf) => leaf is Variable { Role: VariableKind.Forgotten };
         List<Assumption> guesses = evidence.Assumptions.FindAll(each => each.Subjects.Exists(IsForgotten));
         bool IsUnasked(Assumption each) =>
-            each is { CalleesBranch: not null, IsNormalCourse: false } && !evidence.Flow.IsTested(each.Test.At);
+            each is { CalleesBranch: not null, IsNormalCourse: false }
+            && (each.Test.At.Type.Kind == TypeKind.Pointer || !evidence.Flow.IsTested(each.Test.At));
         if (evidence.Fault.Rule != Rule.MemoryLeak && guesses.Find(IsUnasked) is Assumption inner)
         {
             return inner;
