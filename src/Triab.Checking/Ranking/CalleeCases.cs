@@ -42,10 +42,10 @@ internal static class CalleeCases
     private static bool IsFreeSpecial(Evidence evidence, Event origin)
     {
         bool AsksBlock(Term leaf) => leaf is Content field && Memory.BaseOf(field.Address) == evidence.Fault.Value && !field.IsPointer;
-        bool IsSpecial(Decision test) => test.Inner is null
-            ? evidence.Assumptions.Exists(each => each.Test == test && each.Purpose == Purpose.Cause)
-            : evidence.Flow.GuardsWithin(test, origin) && (!evidence.Flow.PassesEarlyExitWithin(test)
-                || test.Condition.Sources != Sources.Input || LeavesOf(test.Condition).Any(AsksBlock));
+        bool IsSpecial(Decision test) =>
+            evidence.Assumptions.Exists(each => each is { Purpose: Purpose.Cause, IsNormalCourse: false } && each.Test == test)
+            || (evidence.Flow.GuardsWithin(test, origin) && (!evidence.Flow.PassesEarlyExitWithin(test)
+                || test.Condition.Sources != Sources.Input || LeavesOf(test.Condition).Any(AsksBlock)));
         static bool IsPointerThere(Decision test) =>
             test.Condition is Member { Subject: { IsLeaf: true, IsPointer: true } } pointer && !pointer.Values.Contains(0);
         return origin.IsSpeculative && evidence.TestsWithin(origin).Exists(test => !IsPointerThere(test) && IsSpecial(test));
