@@ -142,6 +142,12 @@ public sealed class CandidateSet(
             return false;
         }
 
+        // A summary does not say under which condition its function first touches a resource.
+        if (fault is { Hold: not null, Site.Inner: not null })
+        {
+            return false;
+        }
+
         if ((state.Doubts & (Doubts.Widened | Doubts.Approximate)) == 0)
         {
             return true;

@@ -41,8 +41,8 @@ public static class RankTable
     public static bool NeedsForgottenValues(Evidence evidence)
     {
         Fault fault = evidence.Fault;
-        bool IsLostGuard(Decision test) =>
-            test.Time > (evidence.Cause?.Time ?? 0) && test.Condition.Sources.HasFlag(Sources.Forgotten) && evidence.GuardsSite(test);
+        bool IsLostGuard(Decision test) => test.Time > (evidence.Cause?.Time ?? 0) && test.Condition.Sources.HasFlag(Sources.Forgotten)
+            && evidence.GuardsSite(test) && evidence.Flow.LoopLeftBy(test) is null;
         return ((fault.Rule == Rule.OutOfBounds || fault.Origin?.Inner is not null) && evidence.Tests.Exists(IsLostGuard))
             || (fault is { Site: { Inner: not null, Subject: null }, Origin.Inner: not null, Value: Term pointer }
                 && pointer.Sources.HasFlag(Sources.Forgotten))
@@ -76,7 +76,7 @@ public static class RankTable
             && sources.HasFlag(Sources.Forgotten) && NullTests.RejectsArgument(test);
         return isIdleTest || Invariants.Refusal(evidence) is not null
             || evidence.Tests.Exists(test => IsFarFetched(test) || WrapsLength(test))
-            || (evidence.Fault.Rule == Rule.MemoryLeak && evidence.LastChoice is Decision last && NullTests.RejectsArgument(last));
+            || (evidence.Assumptions.FindLast(each => each.Purpose == Purpose.Loss) is { } last && NullTests.RejectsArgument(last.Test));
     }
 
     /// <summary>

@@ -14,12 +14,32 @@ internal sealed partial class AnnotationGate : IDisposable
     private static readonly ConcurrentDictionary<(string Path, DateTime Written), bool> Known = new();
 
     private readonly string _listing = Path.Combine(Path.GetTempPath(), $"triab-{Guid.NewGuid():N}.headers");
+    private bool _hasNoListing;
 
-    /// <summary>Has clang list the headers that it reads. Unlike a flag, this leaves the build's own listings alone.</summary>
-    public Dictionary<string, string> Variables => new() { ["CC_PRINT_HEADERS"] = "1", ["CC_PRINT_HEADERS_FILE"] = _listing };
+    /// <summary>Has clang list the headers that it reads. Unlike a flag, its environment leaves the build's own listings alone.</summary>
+    public ProcessResult Run(Func<Dictionary<string, string>, ProcessResult> run)
+    {
+        if (_hasNoListing)
+        {
+            return run([]);
+        }
+
+        ProcessResult result = run(new() { ["CC_PRINT_HEADERS"] = "1", ["CC_PRINT_HEADERS_FILE"] = _listing });
+
+        // Perhaps the listing could not be written, and the unit must not fail for that.
+        _hasNoListing = result is { End: ProcessEnd.Exited, Status: not (0 or 1) }
+            || result.Errors.Contains("CC_PRINT_HEADERS", StringComparison.Ordinal)
+            || result.Errors.Contains("IO failure on output stream", StringComparison.Ordinal);
+        return _hasNoListing ? run([]) : result;
+    }
 
     public bool MayHaveAnnotations(Unit unit, UnsavedFiles unsaved)
     {
+        if (_hasNoListing)
+        {
+            return true;
+        }
+
         IEnumerable<string> headers = (File.Exists(_listing) ? File.ReadAllLines(_listing) : [])
             .Select(line => Path.Combine(unit.Directory, line.Replace(@"\\", @"\", StringComparison.Ordinal)))
             .Where(path => !SourceFile.IsInSystemDirectory(path) && path != UnusedFunctions.PreludePath);

@@ -113,8 +113,8 @@ internal sealed partial class UnitCompiler(Clang clang, TimeSpan limit, InputTra
         // The driver of clang 14 drops this flag under -std=gnu++20. The trace need not see it, as it has the modules' own.
         string[] imports = [.. job.Imports.SelectMany(module => new[] { "-Xclang", $"-fmodule-file={module.Name}={module.File}" })];
         using var gate = new AnnotationGate();
-        ProcessResult RunClang(string[] words) =>
-            ChildProcess.Run(clang.Path, [.. imports, .. words], unit.Directory, limit, own?.Prelude, cancellation, gate.Variables);
+        ProcessResult RunClang(string[] words) => gate.Run(variables =>
+            ChildProcess.Run(clang.Path, [.. imports, .. words], unit.Directory, limit, own?.Prelude, cancellation, variables));
         while (true)
         {
             string[] arguments =

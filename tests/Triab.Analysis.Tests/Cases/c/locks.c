@@ -154,4 +154,5 @@ void either_place_ok(struct store *s)
     if (s->is_threaded) leave(s);
 }
 
-int faulty_callee_ok(struct store *s) { enter(s); s->total++; leave(s); return add_bad(s, 1); }
+// The fault of `add_bad` is its own, and no second finding here.
+int calls_faulty_callee(struct store *s) { enter(s); s->total++; leave(s); return add_bad(s, 1); }
