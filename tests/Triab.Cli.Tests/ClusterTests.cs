@@ -85,6 +85,7 @@ public sealed class ClusterTests : IClassFixture<LocalSlurm>, IDisposable
     [Fact]
     public void AMissingSlurmIsNamed()
     {
+        _box.Variables["TRIAB_CLANG"] = _box.Shell("command -v clang-22").Output.Trim();
         _box.Variables["PATH"] = _box.Root;
         Assert.Contains("needs Slurm's sbatch", _box.Triab(OnCluster).Error);
     }
