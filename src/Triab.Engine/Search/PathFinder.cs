@@ -13,6 +13,7 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
     private const int StepsPerDive = 8_000;
     private const int StepsPerTry = 1_000;
     private const int IntervalsPerStep = 128;
+    private const int RechecksPerStep = 8;
     private const int MostRepeatsPerDive = 6;
     private const int RepeatCost = 25;
     private const int DemeritCost = 400;
@@ -51,7 +52,8 @@ public sealed class PathFinder(SteppingPolicy policy, Route route, CancellationT
     /// <summary>Drops every path that has made a decision, as no values lead to it.</summary>
     public void Abandon(Decision decision) => _abandoned.Add(decision);
 
-    private long SolverSteps => policy.Executor.Solver.IntervalsSeen / IntervalsPerStep;
+    private long SolverSteps =>
+        (policy.Executor.Solver.IntervalsSeen / IntervalsPerStep) + (policy.Executor.Solver.Rechecks / RechecksPerStep);
 
     /// <summary>Goes on until a path arrives, or the executor has taken so many steps in all.</summary>
     public Arrival? Next(long limit)
